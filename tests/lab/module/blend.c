@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The picture a sink would show: the committed planes, sampled nearest-neighbour and blended over
+ * black. It reads the buffers as they are now, as scan-out does, so drawing into one shows.
+ */
+
+#include <linux/iosys-map.h>
+#include <linux/sched.h>
+
+#include <drm/drm_fourcc.h>
+#include <drm/drm_framebuffer.h>
+#include <drm/drm_gem_framebuffer_helper.h>
+
+#include "lab.h"
+
+/* Premultiplied, 8 bits a channel. */
+struct colour {
+	int r, g, b, a;
+};
+
+/* Luma weights of red and blue, in ten-thousandths. */
+static const struct {
+	int red, blue;
+} weights[] = {
+	[DRM_COLOR_YCBCR_BT601] = { 2990, 1140 },
+	[DRM_COLOR_YCBCR_BT709] = { 2126, 722 },
+};
+
+static int to_channel(s64 scaled)
+{
+	return clamp_t(s64, (scaled + 5000) / 10000, 0, 255);
+}
+
+static struct colour from_ycbcr(const struct lab_layer *layer, int luma, int cb, int cr)
+{
+	bool limited = layer->range == DRM_COLOR_YCBCR_LIMITED_RANGE;
+	s64 kr = weights[layer->encoding].red, kb = weights[layer->encoding].blue;
+	s64 y = limited ? (luma - 16) * 2550000LL / 219 : luma * 10000LL;
+	s64 chroma_span = limited ? 224 : 255;
+	s64 r = y + 2 * (10000 - kr) * (cr - 128) * 255 / chroma_span;
+	s64 b = y + 2 * (10000 - kb) * (cb - 128) * 255 / chroma_span;
+	s64 g = (10000 * y - kr * r - kb * b) / (10000 - kr - kb);
+
+	return (struct colour){ to_channel(r), to_channel(g), to_channel(b), 255 };
+}
+
+static struct colour sample(const struct lab_layer *layer, const struct iosys_map *data, int x, int y)
+{
+	const struct drm_framebuffer *fb = layer->fb;
+	const u8 *row = data[0].vaddr + y * fb->pitches[0];
+	const u8 *p = row + 4 * x, *cb, *cr;
+
+	switch (fb->format->format) {
+	case DRM_FORMAT_NV12:
+		cb = data[1].vaddr + y / 2 * fb->pitches[1] + x / 2 * 2;
+		return from_ycbcr(layer, row[x], cb[0], cb[1]);
+	case DRM_FORMAT_YUV420:
+		cb = data[1].vaddr + y / 2 * fb->pitches[1] + x / 2;
+		cr = data[2].vaddr + y / 2 * fb->pitches[2] + x / 2;
+		return from_ycbcr(layer, row[x], *cb, *cr);
+	case DRM_FORMAT_XBGR8888:
+	case DRM_FORMAT_ABGR8888:
+		return (struct colour){ p[0], p[1], p[2], fb->format->has_alpha ? p[3] : 255 };
+	default:
+		return (struct colour){ p[2], p[1], p[0], fb->format->has_alpha ? p[3] : 255 };
+	}
+}
+
+static u8 over(int source, int source_alpha, int plane_alpha, int below)
+{
+	int cover = source_alpha * plane_alpha / 255;
+
+	return min(255, (source * plane_alpha + below * (255 - cover) + 127) / 255);
+}
+
+static int blend_layer(const struct lab_layer *layer, u8 *rgb, int width)
+{
+	struct iosys_map map[DRM_FORMAT_MAX_PLANES], data[DRM_FORMAT_MAX_PLANES];
+	const struct drm_rect *src = &layer->src, *dst = &layer->dst;
+	int step_x = drm_rect_width(src) / drm_rect_width(dst);
+	int step_y = drm_rect_height(src) / drm_rect_height(dst);
+	int alpha = layer->alpha >> 8;
+	int x, y, err;
+
+	err = drm_gem_fb_vmap(layer->fb, map, data);
+	if (err)
+		return err;
+
+	for (y = 0; y < drm_rect_height(dst); y++) {
+		int source_y = (src->y1 + y * step_y + step_y / 2) >> 16;
+		u8 *out = rgb + 3 * ((dst->y1 + y) * width + dst->x1);
+
+		for (x = 0; x < drm_rect_width(dst); x++, out += 3) {
+			int source_x = (src->x1 + x * step_x + step_x / 2) >> 16;
+			struct colour c = sample(layer, data, source_x, source_y);
+			bool opaque = (c.a & alpha) == 255;
+
+			out[0] = opaque ? c.r : over(c.r, c.a, alpha, out[0]);
+			out[1] = opaque ? c.g : over(c.g, c.a, alpha, out[1]);
+			out[2] = opaque ? c.b : over(c.b, c.a, alpha, out[2]);
+		}
+		cond_resched();
+	}
+	drm_gem_fb_vunmap(layer->fb, map);
+	return 0;
+}
+
+/* Draws into @rgb, which is zeroed and of the mode's size. The caller holds the output's lock. */
+int lab_blend(const struct lab_output *output, u8 *rgb)
+{
+	unsigned int i;
+	int err = 0;
+
+	for (i = 0; i < output->layer_count && !err; i++)
+		err = blend_layer(&output->layers[i], rgb, output->port->mode.hdisplay);
+	return err;
+}

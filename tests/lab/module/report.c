@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The test's side, in /sys/kernel/debug/hwcd_lab/CONNECTOR/:
+ *
+ *   state         read: counters and the committed planes, as one line of JSON
+ *   picture       read: what the sink shows, as a binary PPM
+ *   wait_vblanks  write N: returns after N more vblanks
+ *   connected     write 0 or 1: pulls or plugs the cable (pluggable ports only)
+ */
+
+#include <linux/debugfs.h>
+#include <linux/seq_file.h>
+#include <linux/vmalloc.h>
+
+#include <drm/drm_fourcc.h>
+#include <drm/drm_framebuffer.h>
+
+#include "lab.h"
+
+static int state_show(struct seq_file *file, void *unused)
+{
+	static const char *const kinds[] = {
+		[DRM_PLANE_TYPE_PRIMARY] = "primary",
+		[DRM_PLANE_TYPE_OVERLAY] = "overlay",
+		[DRM_PLANE_TYPE_CURSOR] = "cursor",
+	};
+	struct lab_output *output = file->private;
+	unsigned int i;
+
+	mutex_lock(&output->lock);
+	seq_printf(file, "{\"active\":%s,\"commits\":%llu,\"vblanks\":%lld,\"planes\":[",
+		   output->active ? "true" : "false", output->commits,
+		   atomic64_read(&output->vblanks));
+	for (i = 0; i < output->layer_count; i++) {
+		const struct lab_layer *layer = &output->layers[i];
+
+		seq_printf(file, "%s{\"kind\":\"%s\",\"format\":\"%.4s\",", i ? "," : "",
+			   kinds[layer->type], (const char *)&layer->fb->format->format);
+		seq_printf(file, "\"area\":{\"x\":%d,\"y\":%d,\"width\":%d,\"height\":%d}}",
+			   layer->dst.x1, layer->dst.y1, drm_rect_width(&layer->dst),
+			   drm_rect_height(&layer->dst));
+	}
+	seq_puts(file, "]}\n");
+	mutex_unlock(&output->lock);
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(state);
+
+struct picture {
+	size_t size;
+	char bytes[];
+};
+
+/* The picture is taken at open, so that a reader never sees parts of two commits. */
+static int picture_open(struct inode *inode, struct file *file)
+{
+	struct lab_output *output = inode->i_private;
+	const struct drm_display_mode *mode = &output->port->mode;
+	size_t pixel_bytes = 3 * mode->hdisplay * mode->vdisplay, header_room = 32;
+	struct picture *picture;
+	int header, err;
+
+	picture = vzalloc(sizeof(*picture) + header_room + pixel_bytes);
+	if (!picture)
+		return -ENOMEM;
+	header = scnprintf(picture->bytes, header_room, "P6\n%d %d\n255\n", mode->hdisplay,
+			   mode->vdisplay);
+	picture->size = header + pixel_bytes;
+
+	mutex_lock(&output->lock);
+	err = lab_blend(output, picture->bytes + header);
+	mutex_unlock(&output->lock);
+	if (err) {
+		vfree(picture);
+		return err;
+	}
+	file->private_data = picture;
+	return 0;
+}
+
+static ssize_t picture_read(struct file *file, char __user *to, size_t count, loff_t *position)
+{
+	struct picture *picture = file->private_data;
+
+	return simple_read_from_buffer(to, count, position, picture->bytes, picture->size);
+}
+
+static int picture_release(struct inode *inode, struct file *file)
+{
+	vfree(file->private_data);
+	return 0;
+}
+
+static const struct file_operations picture_fops = {
+	.open = picture_open,
+	.read = picture_read,
+	.release = picture_release,
+};
+
+static int wait_vblanks(void *data, u64 count)
+{
+	struct lab_output *output = data;
+	s64 goal = atomic64_read(&output->vblanks) + count;
+
+	return wait_event_interruptible(output->vblank_wait,
+					atomic64_read(&output->vblanks) >= goal);
+}
+DEFINE_DEBUGFS_ATTRIBUTE(wait_vblanks_fops, NULL, wait_vblanks, "%llu\n");
+
+static int set_connected(void *data, u64 connected)
+{
+	lab_connector_plug(data, connected);
+	return 0;
+}
+DEFINE_DEBUGFS_ATTRIBUTE(connected_fops, NULL, set_connected, "%llu\n");
+
+void lab_report_init(struct lab_output *output, struct dentry *root)
+{
+	struct dentry *dir = debugfs_create_dir(output->connector.name, root);
+
+	debugfs_create_file("state", 0444, dir, output, &state_fops);
+	debugfs_create_file("picture", 0444, dir, output, &picture_fops);
+	debugfs_create_file_unsafe("wait_vblanks", 0200, dir, output, &wait_vblanks_fops);
+	if (output->port->pluggable)
+		debugfs_create_file_unsafe("connected", 0200, dir, output, &connected_fops);
+}
