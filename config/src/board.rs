@@ -1,0 +1,170 @@
+//! Board profiles: the connectors and planes of a virtual display controller.
+
+use std::path::Path;
+
+use serde::Deserialize;
+
+use crate::ModeSpec;
+
+/// The profile format that this release writes and the newest that it reads.
+pub const VERSION: u32 = 1;
+
+const BUILT_IN: &[(&str, &str)] =
+    &[("reference", include_str!("../boards/reference.toml")), ("basic", include_str!("../boards/basic.toml"))];
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Board {
+    pub version: u32,
+    pub name: String,
+    /// The side of the square buffer that cursor planes take.
+    #[serde(default = "default_cursor_size")]
+    pub cursor_size: u16,
+    #[serde(rename = "connector")]
+    pub connectors: Vec<Connector>,
+    #[serde(rename = "plane")]
+    pub planes: Vec<Plane>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Connector {
+    /// The kernel's name, whose prefix gives the connector's type: "DSI-1", "HDMI-A-1".
+    pub name: String,
+    /// The first is the preferred one.
+    pub modes: Vec<ModeSpec>,
+    #[serde(default = "yes")]
+    pub connected: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum PlaneKind {
+    Primary,
+    Overlay,
+    Cursor,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Plane {
+    pub kind: PlaneKind,
+    /// The connectors that it can serve, one at a time.
+    pub connectors: Vec<String>,
+    /// DRM fourcc codes, such as "XR24". All are linear.
+    pub formats: Vec<String>,
+    /// The lowest and the highest place that it can take in the stack.
+    pub zpos: [u32; 2],
+    /// The least and the greatest ratio of size on screen to size in the buffer.
+    #[serde(default = "unscaled")]
+    pub scale: [f64; 2],
+    /// Whether it can fade a whole layer.
+    #[serde(default)]
+    pub alpha: bool,
+    /// Whether it must cover the screen, as many primary planes must.
+    #[serde(default)]
+    pub full_screen: bool,
+}
+
+fn default_cursor_size() -> u16 {
+    64
+}
+
+fn yes() -> bool {
+    true
+}
+
+fn unscaled() -> [f64; 2] {
+    [1.0, 1.0]
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("board {board}: {cause}")]
+pub struct BoardError {
+    pub board: String,
+    pub cause: String,
+}
+
+impl Board {
+    /// The built-in profile of this name, or else the profile in this file.
+    pub fn load(name_or_file: &str) -> Result<Board, BoardError> {
+        let text = match BUILT_IN.iter().find(|(name, _)| *name == name_or_file) {
+            Some((_, text)) => Ok((*text).to_owned()),
+            None => std::fs::read_to_string(Path::new(name_or_file)).map_err(|error| {
+                let names: Vec<&str> = Self::built_in_names().collect();
+                format!("{error}; give a profile file or one of: {}", names.join(", "))
+            }),
+        };
+        text.and_then(|text| Self::parse(&text)).map_err(|cause| BoardError { board: name_or_file.to_owned(), cause })
+    }
+
+    pub fn built_in_names() -> impl Iterator<Item = &'static str> {
+        BUILT_IN.iter().map(|(name, _)| *name)
+    }
+
+    pub fn parse(text: &str) -> Result<Board, String> {
+        let board: Board = toml::from_str(text).map_err(|error| {
+            let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+            format!("line {}: {}", before.matches('\n').count() + 1, error.message())
+        })?;
+        board.check()?;
+        Ok(board)
+    }
+
+    fn check(&self) -> Result<(), String> {
+        if !(1..=VERSION).contains(&self.version) {
+            return Err(format!("it has version {}, and this hwcd reads up to {VERSION}", self.version));
+        }
+        for (index, Connector { name, modes, .. }) in self.connectors.iter().enumerate() {
+            if self.connectors[..index].iter().any(|other| other.name == *name) {
+                return Err(format!("two connectors are named {name}"));
+            }
+            if modes.is_empty() {
+                return Err(format!("{name} has no mode"));
+            }
+            let serves = |plane: &Plane| plane.kind == PlaneKind::Primary && plane.connectors.contains(name);
+            if !self.planes.iter().any(serves) {
+                return Err(format!("{name} has no primary plane"));
+            }
+        }
+        for (plane, number) in self.planes.iter().zip(1..) {
+            let exists = |name: &&String| self.connectors.iter().any(|connector| connector.name == **name);
+            if let Some(name) = plane.connectors.iter().find(|name| !exists(name)) {
+                return Err(format!("plane {number} serves {name}, which is not a connector of this board"));
+            }
+            if plane.zpos[0] > plane.zpos[1] {
+                return Err(format!("plane {number}: zpos must be [lowest, highest]"));
+            }
+            if !(plane.scale[0] > 0.0 && (plane.scale[0]..=plane.scale[1]).contains(&1.0)) {
+                return Err(format!("plane {number}: scale must be [least, greatest], above 0 and around 1"));
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_built_in_board_loads_under_its_own_name() {
+        for name in Board::built_in_names() {
+            assert_eq!(Board::load(name).unwrap().name, name);
+        }
+    }
+
+    #[test]
+    fn a_faulty_profile_is_refused_with_its_cause() {
+        let basic = include_str!("../boards/basic.toml");
+        for (right, wrong, cause) in [
+            ("version = 1", "version = 99", "version 99"),
+            ("\"primary\"", "\"overlay\"", "HDMI-A-1 has no primary plane"),
+            ("zpos = [0, 0]", "zpos = [1, 0]", "zpos must be"),
+            ("1920x1080@60", "1080p", "line 7"),
+        ] {
+            let error = Board::parse(&basic.replace(right, wrong)).unwrap_err();
+            assert!(error.contains(cause), "{error}");
+        }
+    }
+}

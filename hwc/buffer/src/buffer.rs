@@ -1,0 +1,214 @@
+//! An image in shared memory, checked once when it is described.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::{Format, Memory, Modifier, Pixels, YuvColor};
+
+/// The longest side of a buffer, in pixels.
+pub const MAX_SIDE: u32 = 16_384;
+
+/// DRM's limit, which modifiers with metadata planes reach.
+const MAX_PLANES: usize = 4;
+
+/// Names a buffer for the life of the process; never reused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BufferId(u64);
+
+/// Where a buffer came from, which decides who may be given its descriptors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// Shared for copying, as with `wl_shm`: only the CPU reads it.
+    Shm,
+    /// Shared for devices to read, by whoever allocated it.
+    Foreign,
+    /// Allocated by this process's own GBM device: the only kind that software Mesa can import.
+    Gbm,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape {
+    pub width: u32,
+    pub height: u32,
+    pub format: Format,
+    /// `Invalid` means a layout that only the driver knows.
+    pub modifier: Modifier,
+}
+
+impl Shape {
+    pub fn linear(width: u32, height: u32, format: Format) -> Shape {
+        Shape { width, height, format, modifier: Modifier::Linear }
+    }
+
+    /// Refuses an empty or oversized image.
+    pub fn check_size(&self) -> Result<(), BufferError> {
+        let fits = |side: u32| (1..=MAX_SIDE).contains(&side);
+        match fits(self.width) && fits(self.height) {
+            true => Ok(()),
+            false => Err(BufferError::Size { width: self.width, height: self.height }),
+        }
+    }
+
+    fn is_linear(&self) -> bool {
+        matches!(self.modifier, Modifier::Linear | Modifier::Invalid)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Plane {
+    pub memory: Arc<Memory>,
+    pub offset: u32,
+    pub stride: u32,
+}
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub enum BufferError {
+    #[error("{width}x{height} is no buffer size; each side must be 1 to {MAX_SIDE}")]
+    Size { width: u32, height: u32 },
+    #[error("{format} needs {needed} planes, not {given}")]
+    PlaneCount { format: Format, needed: usize, given: usize },
+    #[error("plane {plane} has a stride of {stride} bytes, but its rows need {needed}")]
+    Stride { plane: usize, stride: u32, needed: u64 },
+    #[error("plane {plane} ends at byte {end}, but its memory has {size}")]
+    OutOfBounds { plane: usize, end: u64, size: usize },
+}
+
+/// An image whose planes are known to lie inside their memory.
+#[derive(Debug)]
+pub struct Buffer {
+    id: BufferId,
+    shape: Shape,
+    planes: Vec<Plane>,
+    origin: Origin,
+    color: YuvColor,
+}
+
+impl Buffer {
+    pub fn new(shape: Shape, planes: Vec<Plane>, origin: Origin) -> Result<Buffer, BufferError> {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(1);
+
+        shape.check_size()?;
+        let mut layouts = shape.format.planes(shape.width, shape.height);
+        let (needed, given) = (layouts.len(), planes.len());
+        let most = if shape.is_linear() { needed } else { MAX_PLANES };
+        if !(needed..=most).contains(&given) {
+            return Err(BufferError::PlaneCount { format: shape.format, needed, given });
+        }
+        for (index, plane) in planes.iter().enumerate() {
+            // Only the driver can measure a tiled plane; the kernel checks it on import.
+            let len = match layouts.next().filter(|_| shape.is_linear()) {
+                Some(layout) if u64::from(plane.stride) < layout.row_bytes => {
+                    return Err(BufferError::Stride { plane: index, stride: plane.stride, needed: layout.row_bytes });
+                }
+                Some(layout) => u64::from(plane.stride) * (layout.rows - 1) + layout.row_bytes,
+                None => 1,
+            };
+            let (end, size) = (u64::from(plane.offset) + len, plane.memory.size());
+            if end > size as u64 {
+                return Err(BufferError::OutOfBounds { plane: index, end, size });
+            }
+        }
+        let id = BufferId(NEXT_ID.fetch_add(1, Ordering::Relaxed));
+        Ok(Buffer { id, shape, planes, origin, color: YuvColor::default() })
+    }
+
+    /// A linear buffer whose planes follow one another in `memory`, from `offset`.
+    pub fn packed(
+        shape: Shape,
+        memory: Arc<Memory>,
+        offset: u32,
+        stride: u32,
+        origin: Origin,
+    ) -> Result<Buffer, BufferError> {
+        let (layout, _) = shape.format.packed(shape.height, stride);
+        let planes = layout.into_iter().enumerate().map(|(plane, (start, stride))| {
+            let start = start.saturating_add(u64::from(offset));
+            let outside = BufferError::OutOfBounds { plane, end: start, size: memory.size() };
+            Ok(Plane { memory: memory.clone(), offset: u32::try_from(start).or(Err(outside))?, stride })
+        });
+        Buffer::new(shape, planes.collect::<Result<_, _>>()?, origin)
+    }
+
+    /// A new zeroed buffer in sealed memory of its own.
+    pub fn in_memory(width: u32, height: u32, format: Format, origin: Origin) -> io::Result<Buffer> {
+        let shape = Shape::linear(width, height, format);
+        shape.check_size().map_err(io::Error::other)?;
+        let stride = width.next_multiple_of(16) * format.bytes_per_pixel();
+        let memory = Memory::sealed("hwc-buffer", format.packed(height, stride).1 as usize)?;
+        Buffer::packed(shape, Arc::new(memory), 0, stride, origin).map_err(io::Error::other)
+    }
+
+    /// Says how the buffer's YUV samples turn into RGB.
+    pub fn with_color(self, color: YuvColor) -> Buffer {
+        Buffer { color, ..self }
+    }
+
+    pub fn id(&self) -> BufferId {
+        self.id
+    }
+
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    pub fn format(&self) -> Format {
+        self.shape.format
+    }
+
+    pub fn planes(&self) -> &[Plane] {
+        &self.planes
+    }
+
+    pub fn origin(&self) -> Origin {
+        self.origin
+    }
+
+    pub fn color(&self) -> YuvColor {
+        self.color
+    }
+
+    /// Begins reading the pixels with the CPU. A tiled buffer cannot be read.
+    pub fn read(&self) -> io::Result<Pixels<'_>> {
+        if !self.shape.is_linear() {
+            return Err(io::Error::other("the CPU cannot read a tiled buffer"));
+        }
+        Pixels::new(self)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Fourcc;
+
+    fn describe(fourcc: Fourcc, size: (u32, u32), offset: u32, stride: u32) -> Result<(), BufferError> {
+        let shape = Shape::linear(size.0, size.1, Format::from_fourcc(fourcc).unwrap());
+        let memory = Arc::new(Memory::sealed("test", 400).unwrap());
+        Buffer::packed(shape, memory, offset, stride, Origin::Shm).map(drop)
+    }
+
+    #[test]
+    fn a_buffer_may_end_on_the_last_byte_and_no_later() {
+        assert_eq!(describe(Fourcc::Xrgb8888, (10, 10), 0, 40), Ok(()));
+        let outside = BufferError::OutOfBounds { plane: 0, end: 401, size: 400 };
+        assert_eq!(describe(Fourcc::Xrgb8888, (10, 10), 1, 40), Err(outside));
+    }
+
+    #[test]
+    fn chroma_planes_are_checked_too() {
+        let outside = BufferError::OutOfBounds { plane: 1, end: 600, size: 400 };
+        assert_eq!(describe(Fourcc::Nv12, (20, 20), 0, 20), Err(outside));
+    }
+
+    #[test]
+    fn extreme_numbers_are_refused_without_overflow() {
+        for format in Format::ALL {
+            for side in [0, 2, MAX_SIDE, u32::MAX] {
+                for stride in [0, u32::MAX] {
+                    assert!(describe(format.fourcc(), (side, side), u32::MAX, stride).is_err());
+                }
+            }
+        }
+    }
+}

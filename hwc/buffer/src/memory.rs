@@ -1,0 +1,245 @@
+//! A descriptor's memory, mapped on first use.
+
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom};
+use std::num::NonZeroUsize;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::os::unix::fs::MetadataExt;
+use std::ptr::NonNull;
+use std::sync::{Arc, OnceLock};
+
+use nix::errno::Errno;
+use nix::fcntl::{FcntlArg, SealFlag, fcntl};
+use nix::sys::memfd::{MFdFlags, memfd_create};
+use nix::sys::mman::{MapFlags, ProtFlags, mmap, munmap};
+use nix::sys::statfs::fstatfs;
+
+use crate::sigbus::Guard;
+
+const DMA_BUF_MAGIC: u32 = 0x444d_4142;
+const DMA_BUF_SYNC_END: u64 = 4;
+
+nix::ioctl_write_ptr!(dma_buf_sync, b'b', 0, u64);
+
+/// Names the memory behind a descriptor, however that descriptor arrived.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct MemoryId {
+    pub device: u64,
+    pub inode: u64,
+}
+
+/// What the CPU is about to do. The values are those of `DMA_BUF_IOCTL_SYNC`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    Read = 1,
+    ReadWrite = 3,
+}
+
+/// A dma-buf or a file that another process may share.
+#[derive(Debug)]
+pub struct Memory {
+    file: Arc<File>,
+    len: usize,
+    id: MemoryId,
+    is_dma_buf: bool,
+    readable: OnceLock<Mapping>,
+    writable: OnceLock<Mapping>,
+}
+
+impl Memory {
+    /// All of the memory behind `fd`.
+    pub fn new(fd: OwnedFd) -> io::Result<Memory> {
+        let mut file = File::from(fd);
+        let len = file.seek(SeekFrom::End(0))?;
+        file.rewind()?;
+        Self::over(Arc::new(file), usize::try_from(len).map_err(io::Error::other)?)
+    }
+
+    /// The first `len` bytes behind `fd`, which need not exist yet.
+    pub fn with_len(fd: OwnedFd, len: usize) -> io::Result<Memory> {
+        Self::over(Arc::new(File::from(fd)), len)
+    }
+
+    /// The same file at another length.
+    pub fn resized(&self, len: usize) -> io::Result<Memory> {
+        Self::over(self.file.clone(), len)
+    }
+
+    /// New zeroed memory, sealed at its size.
+    pub fn sealed(name: &str, len: usize) -> io::Result<Memory> {
+        let flags = MFdFlags::MFD_CLOEXEC | MFdFlags::MFD_ALLOW_SEALING;
+        let file = File::from(memfd_create(name, flags)?);
+        file.set_len(len as u64)?;
+        let seals = SealFlag::F_SEAL_SHRINK | SealFlag::F_SEAL_GROW | SealFlag::F_SEAL_SEAL;
+        fcntl(&file, FcntlArg::F_ADD_SEALS(seals))?;
+        Self::over(Arc::new(file), len)
+    }
+
+    fn over(file: Arc<File>, len: usize) -> io::Result<Memory> {
+        let metadata = file.metadata()?;
+        Ok(Memory {
+            len,
+            id: MemoryId { device: metadata.dev(), inode: metadata.ino() },
+            is_dma_buf: fstatfs(&file)?.filesystem_type().0 as u32 == DMA_BUF_MAGIC,
+            file,
+            readable: OnceLock::new(),
+            writable: OnceLock::new(),
+        })
+    }
+
+    pub fn size(&self) -> usize {
+        self.len
+    }
+
+    pub fn id(&self) -> MemoryId {
+        self.id
+    }
+
+    pub fn is_dma_buf(&self) -> bool {
+        self.is_dma_buf
+    }
+
+    /// Whether every byte exists and nobody can take one away.
+    pub fn cannot_shrink(&self) -> bool {
+        let sealed =
+            fcntl(&self.file, FcntlArg::F_GET_SEALS).is_ok_and(|seals| seals & SealFlag::F_SEAL_SHRINK.bits() != 0);
+        let whole = self.file.metadata().is_ok_and(|file| file.len() >= self.len as u64);
+        whole && (self.is_dma_buf || sealed)
+    }
+
+    /// Whether a read ran past the file's end. Such memory reads as zeros from then on.
+    pub fn has_faulted(&self) -> bool {
+        let mappings = [&self.readable, &self.writable];
+        mappings.iter().filter_map(|mapping| mapping.get()?.guard.as_ref()).any(Guard::has_faulted)
+    }
+
+    /// Begins CPU access, which lasts until the view is dropped.
+    pub fn view(self: &Arc<Self>, access: Access) -> io::Result<View> {
+        let slot = match access {
+            Access::Read if self.writable.get().is_none() => &self.readable,
+            _ => &self.writable,
+        };
+        let start = match slot.get() {
+            Some(mapping) => mapping.start,
+            None => {
+                let mapping = Mapping::new(self, access)?;
+                slot.get_or_init(|| mapping).start
+            }
+        };
+        self.sync(access as u64);
+        Ok(View { memory: self.clone(), start, access })
+    }
+
+    /// Keeps the CPU's caches and the device in step. An exporter that needs no such step may
+    /// refuse the call.
+    fn sync(&self, flags: u64) {
+        // SAFETY: the descriptor is a dma-buf, and the ioctl reads one u64.
+        while self.is_dma_buf && unsafe { dma_buf_sync(self.file.as_raw_fd(), &flags) } == Err(Errno::EINTR) {}
+    }
+}
+
+impl AsFd for Memory {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.file.as_fd()
+    }
+}
+
+#[derive(Debug)]
+struct Mapping {
+    start: NonNull<u8>,
+    len: usize,
+    guard: Option<Guard>,
+}
+
+// SAFETY: a shared mapping belongs to no thread.
+unsafe impl Send for Mapping {}
+// SAFETY: `Mapping` itself never touches the bytes.
+unsafe impl Sync for Mapping {}
+
+impl Mapping {
+    fn new(memory: &Memory, access: Access) -> io::Result<Mapping> {
+        let len = NonZeroUsize::new(memory.len).ok_or(Errno::EINVAL)?;
+        let protection = match access {
+            Access::Read => ProtFlags::PROT_READ,
+            Access::ReadWrite => ProtFlags::PROT_READ | ProtFlags::PROT_WRITE,
+        };
+        // SAFETY: the kernel chooses the address, so no existing mapping is replaced.
+        let start = unsafe { mmap(None, len, protection, MapFlags::MAP_SHARED, memory, 0) }?;
+        let mut mapping = Mapping { start: start.cast(), len: memory.len, guard: None };
+        if !memory.cannot_shrink() {
+            mapping.guard = Some(Guard::new(start.as_ptr() as usize, memory.len)?);
+        }
+        Ok(mapping)
+    }
+}
+
+impl Drop for Mapping {
+    fn drop(&mut self) {
+        self.guard = None;
+        // SAFETY: each `View` keeps its `Memory` alive, so none points here any more.
+        let _ = unsafe { munmap(self.start.cast(), self.len) };
+    }
+}
+
+/// CPU access to a [`Memory`].
+///
+/// Other processes can write the bytes at any time. Treat them as pixels only, never as a length
+/// or an index: then the worst that a race brings is a torn picture.
+#[derive(Debug)]
+pub struct View {
+    memory: Arc<Memory>,
+    start: NonNull<u8>,
+    access: Access,
+}
+
+// SAFETY: the pointer is into a mapping that `memory` owns, and that belongs to no thread.
+unsafe impl Send for View {}
+// SAFETY: a shared `View` only reads.
+unsafe impl Sync for View {}
+
+impl View {
+    pub fn bytes(&self) -> &[u8] {
+        // SAFETY: the mapping is `len` bytes long, readable, and lives as long as `memory`.
+        unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.memory.len) }
+    }
+
+    /// # Panics
+    /// If the view was made with [`Access::Read`].
+    pub fn bytes_mut(&mut self) -> &mut [u8] {
+        assert_eq!(self.access, Access::ReadWrite);
+        // SAFETY: as in `bytes`, and the mapping is writable.
+        unsafe { std::slice::from_raw_parts_mut(self.start.as_ptr(), self.memory.len) }
+    }
+}
+
+impl Drop for View {
+    fn drop(&mut self) {
+        self.memory.sync(self.access as u64 | DMA_BUF_SYNC_END);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_shrinks_under_a_view_reads_as_zeros() {
+        let file = File::from(memfd_create("test", MFdFlags::MFD_CLOEXEC).unwrap());
+        std::io::Write::write_all(&mut &file, &[7; 1 << 17]).unwrap();
+        let memory = Arc::new(Memory::new(file.try_clone().unwrap().into()).unwrap());
+        let view = memory.view(Access::Read).unwrap();
+        assert_eq!(view.bytes()[0], 7);
+        assert!(!memory.has_faulted());
+
+        file.set_len(0).unwrap();
+        assert_eq!(std::hint::black_box(view.bytes())[100_000], 0);
+        assert!(memory.has_faulted());
+    }
+
+    #[test]
+    fn sealed_memory_cannot_shrink_unless_it_was_never_that_long() {
+        let memory = Memory::sealed("test", 4096).unwrap();
+        assert!(memory.cannot_shrink());
+        assert!(!memory.resized(8192).unwrap().cannot_shrink());
+    }
+}

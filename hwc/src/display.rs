@@ -1,0 +1,135 @@
+//! The display controller, as the rest of a compositor sees it.
+
+use std::fmt;
+use std::io;
+use std::os::fd::AsFd;
+use std::time::Duration;
+
+use crate::{Frame, Plane, Size, VirtualBoard};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ConnectorId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mode {
+    pub size: Size,
+    /// In millihertz.
+    pub refresh: u32,
+    /// Whether the sink asks for this mode.
+    pub preferred: bool,
+    pub interlaced: bool,
+}
+
+impl Mode {
+    /// The time from one vertical blank to the next.
+    pub fn period(&self) -> Duration {
+        Duration::from_nanos(1_000_000_000_000 / u64::from(self.refresh.max(1)))
+    }
+}
+
+impl fmt::Display for Mode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let hertz = (f64::from(self.refresh) / 10.0).round() / 100.0;
+        let scan = if self.interlaced { "i" } else { "" };
+        write!(f, "{}x{}{scan}@{hertz}", self.size.width, self.size.height)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Connector {
+    pub id: ConnectorId,
+    /// The kernel's name for it, such as "HDMI-A-1".
+    pub name: String,
+    pub connected: bool,
+    pub modes: Vec<Mode>,
+    /// The picture's size in millimetres; zero if unknown.
+    pub physical_size: Size,
+    /// Empty if the sink has none.
+    pub edid: Vec<u8>,
+}
+
+impl Connector {
+    /// Whether this type of connector leads to a built-in panel. An unknown type does not.
+    pub fn is_internal(&self) -> bool {
+        let kind = self.name.rsplit_once('-').map(|(kind, _)| kind);
+        matches!(kind, Some("eDP" | "LVDS" | "DSI" | "DPI" | "SPI"))
+    }
+}
+
+/// A committed frame has reached the screen.
+#[derive(Clone, Copy, Debug)]
+pub struct Flip {
+    pub connector: ConnectorId,
+    /// On the monotonic clock.
+    pub time: Duration,
+    /// The count of vertical blanks.
+    pub sequence: u64,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum DisplayError {
+    #[error("the output is not enabled")]
+    NotEnabled,
+    #[error("the last frame has not reached the screen yet")]
+    Busy,
+    #[error("{0}")]
+    Refused(String),
+    #[error("cannot {action}: {cause}")]
+    Device { action: &'static str, cause: io::Error },
+}
+
+impl DisplayError {
+    /// For `map_err` on a system call that was to do `action`.
+    pub(crate) fn during<E: Into<io::Error>>(action: &'static str) -> impl Fn(E) -> DisplayError {
+        move |cause| DisplayError::Device { action, cause: cause.into() }
+    }
+}
+
+/// A display controller. Its descriptor is readable while [`flips`](Self::flips) has news.
+pub trait Display: AsFd {
+    /// The name of the kernel's driver, or "virtual".
+    fn driver(&self) -> &str;
+
+    /// The connectors, as of the last [`rescan`](Self::rescan).
+    fn connectors(&self) -> &[Connector];
+
+    /// Looks again at what is plugged in.
+    fn rescan(&mut self) -> Result<(), DisplayError>;
+
+    /// Every plane of the controller.
+    fn all_planes(&self) -> Vec<&Plane>;
+
+    /// The planes that the next frame of an enabled output may use.
+    fn planes(&self, connector: ConnectorId) -> Vec<&Plane>;
+
+    /// The size of buffer that cursor planes take.
+    fn cursor_size(&self) -> Size;
+
+    /// Reserves what the output needs. The mode is set by the next commit.
+    fn enable(&mut self, connector: ConnectorId, mode: Mode) -> Result<(), DisplayError>;
+
+    /// Turns the output off, and returns once its frames have left the screen. Other outputs may
+    /// flip meanwhile without the descriptor telling, so call [`flips`](Self::flips) afterwards.
+    fn disable(&mut self, connector: ConnectorId) -> Result<(), DisplayError>;
+
+    /// Turns every output off, whoever lit it. This comes first, and again after
+    /// [`suspend`](Self::suspend).
+    fn reset(&mut self) -> Result<(), DisplayError>;
+
+    /// Takes our frames off the screen, even if the device is no longer ours to control.
+    fn suspend(&mut self);
+
+    /// Whether [`commit`](Self::commit) would accept `frame`.
+    fn test(&mut self, connector: ConnectorId, frame: &Frame) -> Result<(), DisplayError>;
+
+    /// Shows `frame` from the next vertical blank on. Does not block.
+    fn commit(&mut self, connector: ConnectorId, frame: Frame) -> Result<(), DisplayError>;
+
+    /// The commits that have completed since the last call. Does not block.
+    fn flips(&mut self) -> Result<Vec<Flip>, DisplayError>;
+
+    /// The controls that only a simulation has.
+    fn as_virtual(&mut self) -> Option<&mut VirtualBoard> {
+        None
+    }
+}

@@ -1,0 +1,84 @@
+//! The two halves of a planned frame: what a renderer draws, and what the planes show.
+//!
+//! Only this crate makes them, and only from [`Cleared`](crate::Cleared) layers.
+
+use crate::{Layer, Lease, PlaneId, Rect, RectF, Slot, Transform};
+
+/// Cleared layers for a renderer to draw over black, bottom first.
+#[derive(Debug)]
+pub struct Composition<'a> {
+    layers: Vec<&'a Layer>,
+}
+
+impl<'a> Composition<'a> {
+    pub(crate) fn new(layers: Vec<&'a Layer>) -> Composition<'a> {
+        Composition { layers }
+    }
+
+    pub fn layers(&self) -> &[&'a Layer] {
+        &self.layers
+    }
+}
+
+/// What one plane shows. The fields mean what they do in a [`Layer`].
+#[derive(Clone, Debug)]
+pub struct PlaneState {
+    pub plane: PlaneId,
+    pub zpos: u32,
+    pub buffer: Lease,
+    pub src: RectF,
+    pub dst: Rect,
+    pub transform: Transform,
+    pub alpha: f32,
+}
+
+impl PlaneState {
+    pub(crate) fn of_layer(slot: Slot, layer: &Layer) -> Option<PlaneState> {
+        let Layer { src, dst, transform, alpha, .. } = *layer;
+        let buffer = layer.content.buffer()?.clone();
+        Some(PlaneState { plane: slot.plane, zpos: slot.zpos, buffer, src, dst, transform, alpha })
+    }
+
+    pub(crate) fn of_target(slot: Slot, buffer: Lease) -> PlaneState {
+        let (src, dst) = (buffer.size().into(), buffer.size().into());
+        PlaneState { plane: slot.plane, zpos: slot.zpos, buffer, src, dst, transform: Transform::Normal, alpha: 1.0 }
+    }
+}
+
+/// All that one commit puts on one output. It keeps its buffers until it is dropped.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    planes: Vec<PlaneState>,
+}
+
+impl Frame {
+    pub(crate) fn new(mut planes: Vec<PlaneState>) -> Frame {
+        planes.sort_by_key(|state| state.zpos);
+        Frame { planes }
+    }
+
+    /// Bottom first.
+    pub fn planes(&self) -> &[PlaneState] {
+        &self.planes
+    }
+}
+
+/// The frames that an output holds on to, and with them its planes and buffers.
+#[derive(Debug, Default)]
+pub(crate) struct Flips {
+    pub shown: Option<Frame>,
+    /// Committed, and waiting for the next vertical blank.
+    pub pending: Option<Frame>,
+}
+
+impl Flips {
+    /// Returns whether a frame was waiting.
+    pub fn complete(&mut self) -> bool {
+        self.pending.take().map(|frame| self.shown = Some(frame)).is_some()
+    }
+
+    /// A plane that is leaving one output cannot serve another until the flip has happened.
+    pub fn holds(&self, plane: PlaneId) -> bool {
+        self.shown.iter().chain(&self.pending).flat_map(Frame::planes).any(|state| state.plane == plane)
+    }
+}

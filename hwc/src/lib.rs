@@ -1,0 +1,39 @@
+//! A hardware composer: puts layers on display planes, and says which are left to compose.
+//!
+//! One frame of one output goes like this:
+//!
+//! 1. The caller lists its [`Layer`]s, bottom first.
+//! 2. [`clear`] decides what this [`Sink`] may receive. Everything after it takes only what it
+//!    returns, so nothing reaches a sink around the gate.
+//! 3. A [`Planner`] assigns layers to planes, asking the [`Display`] which commits would pass.
+//! 4. A [`Swapchain`] has the caller's renderer draw the remaining layers, where they changed.
+//! 5. [`Display::commit`] shows the [`Frame`], on the kernel's [`Kms`] or on a [`VirtualBoard`].
+
+mod damage;
+mod display;
+mod frame;
+mod gate;
+mod geometry;
+mod kms;
+mod layer;
+mod plan;
+mod plane;
+mod region;
+mod swapchain;
+#[cfg(test)]
+mod testing;
+mod virtual_board;
+
+pub use damage::{DamageLog, Seen};
+pub use display::{Connector, ConnectorId, Display, DisplayError, Flip, Mode};
+pub use frame::{Composition, Frame, PlaneState};
+pub use gate::{Cleared, HdcpType, Sink, clear};
+pub use geometry::{Affine, Rect, RectF, Size, Transform};
+pub use hwc_buffer as buffer;
+pub use kms::Kms;
+pub use layer::{Color, Content, Layer, LayerId, Lease};
+pub use plan::{Placement, Plan, Planner, Reason, Slot};
+pub use plane::{Plane, PlaneId, PlaneKind};
+pub use region::Region;
+pub use swapchain::{Swapchain, Target};
+pub use virtual_board::VirtualBoard;

@@ -1,0 +1,86 @@
+//! A set of pixels that may grow larger than asked, but never smaller: the right kind for damage.
+
+use crate::Rect;
+
+/// Past this many pieces, keeping them apart costs more than redrawing their hull.
+const MAX_RECTS: usize = 256;
+
+/// Rectangles that do not overlap.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Region {
+    rects: Vec<Rect>,
+}
+
+impl Region {
+    pub fn rects(&self) -> &[Rect] {
+        &self.rects
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rects.is_empty()
+    }
+
+    pub fn area(&self) -> u64 {
+        self.rects.iter().map(|rect| rect.area()).sum()
+    }
+
+    pub fn clear(&mut self) {
+        self.rects.clear();
+    }
+
+    pub fn add(&mut self, rect: Rect) {
+        if rect.is_empty() || self.rects.iter().any(|old| old.contains(rect)) {
+            return;
+        }
+        let mut index = 0;
+        while let Some(&old) = self.rects.get(index) {
+            if old.overlaps(rect) {
+                self.rects.swap_remove(index);
+                self.rects.extend(old.minus(rect));
+            } else {
+                index += 1;
+            }
+        }
+        self.rects.push(rect);
+        if self.rects.len() > MAX_RECTS {
+            let hull = self.rects.drain(..).fold(rect, Rect::hull);
+            self.rects.push(hull);
+        }
+    }
+}
+
+impl Extend<Rect> for Region {
+    fn extend<I: IntoIterator<Item = Rect>>(&mut self, rects: I) {
+        rects.into_iter().for_each(|rect| self.add(rect));
+    }
+}
+
+impl FromIterator<Rect> for Region {
+    fn from_iter<I: IntoIterator<Item = Rect>>(rects: I) -> Region {
+        let mut region = Region::default();
+        region.extend(rects);
+        region
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn a_region_holds_each_added_pixel_exactly_once(
+            rects in prop::collection::vec((0..12, 0..12, 0..8, 0..8), 0..8)
+        ) {
+            let rects: Vec<_> = rects.into_iter().map(|(x, y, w, h)| Rect::new(x, y, w, h)).collect();
+            let region: Region = rects.iter().copied().collect();
+            for pixel in (0..400).map(|i| Rect::new(i % 20, i / 20, 1, 1)) {
+                let wanted = rects.iter().any(|rect| rect.contains(pixel));
+                let held = region.rects().iter().filter(|rect| rect.contains(pixel)).count();
+                prop_assert_eq!(held, usize::from(wanted));
+            }
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! The framebuffer target: buffers that take turns on screen, each remembering what it shows.
+
+use std::sync::Arc;
+
+use hwc_buffer::Buffer;
+
+use crate::damage::difference;
+use crate::{Composition, Lease, Rect, Region, Seen};
+
+/// A buffer that holds a picture of cleared layers.
+#[derive(Clone, Debug)]
+pub struct Target(pub(crate) Lease);
+
+#[derive(Debug)]
+struct Entry {
+    buffer: Arc<Buffer>,
+    /// Shared with each frame that shows the buffer.
+    token: Arc<()>,
+    /// `None` until a picture has been drawn whole.
+    shows: Option<Vec<Seen>>,
+}
+
+impl Entry {
+    fn new(buffer: Buffer) -> Entry {
+        Entry { buffer: Arc::new(buffer), token: Arc::new(()), shows: None }
+    }
+
+    fn target(&self) -> Target {
+        Target(Lease::new(self.buffer.clone(), self.token.clone()))
+    }
+
+    fn find_damage(&self, composition: &Composition<'_>, damage: &mut Region) {
+        let bounds = Rect::from(self.target().0.size());
+        damage.clear();
+        match &self.shows {
+            Some(before) => difference(before, composition.layers(), bounds, damage),
+            None => damage.add(bounds),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Swapchain {
+    /// The one drawn last comes first.
+    entries: Vec<Entry>,
+    damage: Region,
+}
+
+impl Swapchain {
+    /// Starts with one fresh buffer. More are allocated when all are on screen.
+    pub fn new(first: Buffer) -> Swapchain {
+        Swapchain { entries: vec![Entry::new(first)], damage: Region::default() }
+    }
+
+    /// A stand-in for the next target, good for test commits.
+    pub(crate) fn stand_in(&self) -> Target {
+        self.entries[0].target()
+    }
+
+    /// Returns a target that shows `composition`. If none does yet, `draw` is given a free buffer
+    /// and the part of it that is out of date.
+    pub fn compose<E>(
+        &mut self,
+        composition: &Composition<'_>,
+        allocate: impl FnOnce() -> Result<Buffer, E>,
+        draw: impl FnOnce(&Arc<Buffer>, &Region) -> Result<(), E>,
+    ) -> Result<Target, E> {
+        self.entries[0].find_damage(composition, &mut self.damage);
+        if !self.damage.is_empty() {
+            let free = self.entries.iter().position(|entry| Arc::strong_count(&entry.token) == 1);
+            let mut entry = match free {
+                Some(index) => self.entries.remove(index),
+                None => Entry::new(allocate()?),
+            };
+            entry.find_damage(composition, &mut self.damage);
+            // A failed draw leaves pixels that nobody can vouch for.
+            let record = entry.shows.take();
+            self.entries.insert(0, entry);
+            draw(&self.entries[0].buffer, &self.damage)?;
+            self.entries[0].shows = Some(record.unwrap_or_default());
+        }
+        let front = &mut self.entries[0];
+        if let Some(shows) = &mut front.shows {
+            shows.clear();
+            shows.extend(composition.layers().iter().map(|layer| Seen::of(layer)));
+        }
+        Ok(front.target())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{SCREEN, shm_layer, target_buffer};
+    use crate::{Layer, Sink, clear};
+
+    fn compose(swapchain: &mut Swapchain, layer: &Layer) -> (Target, u64) {
+        let cleared = clear(vec![layer.clone()], Sink::Internal);
+        let mut drawn = 0;
+        let draw = |_: &Arc<Buffer>, damage: &Region| {
+            drawn = damage.area();
+            Ok::<_, ()>(())
+        };
+        let target = swapchain.compose(&cleared.composition(), || Ok(target_buffer()), draw).unwrap();
+        (target, drawn)
+    }
+
+    #[test]
+    fn buffers_alternate_and_each_catches_up_on_what_it_missed() {
+        let mut swapchain = Swapchain::new(target_buffer());
+        let mut layer = shm_layer(SCREEN);
+        let (mut on_screen, _) = compose(&mut swapchain, &layer);
+        for (x, expected) in [(0, SCREEN.area()), (1, 2), (2, 2)] {
+            layer.damage.push([Rect::new(x, 0, 1, 1)].into_iter().collect());
+            let (next, drawn) = compose(&mut swapchain, &layer);
+            assert_eq!(drawn, expected);
+            assert_ne!(next.0.id(), on_screen.0.id());
+            on_screen = next;
+        }
+        assert_eq!(swapchain.entries.len(), 2);
+    }
+
+    #[test]
+    fn an_unchanged_picture_is_not_drawn_again() {
+        let mut swapchain = Swapchain::new(target_buffer());
+        let layer = shm_layer(SCREEN);
+        let (first, _) = compose(&mut swapchain, &layer);
+        let (second, drawn) = compose(&mut swapchain, &layer);
+        assert_eq!((second.0.id(), drawn), (first.0.id(), 0));
+    }
+
+    #[test]
+    fn after_a_failed_draw_the_whole_buffer_is_redrawn() {
+        let mut swapchain = Swapchain::new(target_buffer());
+        let layer = shm_layer(Rect::new(0, 0, 4, 4));
+        compose(&mut swapchain, &layer);
+        let nothing = clear(Vec::new(), Sink::Internal);
+        assert!(swapchain.compose(&nothing.composition(), || Err(()), |_, _| Err(())).is_err());
+        assert_eq!(compose(&mut swapchain, &layer).1, SCREEN.area());
+    }
+}
