@@ -1,0 +1,13 @@
+//! Native buffers, and the Android and Tizen EGL extensions that use them, on any Linux driver.
+//!
+//! [`Allocator`] makes buffers that devices can share. [`Display`] wraps an EGLDisplay: it chooses
+//! configs by `EGL_FRAMEBUFFER_TARGET_ANDROID` and imports buffers as EGLImages. Nothing loads
+//! libEGL until [`Egl::system`] is called.
+
+mod allocator;
+mod device;
+mod egl;
+
+pub use allocator::{Allocation, Allocator, Request, Source};
+pub use device::Device;
+pub use egl::{Config, Context, Display, Egl, EglError, FlaggedBy, Image, sys};

@@ -1,0 +1,80 @@
+//! An initialised EGLDisplay.
+
+use std::ffi::{CStr, c_void};
+use std::ptr;
+use std::sync::Arc;
+
+use gbm::AsRaw;
+
+use super::sys::{self, Egl, Handle};
+use crate::{Device, EglError};
+
+pub struct Display {
+    pub(super) egl: &'static Egl,
+    pub(super) raw: Handle,
+    extensions: String,
+    /// A GBM display lives on its device, and is terminated before that goes.
+    device: Option<Arc<Device>>,
+}
+
+// SAFETY: EGL displays may be used from any thread, and lock for themselves.
+unsafe impl Send for Display {}
+// SAFETY: as above.
+unsafe impl Sync for Display {}
+
+impl Display {
+    /// The display of a DRM device, whose configs have DRM formats.
+    pub fn on_device(egl: &'static Egl, device: Arc<Device>) -> Result<Arc<Display>, EglError> {
+        let gbm = device.gbm().ok_or(EglError::Missing("GBM on this device"))?.as_raw_mut();
+        Self::open(egl, sys::PLATFORM_GBM, gbm.cast(), Some(device))
+    }
+
+    /// The display for a machine with no DRM device.
+    pub fn surfaceless(egl: &'static Egl) -> Result<Arc<Display>, EglError> {
+        Self::open(egl, sys::PLATFORM_SURFACELESS, ptr::null_mut(), None)
+    }
+
+    fn open(
+        egl: &'static Egl,
+        platform: sys::Enum,
+        native: *mut c_void,
+        device: Option<Arc<Device>>,
+    ) -> Result<Arc<Display>, EglError> {
+        // SAFETY: `native` is what `platform` takes, and `device` keeps it alive. An initialised
+        // display's extension string is a C string.
+        unsafe {
+            let raw = (egl.get_platform_display)(platform, native, ptr::null());
+            if (egl.initialize)(raw, ptr::null_mut(), ptr::null_mut()) == sys::FALSE {
+                return Err(egl.error("eglInitialize"));
+            }
+            let extensions = CStr::from_ptr((egl.query_string)(raw, sys::EXTENSIONS)).to_string_lossy().into_owned();
+            Ok(Arc::new(Display { egl, raw, extensions, device }))
+        }
+    }
+
+    pub fn egl(&self) -> &'static Egl {
+        self.egl
+    }
+
+    pub fn device(&self) -> Option<&Arc<Device>> {
+        self.device.as_ref()
+    }
+
+    pub fn has_extension(&self, name: &str) -> bool {
+        self.extensions.split(' ').any(|extension| extension == name)
+    }
+
+    pub(super) fn require(&self, extension: &'static str) -> Result<(), EglError> {
+        self.has_extension(extension).then_some(()).ok_or(EglError::Missing(extension))
+    }
+}
+
+impl Drop for Display {
+    fn drop(&mut self) {
+        // The surfaceless display is shared by the whole process, so it stays initialised.
+        if self.device.is_some() {
+            // SAFETY: contexts and images hold an `Arc` of their display, so none is left.
+            unsafe { (self.egl.terminate)(self.raw) };
+        }
+    }
+}
