@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hwc_buffer::Buffer;
 
 use crate::damage::difference;
-use crate::{Composition, Lease, Rect, Region, Seen};
+use crate::{Composition, Frame, Lease, Plane, Planner, Rect, Region, Seen, Sink, clear};
 
 /// A buffer that holds a picture of cleared layers.
 #[derive(Clone, Debug)]
@@ -57,6 +57,12 @@ impl Swapchain {
         self.entries[0].target()
     }
 
+    /// The target alone on the primary plane, to test a mode with before anything is drawn.
+    pub fn trial_frame(&self, planes: &[Plane]) -> Frame {
+        let nothing = clear(Vec::new(), Sink::Capture);
+        Planner::default().plan(&nothing, planes, self, |_| true).frame(Some(self.stand_in()))
+    }
+
     /// Returns a target that shows `composition`. If none does yet, `draw` is given a free buffer
     /// and the part of it that is out of date.
     pub fn compose<E>(
@@ -91,8 +97,8 @@ impl Swapchain {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Layer;
     use crate::testing::{SCREEN, shm_layer, target_buffer};
-    use crate::{Layer, Sink, clear};
 
     fn compose(swapchain: &mut Swapchain, layer: &Layer) -> (Target, u64) {
         let cleared = clear(vec![layer.clone()], Sink::Internal);

@@ -1,0 +1,58 @@
+//! The command-line client of hwcd.
+
+mod demo;
+mod pattern;
+mod player;
+mod text;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+use hwcd::cli::{Command, Hwcctl, Sim};
+use hwcd::control::{Connection, Request};
+use serde::Serialize;
+
+fn main() -> ExitCode {
+    match run(Hwcctl::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        // The reader has seen enough, as with `hwcctl status | head`.
+        Err(error)
+            if error.downcast_ref::<io::Error>().is_some_and(|e| e.kind() == io::ErrorKind::BrokenPipe)
+                && error.chain().count() == 1 =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            eprintln!("hwcctl: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn print<T: Serialize>(value: &T, json: bool, as_text: fn(&T) -> String) -> Result<()> {
+    let text = if json { serde_json::to_string(value)? + "\n" } else { as_text(value) };
+    Ok(io::stdout().write_all(text.as_bytes())?)
+}
+
+fn run(Hwcctl { socket, command }: Hwcctl) -> Result<()> {
+    let send = |request: Request| Connection::send(socket.as_deref(), &request);
+    match command {
+        Command::Status { json, follow } => {
+            let mut connection = send(Request::Status { follow })?;
+            loop {
+                print(&connection.status()?, json, text::status)?;
+                if !follow {
+                    return Ok(());
+                }
+            }
+        }
+        Command::Screenshot { output, file } => send(Request::Screenshot { output })?.picture()?.save_png(&file),
+        Command::Sim(Sim::Plug { output }) => send(Request::SimPlug { output })?.reply().map(drop),
+        Command::Sim(Sim::Unplug { output }) => send(Request::SimUnplug { output })?.reply().map(drop),
+        Command::Sim(Sim::Sink { output, file }) => send(Request::SimSink { output })?.picture()?.save_png(&file),
+        Command::Probe { json } => print(&hwcd::probe::run(), json, text::probe),
+        Command::Demo { save } => demo::run(socket.as_deref(), save.as_deref()),
+    }
+}

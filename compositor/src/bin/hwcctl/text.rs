@@ -1,0 +1,89 @@
+//! Reports, for people. Names that apps chose are quoted, so that they cannot steer a terminal.
+
+use hwcd::control::status::{LayerStatus, OutputStatus, Status};
+use hwcd::probe::{DeviceReport, Report};
+
+fn join(lines: Vec<String>) -> String {
+    lines.join("\n") + "\n"
+}
+
+pub fn status(status: &Status) -> String {
+    let (backend, renderer) = (&status.backend, &status.renderer);
+    let paused = if backend.active { "" } else { ", paused while another session has the console" };
+    let mut lines = vec![
+        format!("hwcd {} on {} ({}){paused}", status.version, backend.device, backend.driver),
+        format!("renderer: {} ({})", renderer.kind, renderer.description),
+    ];
+    lines.extend(status.windows.iter().map(|window| format!("window: {:?} {:?}", window.app_id, window.title)));
+    lines.extend(status.outputs.iter().flat_map(output));
+    join(lines)
+}
+
+fn output(output: &OutputStatus) -> Vec<String> {
+    let place = if output.internal { "internal" } else { "external" };
+    let state = match output.mode {
+        Some(mode) => format!("{}x{} at {:.2} Hz", mode.width, mode.height, f64::from(mode.refresh_mhz) / 1000.0),
+        None if output.connected => "off".to_owned(),
+        None => "disconnected".to_owned(),
+    };
+    let mut lines = vec![String::new(), format!("{} ({place}): {state}", output.name)];
+    if let Some(target) = &output.target {
+        lines.push(format!("  target: {} in {} buffers", target.format, target.allocator));
+        lines.extend(target.egl_config.iter().map(|config| {
+            let bits = format!("R{} G{} B{} A{}", config.red, config.green, config.blue, config.alpha);
+            format!("  EGLConfig {}: {bits}, EGL_FRAMEBUFFER_TARGET_ANDROID set by {}", config.id, config.flagged_by)
+        }));
+        let counters = output.counters;
+        lines.push(format!(
+            "  {} frames, {} test commits, {} pixels composed",
+            counters.presented, counters.test_commits, counters.composed_pixels
+        ));
+    }
+    lines.extend(output.layers.iter().rev().map(layer));
+    lines
+}
+
+fn layer(layer: &LayerStatus) -> String {
+    let fate = match &layer.plane {
+        Some(plane) => format!("{plane} plane"),
+        None => format!("no plane: {}", layer.reason.as_deref().unwrap_or_default()),
+    };
+    let format = layer.format.as_deref().unwrap_or("colour");
+    format!("  layer {}: {format} {}x{} at {},{}; {fate}", layer.id, layer.width, layer.height, layer.x, layer.y)
+}
+
+pub fn probe(report: &Report) -> String {
+    let mut lines: Vec<String> = report.devices.iter().flat_map(device).collect();
+    lines.push(format!("default renderer: {}", report.renderer));
+    lines.extend(report.notes.iter().map(|note| format!("- {note}")));
+    join(lines)
+}
+
+fn device(device: &DeviceReport) -> Vec<String> {
+    let mut lines = vec![format!("{} ({})", device.path, device.driver)];
+    for connector in &device.connectors {
+        let state = if connector.connected { connector.modes.join(" ") } else { "disconnected".to_owned() };
+        lines.push(format!("  {}: {state}", connector.name));
+    }
+    for plane in &device.planes {
+        let extras =
+            [(plane.alpha, ", alpha"), (plane.rotation, ", rotation")].map(|(has, name)| if has { name } else { "" });
+        let [lowest, highest] = plane.zpos;
+        lines.push(format!(
+            "  {} plane {} (zpos {lowest}-{highest}{}): {}",
+            plane.kind,
+            plane.id,
+            extras.concat(),
+            plane.formats.join(" ")
+        ));
+    }
+    if let Some(egl) = &device.egl {
+        let flagged = egl.configs.iter().filter(|config| config.framebuffer_target).count();
+        lines.push(format!(
+            "  GLES: {}; {flagged} of {} EGLConfigs can be a framebuffer target",
+            egl.renderer,
+            egl.configs.len()
+        ));
+    }
+    lines
+}

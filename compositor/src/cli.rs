@@ -1,0 +1,113 @@
+//! The command lines of `hwcd` and `hwcctl`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand, ValueEnum};
+
+/// A system compositor for embedded Linux boards and kiosks.
+#[derive(Clone, Debug, Parser)]
+#[command(name = "hwcd", version)]
+pub struct Hwcd {
+    /// What to show the picture on
+    #[arg(long, value_enum, default_value_t)]
+    pub backend: BackendChoice,
+    /// The DRM device to drive, such as /dev/dri/card0 [default: the first with a display]
+    #[arg(long, value_name = "PATH")]
+    pub device: Option<PathBuf>,
+    /// The virtual board: a built-in one, or a profile file [default: reference]
+    #[arg(long, value_name = "NAME|FILE")]
+    pub board: Option<String>,
+    /// What composes the layers that get no plane
+    #[arg(long, value_enum, default_value_t)]
+    pub renderer: RendererChoice,
+    /// The Wayland socket's name in XDG_RUNTIME_DIR [default: the first free wayland-N]
+    #[arg(long, value_name = "NAME")]
+    pub socket: Option<String>,
+    /// An app to show. hwcd exits when it does, with its status
+    #[arg(last = true, value_name = "APP")]
+    pub app: Vec<OsString>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum BackendChoice {
+    /// KMS on a bare console with a display device, otherwise the virtual board
+    #[default]
+    Auto,
+    /// The kernel's display driver, or nothing
+    Kms,
+    /// A simulated board
+    Virtual,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum RendererChoice {
+    /// GLES on a real GPU, otherwise software
+    #[default]
+    Auto,
+    /// OpenGL ES, even if the driver renders on the CPU
+    Gles,
+    /// The CPU, without EGL
+    Software,
+}
+
+/// Inspects and controls a running hwcd.
+#[derive(Debug, Parser)]
+#[command(name = "hwcctl", version)]
+pub struct Hwcctl {
+    /// The daemon's socket name [default: that of the hwcd which started this, or the only one]
+    #[arg(long, global = true, value_name = "NAME")]
+    pub socket: Option<String>,
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Show the outputs, their layers and the windows
+    Status {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+        /// Print again after each frame and each change
+        #[arg(long)]
+        follow: bool,
+    },
+    /// Save an output's picture, without protected content
+    Screenshot {
+        /// The output to capture [default: the first]
+        #[arg(long, value_name = "NAME")]
+        output: Option<String>,
+        #[arg(value_name = "FILE.png")]
+        file: PathBuf,
+    },
+    /// Act on a virtual board's displays
+    #[command(subcommand)]
+    Sim(Sim),
+    /// Say what this board can and cannot do, and why. Needs no daemon
+    Probe {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Show a moving test picture; run it as `hwcd -- hwcctl demo`
+    Demo {
+        /// On a virtual board, stop after a few seconds and save each display's picture here
+        #[arg(long, value_name = "DIR")]
+        save: Option<PathBuf>,
+    },
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Sim {
+    /// Connect a display
+    Plug { output: String },
+    /// Disconnect a display
+    Unplug { output: String },
+    /// Save what a display shows, planes included
+    Sink {
+        output: String,
+        #[arg(value_name = "FILE.png")]
+        file: PathBuf,
+    },
+}

@@ -1,0 +1,97 @@
+//! The caller's end of the control socket.
+
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, BufWriter, Read, Write};
+use std::os::unix::net::UnixStream;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::status::Status;
+use super::{Reply, Request};
+use crate::sockets::{CONTROL_SUFFIX, runtime_dir};
+
+/// The control socket of the daemon that was named, that started us, or that is the only one.
+fn find_socket(name: Option<&str>) -> Result<PathBuf> {
+    let path_of = |name: &str| -> Result<PathBuf> {
+        let file = PathBuf::from(format!("{name}{CONTROL_SUFFIX}"));
+        Ok(if file.is_absolute() { file } else { runtime_dir()?.join(file) })
+    };
+    if let Some(name) = name {
+        return path_of(name);
+    }
+    if let Some(path) =
+        std::env::var("WAYLAND_DISPLAY").ok().and_then(|name| path_of(&name).ok()).filter(|path| path.exists())
+    {
+        return Ok(path);
+    }
+    let dir = runtime_dir()?;
+    let files = fs::read_dir(&dir).with_context(|| format!("cannot read {}", dir.display()))?.flatten();
+    let mut names: Vec<String> =
+        files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(CONTROL_SUFFIX)?.to_owned())).collect();
+    names.sort();
+    match names.as_slice() {
+        [name] => path_of(name),
+        [] => bail!("no hwcd is running in {}; start one, or set XDG_RUNTIME_DIR to its folder", dir.display()),
+        _ => bail!("several hwcd are running; choose one with --socket: {}", names.join(", ")),
+    }
+}
+
+/// One request and its replies.
+pub struct Connection(BufReader<UnixStream>);
+
+impl Connection {
+    pub fn send(socket: Option<&str>, request: &Request) -> Result<Connection> {
+        let path = find_socket(socket)?;
+        let context =
+            || format!("cannot reach hwcd at {} (is it running, and are you its user or root?)", path.display());
+        let mut stream = UnixStream::connect(&path).with_context(context)?;
+        stream.write_all(format!("{}\n", serde_json::to_string(request)?).as_bytes()).with_context(context)?;
+        Ok(Connection(BufReader::new(stream)))
+    }
+
+    /// The next reply. One that reports an error is returned as that error.
+    pub fn reply(&mut self) -> Result<Reply> {
+        let mut line = String::new();
+        ensure!(self.0.read_line(&mut line).context("lost the connection to hwcd")? > 0, "hwcd closed the connection");
+        match serde_json::from_str(&line).context("hwcd's reply makes no sense; is it another version?")? {
+            Reply::Error(message) => bail!("{message}"),
+            reply => Ok(reply),
+        }
+    }
+
+    pub fn status(&mut self) -> Result<Status> {
+        let Reply::Status(status) = self.reply()? else { bail!("hwcd did not answer with its status") };
+        Ok(*status)
+    }
+
+    pub fn picture(&mut self) -> Result<Picture> {
+        let Reply::Picture { width, height } = self.reply()? else { bail!("hwcd did not answer with a picture") };
+        let mut xrgb: Vec<u8> = Vec::new();
+        self.0.read_to_end(&mut xrgb)?;
+        ensure!(xrgb.len() as u64 == u64::from(width) * u64::from(height) * 4, "hwcd's picture was cut short");
+        Ok(Picture { width, height, rgb: xrgb.chunks_exact(4).map(|pixel| [pixel[2], pixel[1], pixel[0]]).collect() })
+    }
+}
+
+pub struct Picture {
+    pub width: u32,
+    pub height: u32,
+    pub rgb: Vec<[u8; 3]>,
+}
+
+impl Picture {
+    pub fn save_png(&self, path: &Path) -> Result<()> {
+        let write = || -> Result<()> {
+            let mut file = BufWriter::new(File::create(path)?);
+            let mut encoder = png::Encoder::new(&mut file, self.width, self.height);
+            encoder.set_color(png::ColorType::Rgb);
+            encoder.set_compression(png::Compression::Fast);
+            let mut writer = encoder.write_header()?;
+            writer.write_image_data(self.rgb.as_flattened())?;
+            writer.finish()?;
+            Ok(file.flush()?)
+        };
+        write().with_context(|| format!("cannot write {}", path.display()))
+    }
+}

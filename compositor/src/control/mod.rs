@@ -1,0 +1,47 @@
+//! The control socket, between `hwcctl` and the daemon.
+//!
+//! A client sends one [`Request`] as a line of JSON and gets a [`Reply`] the same way. A picture's
+//! rows follow its reply, so that files are written by the caller and never by the daemon.
+
+mod client;
+mod commands;
+mod server;
+pub mod status;
+
+pub use client::{Connection, Picture};
+use serde::{Deserialize, Serialize};
+pub(crate) use server::{Control, accept};
+
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(tag = "command", rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Request {
+    /// With `follow`, a further reply comes after each change.
+    Status {
+        follow: bool,
+    },
+    Screenshot {
+        output: Option<String>,
+    },
+    SimPlug {
+        output: String,
+    },
+    SimUnplug {
+        output: String,
+    },
+    SimSink {
+        output: String,
+    },
+}
+
+#[derive(Debug, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Reply {
+    Done,
+    Status(Box<status::Status>),
+    /// Followed by `width` × `height` little-endian XRGB8888 pixels.
+    Picture {
+        width: u32,
+        height: u32,
+    },
+    Error(String),
+}

@@ -1,0 +1,20 @@
+//! The hwcd compositor. The binaries `hwcd` and `hwcctl` are thin shells around this library,
+//! whose Rust API is not stable.
+//!
+//! [`daemon`] sets everything up and runs the event loop. A frame's journey is in `output::frame`.
+
+mod app;
+mod backend;
+pub mod cli;
+pub mod control;
+pub mod daemon;
+mod input;
+pub mod log;
+mod output;
+pub mod probe;
+mod protocols;
+mod render;
+mod scene;
+mod shell;
+mod sockets;
+mod state;

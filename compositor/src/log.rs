@@ -1,0 +1,48 @@
+//! The daemon's log, with smithay's `tracing` events folded in.
+
+use std::fmt::{self, Write};
+
+use slog::{Drain, Level, Logger};
+use tracing::field::Field;
+use tracing::span::{Attributes, Id, Record};
+use tracing::{Event, Metadata, Subscriber};
+
+/// Logs to standard error. `HWCD_LOG` sets the level: error, warning, info or debug.
+pub fn start() -> Logger {
+    let level: Level = std::env::var("HWCD_LOG").ok().and_then(|name| name.parse().ok()).unwrap_or(Level::Info);
+    let decorator = slog_term::PlainSyncDecorator::new(std::io::stderr());
+    let terminal = slog_term::FullFormat::new(decorator).use_utc_timestamp().use_original_order().build();
+    // A log that cannot be written must not take the screen down.
+    let log = Logger::root(terminal.filter_level(level).ignore_res(), slog::o!());
+    let _ = tracing::subscriber::set_global_default(Bridge(log.clone()));
+    log
+}
+
+/// Passes on warnings and errors as debug lines: hwcd reports what they cause in its own words.
+struct Bridge(Logger);
+
+impl Subscriber for Bridge {
+    fn enabled(&self, metadata: &Metadata<'_>) -> bool {
+        metadata.is_event() && *metadata.level() <= tracing::Level::WARN
+    }
+
+    fn event(&self, event: &Event<'_>) {
+        let mut text = String::new();
+        event.record(&mut |field: &Field, value: &dyn fmt::Debug| {
+            let _ = match field.name() {
+                "message" => write!(text, "{value:?}"),
+                name => write!(text, " {name}={value:?}"),
+            };
+        });
+        slog::debug!(self.0, "{}", text.escape_debug(); "from" => event.metadata().target());
+    }
+
+    fn new_span(&self, _: &Attributes<'_>) -> Id {
+        Id::from_u64(1)
+    }
+
+    fn record(&self, _: &Id, _: &Record<'_>) {}
+    fn record_follows_from(&self, _: &Id, _: &Id) {}
+    fn enter(&self, _: &Id) {}
+    fn exit(&self, _: &Id) {}
+}

@@ -1,0 +1,103 @@
+//! The Wayland protocols: smithay's where they serve, behind checks of what clients send.
+
+mod buffer;
+mod dmabuf;
+mod fence;
+mod picture;
+mod seat;
+mod shm;
+mod surface;
+mod vet;
+mod xdg;
+
+use std::os::fd::AsFd;
+use std::os::unix::net::UnixStream;
+use std::sync::Arc;
+
+use anyhow::Result;
+use calloop::generic::Generic;
+use calloop::{Interest, Mode, PostAction};
+pub use picture::Picture;
+use slog::{Logger, warn};
+use smithay::input::SeatState;
+use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::WmCapabilities;
+use smithay::reexports::wayland_server::backend::{ClientData, ClientId, DisconnectReason};
+use smithay::reexports::wayland_server::{Display, DisplayHandle};
+use smithay::wayland::compositor::{CompositorClientState, CompositorState};
+use smithay::wayland::output::{OutputHandler, OutputManagerState};
+use smithay::wayland::presentation::PresentationState;
+use smithay::wayland::selection::data_device::DataDeviceState;
+use smithay::wayland::shell::xdg::XdgShellState;
+use smithay::wayland::shell::xdg::decoration::XdgDecorationState;
+use smithay::wayland::shell::xdg::dialog::XdgDialogState;
+use smithay::wayland::single_pixel_buffer::SinglePixelBufferState;
+use smithay::wayland::viewporter::ViewporterState;
+
+use crate::backend::Backend;
+use crate::render::Renderer;
+use crate::state::{Loop, State};
+
+/// The protocol state that smithay's handlers ask for.
+pub struct Protocols {
+    compositor: CompositorState,
+    xdg_shell: XdgShellState,
+    data_device: DataDeviceState,
+    pub seats: SeatState<State>,
+}
+
+impl Protocols {
+    /// Creates the globals.
+    pub fn new(wayland: &DisplayHandle, backend: &Backend, renderer: &dyn Renderer) -> Result<Protocols> {
+        let compositor = CompositorState::new_v6::<State>(wayland);
+        shm::create_global(wayland);
+        dmabuf::create_global(wayland, backend, renderer)?;
+        OutputManagerState::new_with_xdg_output::<State>(wayland);
+        PresentationState::new::<State>(wayland, nix::libc::CLOCK_MONOTONIC as u32);
+        SinglePixelBufferState::new::<State>(wayland);
+        ViewporterState::new::<State>(wayland);
+        XdgDecorationState::new::<State>(wayland);
+        XdgDialogState::new::<State>(wayland);
+        Ok(Protocols {
+            compositor,
+            xdg_shell: XdgShellState::new_with_capabilities::<State>(wayland, [WmCapabilities::Fullscreen]),
+            data_device: DataDeviceState::new::<State>(wayland),
+            seats: SeatState::new(),
+        })
+    }
+}
+
+/// Creates the Wayland display, and has the event loop dispatch its clients.
+pub fn serve(event_loop: &Loop) -> Result<DisplayHandle> {
+    let mut display: Display<State> = Display::new()?;
+    let handle = display.handle();
+    let source = Generic::new(display.as_fd().try_clone_to_owned()?, Interest::READ, Mode::Level);
+    event_loop
+        .insert_source(source, move |_, _, state| display.dispatch_clients(state).map(|_| PostAction::Continue))?;
+    Ok(handle)
+}
+
+pub fn accept_client(state: &mut State, stream: UnixStream) -> Result<()> {
+    let client = ClientState { compositor: CompositorClientState::default(), log: state.log.clone() };
+    state.wayland.insert_client(stream, Arc::new(client))?;
+    Ok(())
+}
+
+struct ClientState {
+    compositor: CompositorClientState,
+    log: Logger,
+}
+
+impl ClientData for ClientState {
+    fn disconnected(&self, _: ClientId, reason: DisconnectReason) {
+        if let DisconnectReason::ProtocolError(error) = reason {
+            warn!(self.log, "dropped a client: {}", error.message.escape_debug(); "object" => error.object_interface);
+        }
+    }
+}
+
+impl OutputHandler for State {}
+
+smithay::delegate_output!(State);
+smithay::delegate_presentation!(State);
+smithay::delegate_single_pixel_buffer!(State);
+smithay::delegate_viewporter!(State);

@@ -1,0 +1,182 @@
+//! `wl_compositor` and `wl_subcompositor`.
+//!
+//! Buffers and damage go around smithay's own bookkeeping, which releases a buffer as soon as
+//! it is replaced, and applies a subsurface's state before that surface has committed it.
+
+use std::cell::RefCell;
+use std::os::fd::AsFd;
+
+use hwc::Rect;
+use smithay::reexports::wayland_server::protocol::wl_buffer::WlBuffer;
+use smithay::reexports::wayland_server::protocol::wl_callback::WlCallback;
+use smithay::reexports::wayland_server::protocol::wl_compositor::WlCompositor;
+use smithay::reexports::wayland_server::protocol::wl_region::{self, WlRegion};
+use smithay::reexports::wayland_server::protocol::wl_shm;
+use smithay::reexports::wayland_server::protocol::wl_subcompositor::{self, WlSubcompositor};
+use smithay::reexports::wayland_server::protocol::wl_subsurface::{self, WlSubsurface};
+use smithay::reexports::wayland_server::protocol::wl_surface::{self, WlSurface};
+use smithay::reexports::wayland_server::{Client, Resource, WEnum, delegate_dispatch, delegate_global_dispatch};
+use smithay::wayland::compositor::{
+    Cacheable, CompositorClientState, CompositorHandler, CompositorState, RegionUserData, SubsurfaceUserData,
+    SurfaceUserData, get_children, get_parent, with_states,
+};
+
+use super::buffer::{BufferData, content_of};
+use super::picture::{Picture, Update};
+use super::vet::{bounded, bounded_rect, reject, vetted_dispatch};
+use super::{ClientState, fence};
+use crate::state::State;
+
+/// Surface trees are walked by recursion.
+const MAX_TREE_DEPTH: usize = 64;
+
+/// What a client has asked for since its last commit.
+#[derive(Default)]
+struct Staged {
+    buffer: Option<Option<WlBuffer>>,
+    update: Update,
+}
+
+fn stage<T>(surface: &WlSurface, action: impl FnOnce(&mut Staged) -> T) -> T {
+    with_states(surface, |states| action(&mut states.data_map.get_or_insert(RefCell::<Staged>::default).borrow_mut()))
+}
+
+fn vet_surface(state: &mut State, surface: &WlSurface, request: wl_surface::Request) -> Option<wl_surface::Request> {
+    use wl_surface::{Error, Request};
+    let rect = |x: i32, y: i32, width: i32, height: i32| {
+        bounded_rect(x, y, width, height).map(|[x, y, width, height]| Rect::new(x, y, width, height))
+    };
+    match request {
+        Request::Attach { x, y, .. } if (x, y) != (0, 0) && surface.version() >= 5 => {
+            return reject(surface, Error::InvalidOffset, "attach takes no offset from version 5 on; use offset");
+        }
+        Request::Attach { buffer, x, y } => stage(surface, |staged| {
+            staged.buffer = Some(buffer);
+            if surface.version() < 5 {
+                staged.update.offset = (bounded(x), bounded(y)).into();
+            }
+        }),
+        Request::Offset { x, y } => stage(surface, |staged| staged.update.offset = (bounded(x), bounded(y)).into()),
+        Request::Damage { x, y, width, height } => {
+            stage(surface, |staged| staged.update.surface_damage.extend(rect(x, y, width, height)));
+        }
+        Request::DamageBuffer { x, y, width, height } => {
+            stage(surface, |staged| staged.update.buffer_damage.extend(rect(x, y, width, height)));
+        }
+        Request::SetBufferTransform { transform: WEnum::Unknown(value) } => {
+            return reject(surface, Error::InvalidTransform, format!("{value} is no transform"));
+        }
+        Request::Commit => return hand_over(state, surface).then_some(request),
+        other => return Some(other),
+    }
+    None
+}
+
+/// Passes the staged state to the commit that is about to be made. Returns whether it may be.
+fn hand_over(state: &mut State, surface: &WlSurface) -> bool {
+    let Staged { buffer, mut update } = stage(surface, std::mem::take);
+    if let Some(Some(resource)) = &buffer
+        && let Some(BufferData { buffer, .. }) = resource.data::<BufferData>()
+    {
+        let mut memories = buffer.planes().iter().map(|plane| &plane.memory);
+        if memories.clone().any(|memory| memory.has_faulted()) {
+            resource.post_error(wl_shm::Error::InvalidFd, "the buffer's file is shorter than the buffer");
+            return false;
+        }
+        let held = memories.try_for_each(|memory| match memory.is_dma_buf() {
+            true => fence::hold_commit(&state.event_loop, surface, memory.as_fd()),
+            false => Ok(()),
+        });
+        if let Err(error) = held {
+            resource.post_error(0u32, format!("cannot wait for the buffer's fence: {error}"));
+            return false;
+        }
+    }
+    update.content = buffer.map(|buffer| buffer.as_ref().and_then(content_of));
+    with_states(surface, |states| update.merge_into(states.cached_state.get::<Update>().pending(), &state.wayland));
+    true
+}
+
+fn vet_region(_: &mut State, _: &WlRegion, mut request: wl_region::Request) -> Option<wl_region::Request> {
+    use wl_region::Request;
+    if let Request::Add { x, y, width, height } | Request::Subtract { x, y, width, height } = &mut request {
+        [*x, *y, *width, *height] = bounded_rect(*x, *y, *width, *height)?;
+    }
+    Some(request)
+}
+
+fn height(surface: &WlSurface) -> usize {
+    1 + get_children(surface).iter().map(height).max().unwrap_or(0)
+}
+
+fn vet_subcompositor(
+    _: &mut State,
+    resource: &WlSubcompositor,
+    request: wl_subcompositor::Request,
+) -> Option<wl_subcompositor::Request> {
+    if let wl_subcompositor::Request::GetSubsurface { surface, parent, .. } = &request
+        && std::iter::successors(Some(parent.clone()), get_parent).count() + height(surface) > MAX_TREE_DEPTH
+    {
+        let message = format!("subsurfaces may be nested {MAX_TREE_DEPTH} deep");
+        return reject(resource, wl_subcompositor::Error::BadParent, message);
+    }
+    Some(request)
+}
+
+fn vet_subsurface(
+    state: &mut State,
+    resource: &WlSubsurface,
+    request: wl_subsurface::Request,
+) -> Option<wl_subsurface::Request> {
+    use wl_subsurface::{Error, Request};
+    let own = resource.data::<SubsurfaceUserData>().map(SubsurfaceUserData::surface);
+    match request {
+        Request::SetPosition { x, y } => Some(Request::SetPosition { x: bounded(x), y: bounded(y) }),
+        Request::PlaceAbove { ref sibling } | Request::PlaceBelow { ref sibling } if Some(sibling) == own => {
+            reject(resource, Error::BadSurface, "a subsurface cannot be placed next to itself")
+        }
+        Request::Destroy => {
+            state.outputs.mark_dirty();
+            Some(request)
+        }
+        other => Some(other),
+    }
+}
+
+impl CompositorHandler for State {
+    fn compositor_state(&mut self) -> &mut CompositorState {
+        &mut self.protocols.compositor
+    }
+
+    fn client_compositor_state<'a>(&self, client: &'a Client) -> &'a CompositorClientState {
+        &client.get_data::<ClientState>().expect("every client comes through accept_client").compositor
+    }
+
+    fn commit(&mut self, surface: &WlSurface) {
+        let offset = with_states(surface, |states| {
+            let update = std::mem::take(states.cached_state.get::<Update>().current());
+            let offset = update.offset;
+            Picture::of(states).apply(update, states);
+            offset
+        });
+        self.input.cursor.shift(surface, offset);
+        self.shell.commit(surface);
+        self.outputs.mark_dirty();
+    }
+
+    fn destroyed(&mut self, surface: &WlSurface) {
+        fence::abandon(self, surface);
+        with_states(surface, |states| Picture::of(states).clear());
+        self.shell.commit(surface);
+        self.outputs.mark_dirty();
+    }
+}
+
+delegate_global_dispatch!(State: [WlCompositor: ()] => CompositorState);
+delegate_global_dispatch!(State: [WlSubcompositor: ()] => CompositorState);
+delegate_dispatch!(State: [WlCompositor: ()] => CompositorState);
+delegate_dispatch!(State: [WlCallback: ()] => CompositorState);
+vetted_dispatch!(WlSurface: SurfaceUserData => CompositorState, vet_surface);
+vetted_dispatch!(WlRegion: RegionUserData => CompositorState, vet_region);
+vetted_dispatch!(WlSubcompositor: () => CompositorState, vet_subcompositor);
+vetted_dispatch!(WlSubsurface: SubsurfaceUserData => CompositorState, vet_subsurface);

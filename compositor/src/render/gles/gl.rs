@@ -1,0 +1,206 @@
+//! The few GLES 2 operations that composition needs, made safe.
+//!
+//! Each object holds the [`Gl`] that made it, whose context stays current on this thread.
+
+use std::ffi::c_void;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use anyhow::{Result, anyhow, ensure};
+use egl_ext::{Context, Display, Image};
+use glow::{HasContext, PixelPackData, PixelUnpackData};
+use hwc::{Rect, Size};
+
+const TEXTURE_EXTERNAL: u32 = 0x8d65;
+
+pub struct Gl {
+    pub(super) api: glow::Context,
+    image_target_texture: unsafe extern "C" fn(u32, *mut c_void),
+    context: Context,
+}
+
+impl Gl {
+    pub fn new(display: Arc<Display>) -> Result<Rc<Gl>> {
+        let egl = display.egl();
+        let context = Context::new(display)?;
+        // SAFETY: the context is current, and EGL gives the addresses of its functions.
+        let api = unsafe { glow::Context::from_loader_function_cstr(|name| egl.proc_address(name)) };
+        for needed in ["GL_OES_EGL_image", "GL_EXT_unpack_subimage"] {
+            ensure!(api.supported_extensions().contains(needed), "the GLES driver lacks {needed}");
+        }
+        // SAFETY: GL_OES_EGL_image defines this function, with this signature.
+        let image_target_texture = unsafe {
+            std::mem::transmute::<*const c_void, unsafe extern "C" fn(u32, *mut c_void)>(
+                egl.proc_address(c"glEGLImageTargetTexture2DOES"),
+            )
+        };
+        Ok(Rc::new(Gl { api, image_target_texture, context }))
+    }
+
+    pub fn display(&self) -> &Arc<Display> {
+        self.context.display()
+    }
+
+    pub fn renderer_name(&self) -> String {
+        // SAFETY: the context is current.
+        unsafe { self.api.get_parameter_string(glow::RENDERER) }
+    }
+
+    pub fn has_external_textures(&self) -> bool {
+        self.api.supported_extensions().contains("GL_OES_EGL_image_external")
+    }
+
+    /// Fails if a call since the last check has.
+    pub fn check(&self, action: &str) -> Result<()> {
+        // SAFETY: the context is current.
+        let code = unsafe { self.api.get_error() };
+        ensure!(code == glow::NO_ERROR, "cannot {action}: GL error {code:#06x}");
+        Ok(())
+    }
+
+    /// Limits drawing to `rect`, and makes it black.
+    pub fn clear(&self, rect: Rect) {
+        // SAFETY: the context is current.
+        unsafe {
+            self.api.enable(glow::SCISSOR_TEST);
+            self.api.scissor(rect.x, rect.y, rect.width, rect.height);
+            self.api.clear_color(0.0, 0.0, 0.0, 1.0);
+            self.api.clear(glow::COLOR_BUFFER_BIT);
+        }
+    }
+
+    /// Sends the commands off. A GPU fences the target for the display; a CPU driver does not.
+    pub fn submit(&self, wait: bool) {
+        // SAFETY: the context is current.
+        unsafe { if wait { self.api.finish() } else { self.api.flush() } }
+    }
+}
+
+pub struct Texture {
+    gl: Rc<Gl>,
+    name: glow::Texture,
+    kind: u32,
+}
+
+impl Texture {
+    fn new(gl: &Rc<Gl>, kind: u32) -> Result<Texture> {
+        // SAFETY: the context is current.
+        unsafe {
+            let texture = Texture { gl: gl.clone(), name: gl.api.create_texture().map_err(|e| anyhow!(e))?, kind };
+            texture.bind(false);
+            for wrap in [glow::TEXTURE_WRAP_S, glow::TEXTURE_WRAP_T] {
+                gl.api.tex_parameter_i32(kind, wrap, glow::CLAMP_TO_EDGE as i32);
+            }
+            Ok(texture)
+        }
+    }
+
+    /// An RGBA texture whose contents are undefined.
+    pub fn empty(gl: &Rc<Gl>, Size { width, height }: Size) -> Result<Texture> {
+        let texture = Texture::new(gl, glow::TEXTURE_2D)?;
+        let (rgba, none) = (glow::RGBA, PixelUnpackData::Slice(None));
+        // SAFETY: the texture is bound, and no pixels are passed.
+        unsafe {
+            gl.api.tex_image_2d(glow::TEXTURE_2D, 0, rgba as i32, width, height, 0, rgba, glow::UNSIGNED_BYTE, none)
+        };
+        gl.check("allocate a texture").map(|()| texture)
+    }
+
+    /// A texture that shares the memory of `image`. An external one can be YUV, but cannot be drawn to.
+    pub fn of_image(gl: &Rc<Gl>, image: &Image, external: bool) -> Result<Texture> {
+        let texture = Texture::new(gl, if external { TEXTURE_EXTERNAL } else { glow::TEXTURE_2D })?;
+        // SAFETY: the texture is bound, and the image belongs to this context's display.
+        unsafe { (gl.image_target_texture)(texture.kind, image.as_raw()) };
+        gl.check("bind an EGLImage").map(|()| texture)
+    }
+
+    pub fn is_external(&self) -> bool {
+        self.kind == TEXTURE_EXTERNAL
+    }
+
+    pub fn bind(&self, bilinear: bool) {
+        let filter = if bilinear { glow::LINEAR } else { glow::NEAREST } as i32;
+        // SAFETY: the context is current and the texture is alive.
+        unsafe {
+            self.gl.api.bind_texture(self.kind, Some(self.name));
+            self.gl.api.tex_parameter_i32(self.kind, glow::TEXTURE_MIN_FILTER, filter);
+            self.gl.api.tex_parameter_i32(self.kind, glow::TEXTURE_MAG_FILTER, filter);
+        }
+    }
+
+    /// Fills `rect` from `pixels`, whose rows are `stride` pixels apart.
+    pub fn upload(&self, Rect { x, y, width, height }: Rect, pixels: &[u32], stride: usize) {
+        let pixels = &pixels[..(height as usize - 1) * stride + width as usize];
+        let data = PixelUnpackData::Slice(Some(bytemuck::cast_slice(pixels)));
+        self.bind(false);
+        // SAFETY: the texture is bound, and the slicing above shows that all rows are there.
+        unsafe {
+            self.gl.api.pixel_store_i32(glow::UNPACK_ROW_LENGTH, stride as i32);
+            self.gl.api.tex_sub_image_2d(self.kind, 0, x, y, width, height, glow::RGBA, glow::UNSIGNED_BYTE, data);
+        }
+    }
+}
+
+impl Drop for Texture {
+    fn drop(&mut self) {
+        // SAFETY: the context is current and the name is ours.
+        unsafe { self.gl.api.delete_texture(self.name) };
+    }
+}
+
+pub struct Framebuffer {
+    name: glow::Framebuffer,
+    texture: Texture,
+    size: Size,
+}
+
+impl Framebuffer {
+    pub fn new(texture: Texture, size: Size) -> Result<Framebuffer> {
+        let gl = texture.gl.clone();
+        // SAFETY: the context is current and the texture is alive.
+        let (framebuffer, status) = unsafe {
+            let framebuffer = Framebuffer { name: gl.api.create_framebuffer().map_err(|e| anyhow!(e))?, texture, size };
+            framebuffer.bind();
+            let color = Some(framebuffer.texture.name);
+            gl.api.framebuffer_texture_2d(glow::FRAMEBUFFER, glow::COLOR_ATTACHMENT0, glow::TEXTURE_2D, color, 0);
+            (framebuffer, gl.api.check_framebuffer_status(glow::FRAMEBUFFER))
+        };
+        ensure!(status == glow::FRAMEBUFFER_COMPLETE, "the driver cannot draw to the target: status {status:#06x}");
+        Ok(framebuffer)
+    }
+
+    pub fn bind(&self) {
+        // SAFETY: the context is current and the framebuffer is alive.
+        unsafe {
+            self.texture.gl.api.bind_framebuffer(glow::FRAMEBUFFER, Some(self.name));
+            self.texture.gl.api.viewport(0, 0, self.size.width, self.size.height);
+        }
+    }
+
+    /// The pixels of `rect`, as bytes of red, green, blue and alpha.
+    pub fn read(&self, rect: Rect) -> Vec<[u8; 4]> {
+        let mut pixels: Vec<[u8; 4]> = vec![[0; 4]; rect.area() as usize];
+        let data = PixelPackData::Slice(Some(pixels.as_flattened_mut()));
+        self.bind();
+        // SAFETY: the framebuffer is bound, and `pixels` has room for the rectangle.
+        unsafe {
+            self.texture.gl.api.read_pixels(
+                rect.x,
+                rect.y,
+                rect.width,
+                rect.height,
+                glow::RGBA,
+                glow::UNSIGNED_BYTE,
+                data,
+            )
+        };
+        pixels
+    }
+}
+
+impl Drop for Framebuffer {
+    fn drop(&mut self) {
+        // SAFETY: the context is current and the name is ours.
+        unsafe { self.texture.gl.api.delete_framebuffer(self.name) };
+    }
+}

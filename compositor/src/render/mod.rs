@@ -1,0 +1,88 @@
+//! The two renderers that compose a framebuffer target. They give the same picture.
+
+mod gles;
+mod software;
+mod sources;
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+use egl_ext::{Allocator, Config, Device};
+pub use gles::Gles;
+use hwc::buffer::{Buffer, Format, Modifier, Origin};
+use hwc::{Composition, Layer, LayerId, Rect, Region, Sink, Size};
+use slog::{Logger, info, warn};
+
+use self::software::Software;
+use crate::cli::RendererChoice;
+use crate::control::status::RendererStatus;
+
+/// What a renderer wants to draw into.
+pub struct TargetFormat {
+    pub format: Format,
+    pub cpu_access: bool,
+    pub egl_config: Option<Config>,
+}
+
+pub trait Renderer {
+    fn status(&self) -> RendererStatus;
+
+    /// The target to use on a plane that takes the formats for which `plane_takes` is true.
+    fn target_format(&self, allocator: &Allocator, plane_takes: &dyn Fn(Format) -> bool) -> Option<TargetFormat>;
+
+    /// The `dev_t` of the GPU that clients should allocate for.
+    fn gpu(&self) -> Option<u64> {
+        None
+    }
+
+    /// The layouts in which it can read `format`, besides the linear one.
+    fn tiled_modifiers(&self, _format: Format) -> Vec<Modifier> {
+        Vec::new()
+    }
+
+    /// Whether it could draw `buffer`. Any layer may come to be composed, so a buffer that
+    /// fails this is refused when its client creates it.
+    fn can_read(&mut self, buffer: &Arc<Buffer>) -> bool {
+        buffer.read().is_ok()
+    }
+
+    /// Redraws `damage` in `target`. Every pixel there is written, whatever the layers are.
+    fn draw(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<()>;
+
+    /// Frees what it keeps for layers that are gone.
+    fn retain(&mut self, is_live: &dyn Fn(LayerId) -> bool);
+}
+
+impl dyn Renderer + '_ {
+    /// A picture of `layers` that is fit to leave the daemon, as XRGB8888.
+    pub fn capture(&mut self, layers: Vec<Layer>, size: Size) -> Result<Arc<Buffer>> {
+        let picture =
+            Arc::new(Buffer::in_memory(size.width as u32, size.height as u32, Format::XRGB8888, Origin::Shm)?);
+        let cleared = hwc::clear(layers, Sink::Capture);
+        self.draw(&cleared.composition(), &picture, &Region::from_iter([Rect::from(size)]))?;
+        Ok(picture)
+    }
+}
+
+pub fn choose(choice: RendererChoice, allocator: &Allocator, log: &Logger) -> Result<Box<dyn Renderer>> {
+    let software = || -> Box<dyn Renderer> { Box::new(Software::default()) };
+    let renderer = match choice {
+        RendererChoice::Software => software(),
+        RendererChoice::Gles => {
+            let gles = Gles::start(allocator, Device::find_gpu());
+            Box::new(gles.context("cannot start GLES (install Mesa's EGL and GLES, or use --renderer software)")?)
+        }
+        // GLES on the CPU is several times slower than the software renderer.
+        RendererChoice::Auto => match Device::find_gpu().map(|gpu| Gles::start(allocator, Some(gpu))) {
+            Some(Ok(gles)) if gles.gpu().is_some() => Box::new(gles),
+            Some(Err(cause)) => {
+                warn!(log, "there is a GPU, but GLES does not start: {cause:#}");
+                software()
+            }
+            _ => software(),
+        },
+    };
+    let RendererStatus { kind, description } = renderer.status();
+    info!(log, "renderer"; "kind" => kind, "description" => description);
+    Ok(renderer)
+}

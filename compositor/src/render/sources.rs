@@ -1,0 +1,101 @@
+//! A layer's pixels in a form that both renderers read: four aligned bytes each.
+//!
+//! Most buffers are that already, and are read where they lie. The rest (YUV, 16, 24 and 30 bits,
+//! odd strides) are converted, and then only where they change.
+
+use std::collections::HashMap;
+
+use hwc::buffer::{Format, Fourcc, Pixels};
+use hwc::{Layer, LayerId, Rect, Seen};
+
+struct Converted {
+    seen: Seen,
+    argb: Vec<u32>,
+}
+
+enum Storage<'a> {
+    Shared(Pixels<'a>),
+    Converted(&'a [u32]),
+}
+
+pub struct Source<'a> {
+    storage: Storage<'a>,
+    /// One of the four 8888 formats.
+    pub format: Format,
+    /// In pixels.
+    pub stride: usize,
+}
+
+impl Source<'_> {
+    /// The pixels from (x, y) to the end of the image, or further.
+    pub fn from(&self, x: i32, y: i32) -> &[u32] {
+        let all: &[u32] = match &self.storage {
+            Storage::Converted(argb) => argb,
+            Storage::Shared(pixels) => {
+                let bytes = pixels.bytes_from(0, 0);
+                bytemuck::cast_slice(&bytes[..bytes.len() / 4 * 4])
+            }
+        };
+        &all[y as usize * self.stride + x as usize..]
+    }
+}
+
+#[derive(Default)]
+pub struct Sources {
+    converted: HashMap<LayerId, Converted>,
+}
+
+fn is_plain(layer: &Layer) -> bool {
+    layer.content.buffer().is_none_or(|buffer| {
+        let plane = &buffer.planes()[0];
+        let fourccs = [Fourcc::Xrgb8888, Fourcc::Argb8888, Fourcc::Xbgr8888, Fourcc::Abgr8888];
+        fourccs.contains(&buffer.format().fourcc()) && (plane.offset | plane.stride) % 4 == 0
+    })
+}
+
+/// The content pixels of `layer` that differ from when it was `seen`.
+pub fn stale_rects(seen: Option<&Seen>, layer: &Layer) -> Vec<Rect> {
+    let whole = Rect::from(layer.content.size());
+    match seen.and_then(|seen| seen.content_damage(layer)) {
+        Some(changes) => changes.filter_map(|rect| rect.intersection(whole)).collect::<hwc::Region>().rects().to_vec(),
+        None => vec![whole],
+    }
+}
+
+impl Sources {
+    /// Brings the conversion of `layer` up to date, if it needs one.
+    pub fn prepare(&mut self, layer: &Layer) {
+        let old = self.converted.remove(&layer.id);
+        let Some(Ok(pixels)) = layer.content.buffer().filter(|_| !is_plain(layer)).map(|buffer| buffer.read()) else {
+            return;
+        };
+        let size = layer.content.size();
+        let stale = stale_rects(old.as_ref().map(|old| &old.seen), layer);
+        let mut argb = old.map(|old| old.argb).unwrap_or_default();
+        argb.resize(Rect::from(size).area() as usize, 0);
+        for rect in stale {
+            for y in rect.y as usize..rect.bottom() as usize {
+                let row = &mut argb[y * size.width as usize + rect.x as usize..][..rect.width as usize];
+                pixels.decode_row(rect.x as usize, y, row);
+            }
+        }
+        self.converted.insert(layer.id, Converted { seen: Seen::of(layer), argb });
+    }
+
+    /// The pixels of a prepared layer; `None` if it has no buffer that can be read.
+    pub fn open<'a>(&'a self, layer: &'a Layer) -> Option<Source<'a>> {
+        let buffer = layer.content.buffer()?;
+        Some(if is_plain(layer) {
+            let stride = buffer.planes()[0].stride as usize / 4;
+            Source { storage: Storage::Shared(buffer.read().ok()?), format: buffer.format(), stride }
+        } else {
+            let format = if buffer.format().has_alpha() { Format::ARGB8888 } else { Format::XRGB8888 };
+            let storage = Storage::Converted(&self.converted.get(&layer.id)?.argb);
+            Source { storage, format, stride: buffer.size().width as usize }
+        })
+    }
+
+    pub fn retain(&mut self, is_live: &dyn Fn(LayerId) -> bool) {
+        self.converted.retain(|id, _| is_live(*id));
+    }
+}

@@ -1,0 +1,69 @@
+//! Menus and tooltips: placed as their positioner asks, and kept on the screen.
+
+use smithay::desktop::{PopupGrab, PopupKind, PopupManager, find_popup_root_surface, get_popup_toplevel_coords};
+use smithay::input::Seat;
+use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
+use smithay::utils::{Rectangle, Serial};
+use smithay::wayland::shell::xdg::{PopupSurface, PositionerState};
+
+use super::{Shell, geometry, surface_position};
+use crate::scene::Position;
+use crate::state::State;
+
+/// The popups of the window whose geometry has its corner at `corner`, bottom first.
+pub(super) fn of_window(window: &WlSurface, corner: Position) -> impl Iterator<Item = (WlSurface, Position)> {
+    let mut popups: Vec<(PopupKind, Position)> = PopupManager::popups_for_surface(window).collect();
+    // They come children first.
+    popups.reverse();
+    popups.into_iter().map(move |(popup, offset)| {
+        let surface = popup.wl_surface();
+        (surface.clone(), surface_position(corner + offset, geometry(surface)))
+    })
+}
+
+impl Shell {
+    pub fn add_popup(&mut self, popup: PopupSurface) {
+        // This fails only if the parent is gone, and then there is nothing to show.
+        let _ = self.popups.track_popup(popup.into());
+    }
+
+    pub fn remove_dead_popups(&mut self) {
+        self.popups.cleanup();
+        self.changed = true;
+    }
+
+    pub(super) fn commit_popup(&mut self, surface: &WlSurface) {
+        self.popups.commit(surface);
+        if let Some(PopupKind::Xdg(popup)) = self.popups.find_popup(surface)
+            && !popup.is_initial_configure_sent()
+        {
+            self.place_popup(&popup, popup.with_pending_state(|state| state.positioner));
+            let _ = popup.send_configure();
+        }
+    }
+
+    pub fn place_popup(&self, popup: &PopupSurface, positioner: PositionerState) {
+        let kind = PopupKind::from(popup.clone());
+        let Ok(root) = find_popup_root_surface(&kind) else { return };
+        let parent_corner = self.corner(geometry(&root)) + get_popup_toplevel_coords(&kind);
+        let screen = Rectangle::new(
+            Position::from((self.area.x, self.area.y)) - parent_corner,
+            (self.area.width, self.area.height).into(),
+        );
+        popup.with_pending_state(|state| {
+            state.positioner = positioner;
+            state.geometry = positioner.get_unconstrained_geometry(screen);
+        });
+    }
+
+    /// Gives `popup` the seat's input, if its window has the focus; otherwise dismisses it.
+    pub fn grab_popup(&mut self, popup: PopupSurface, seat: &Seat<State>, serial: Serial) -> Option<PopupGrab<State>> {
+        let popup = PopupKind::from(popup);
+        let root = find_popup_root_surface(&popup).ok()?;
+        if self.focused() != Some(&root) {
+            let _ = PopupManager::dismiss_popup(&root, &popup);
+            return None;
+        }
+        self.popups.grab_popup(root, popup, seat, serial).ok()
+    }
+}

@@ -1,0 +1,125 @@
+//! The daemon's listening sockets in `XDG_RUNTIME_DIR`.
+
+use std::fs::{self, File, Permissions};
+use std::io;
+use std::os::unix::fs::{FileTypeExt, OpenOptionsExt, PermissionsExt};
+use std::os::unix::net::{UnixListener, UnixStream};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail};
+use calloop::generic::Generic;
+use calloop::{Interest, Mode, PostAction};
+use nix::fcntl::{Flock, FlockArg};
+use nix::sys::socket::{getsockopt, sockopt};
+use nix::unistd::geteuid;
+use slog::warn;
+
+use crate::state::{Loop, State};
+
+pub const CONTROL_SUFFIX: &str = ".ctl";
+
+pub fn runtime_dir() -> Result<PathBuf> {
+    let dir = std::env::var_os("XDG_RUNTIME_DIR").filter(|dir| !dir.is_empty()).map(PathBuf::from);
+    let dir =
+        dir.context("XDG_RUNTIME_DIR is not set; set it to a private folder, as in XDG_RUNTIME_DIR=$(mktemp -d)")?;
+    if !dir.is_absolute() || !dir.is_dir() {
+        bail!("XDG_RUNTIME_DIR is {dir:?}, which is not the full path of a folder; create it or set another");
+    }
+    Ok(dir)
+}
+
+/// Who may connect to a socket.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Audience {
+    /// Whoever can reach the folder.
+    Anyone,
+    /// The daemon's user and root.
+    Owner,
+}
+
+/// A socket name that is ours. Dropping it removes the files.
+pub struct Sockets {
+    dir: PathBuf,
+    name: String,
+    files: Vec<PathBuf>,
+    _lock: Flock<File>,
+}
+
+impl Sockets {
+    /// Takes `name`, or the first free one, with the lock file that libwayland uses.
+    pub fn claim(name: Option<&str>) -> Result<Sockets> {
+        let dir = runtime_dir()?;
+        let candidates: Vec<String> = match name {
+            Some(name) if name.is_empty() || name.contains('/') => {
+                bail!("{name:?} is no socket name; give a plain name, and set the folder with XDG_RUNTIME_DIR")
+            }
+            Some(name) => vec![name.to_owned()],
+            // Clients with no WAYLAND_DISPLAY try wayland-0, and those are not meant for us.
+            None => (1..=32).map(|number| format!("wayland-{number}")).collect(),
+        };
+        for name in &candidates {
+            let path = dir.join(format!("{name}.lock"));
+            let file = File::options().create(true).append(true).mode(0o660).open(&path);
+            let file =
+                file.with_context(|| format!("XDG_RUNTIME_DIR must be writable by this user: {}", path.display()))?;
+            if let Ok(lock) = Flock::lock(file, FlockArg::LockExclusiveNonblock) {
+                return Ok(Sockets { dir, name: name.clone(), files: vec![path], _lock: lock });
+            }
+        }
+        bail!("the socket name {} is in use by another compositor; choose another with --socket", candidates[0])
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Listens on our name plus `suffix`, and hands each admitted connection to `accept`.
+    pub fn listen(
+        &mut self,
+        event_loop: &Loop,
+        suffix: &str,
+        audience: Audience,
+        accept: fn(&mut State, UnixStream) -> Result<()>,
+    ) -> Result<()> {
+        let path = self.dir.join(format!("{}{suffix}", self.name));
+        let bind = || -> io::Result<UnixListener> {
+            // We hold the lock, so a socket here is what a killed daemon left behind.
+            if fs::symlink_metadata(&path).is_ok_and(|old| old.file_type().is_socket()) {
+                fs::remove_file(&path)?;
+            }
+            let listener = UnixListener::bind(&path)?;
+            let mode = if audience == Audience::Owner { 0o600 } else { 0o666 };
+            fs::set_permissions(&path, Permissions::from_mode(mode))?;
+            listener.set_nonblocking(true)?;
+            Ok(listener)
+        };
+        let listener = bind().with_context(|| format!("cannot listen on {}; try another --socket", path.display()))?;
+        self.files.push(path);
+
+        event_loop.insert_source(Generic::new(listener, Interest::READ, Mode::Level), move |_, listener, state| {
+            if let Ok((stream, _)) = listener.accept()
+                && let Err(error) = admit(&stream, audience).and_then(|()| accept(state, stream))
+            {
+                warn!(state.log, "refused a connection: {error:#}");
+            }
+            Ok(PostAction::Continue)
+        })?;
+        Ok(())
+    }
+}
+
+fn admit(stream: &UnixStream, audience: Audience) -> Result<()> {
+    let user = getsockopt(stream, sockopt::PeerCredentials)?.uid();
+    if audience == Audience::Owner && user != 0 && user != geteuid().as_raw() {
+        bail!("user {user} is neither root nor the user that hwcd runs as");
+    }
+    Ok(())
+}
+
+impl Drop for Sockets {
+    fn drop(&mut self) {
+        for file in self.files.iter().rev() {
+            let _ = fs::remove_file(file);
+        }
+    }
+}
