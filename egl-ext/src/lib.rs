@@ -8,6 +8,6 @@ mod allocator;
 mod device;
 mod egl;
 
-pub use allocator::{Allocation, Allocator, Request, Source};
+pub use allocator::{Allocation, Allocator, Purpose, Request, Source};
 pub use device::Device;
 pub use egl::{Config, Context, Display, Egl, EglError, FlaggedBy, Image, sys};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use egl_ext::Request;
+use egl_ext::{Purpose, Request};
 use hwc::buffer::{Access, Buffer, Format, Origin};
 use hwc::{Content, Layer, Lease, PlaneKind, Rect, Seen, Transform};
 
@@ -45,8 +45,12 @@ impl Sprite {
 
 fn copy_of(image: &Lease, backend: &Backend) -> std::io::Result<Arc<Buffer>> {
     let size = backend.display.cursor_size();
-    let request =
-        Request { width: size.width as u32, height: size.height as u32, format: Format::ARGB8888, cpu_access: true };
+    let request = Request {
+        width: size.width as u32,
+        height: size.height as u32,
+        format: Format::ARGB8888,
+        purpose: Purpose::CpuScanout,
+    };
     let copy = backend.allocator.allocate(request)?.buffer;
     let (plane, pixels) = (&copy.planes()[0], image.read()?);
     let mut view = plane.memory.view(Access::ReadWrite)?;

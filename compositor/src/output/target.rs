@@ -29,7 +29,7 @@ impl FramebufferTarget {
             .target_format(allocator, &|format| primary.takes(format.fourcc(), Modifier::Invalid))
             .context("its primary plane takes no format that the renderer can draw")?;
         let (width, height) = (size.width as u32, size.height as u32);
-        let request = Request { width, height, format: choice.format, cpu_access: choice.cpu_access };
+        let request = Request { width, height, format: choice.format, purpose: choice.purpose };
         let first = allocator.allocate(request).context("cannot allocate its framebuffer target")?;
         Ok(FramebufferTarget {
             swapchain: Swapchain::new(first.buffer),

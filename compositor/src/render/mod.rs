@@ -7,7 +7,7 @@ mod sources;
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use egl_ext::{Allocator, Config, Device};
+use egl_ext::{Allocator, Config, Device, Purpose};
 pub use gles::Gles;
 use hwc::buffer::{Buffer, Format, Modifier, Origin};
 use hwc::{Composition, Layer, LayerId, Rect, Region, Sink, Size};
@@ -20,7 +20,7 @@ use crate::control::status::RendererStatus;
 /// What a renderer wants to draw into.
 pub struct TargetFormat {
     pub format: Format,
-    pub cpu_access: bool,
+    pub purpose: Purpose,
     pub egl_config: Option<Config>,
 }
 

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use egl_ext::Allocator;
+use egl_ext::{Allocator, Purpose};
 use hwc::buffer::{Access, Buffer, Format};
 use hwc::{Affine, Composition, Content, Layer, LayerId, Rect, RectF, Region, Transform};
 use pixman::{Filter, FormatCode, Image, ImageRef, Operation, Repeat, Solid};
@@ -94,7 +94,7 @@ impl Renderer for Software {
     fn target_format(&self, _: &Allocator, plane_takes: &dyn Fn(Format) -> bool) -> Option<TargetFormat> {
         let format =
             Format::ALL.iter().copied().find(|&format| format_code(format).is_some() && plane_takes(format))?;
-        Some(TargetFormat { format, cpu_access: true, egl_config: None })
+        Some(TargetFormat { format, purpose: Purpose::CpuScanout, egl_config: None })
     }
 
     fn draw(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<()> {

@@ -16,6 +16,13 @@ const MAX_PLANES: usize = 4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct BufferId(u64);
 
+impl BufferId {
+    fn next() -> BufferId {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        BufferId(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
 /// Where a buffer came from, which decides who may be given its descriptors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
@@ -86,8 +93,6 @@ pub struct Buffer {
 
 impl Buffer {
     pub fn new(shape: Shape, planes: Vec<Plane>, origin: Origin) -> Result<Buffer, BufferError> {
-        static NEXT_ID: AtomicU64 = AtomicU64::new(1);
-
         shape.check_size()?;
         let mut layouts = shape.format.planes(shape.width, shape.height);
         let (needed, given) = (layouts.len(), planes.len());
@@ -109,8 +114,7 @@ impl Buffer {
                 return Err(BufferError::OutOfBounds { plane: index, end, size });
             }
         }
-        let id = BufferId(NEXT_ID.fetch_add(1, Ordering::Relaxed));
-        Ok(Buffer { id, shape, planes, origin, color: YuvColor::default() })
+        Ok(Buffer { id: BufferId::next(), shape, planes, origin, color: YuvColor::default() })
     }
 
     /// A linear buffer whose planes follow one another in `memory`, from `offset`.
@@ -139,9 +143,9 @@ impl Buffer {
         Buffer::packed(shape, Arc::new(memory), 0, stride, origin).map_err(io::Error::other)
     }
 
-    /// Says how the buffer's YUV samples turn into RGB.
-    pub fn with_color(self, color: YuvColor) -> Buffer {
-        Buffer { color, ..self }
+    /// Another buffer on the same pixels, whose YUV samples turn into RGB by `color`.
+    pub fn with_color(&self, color: YuvColor) -> Buffer {
+        Buffer { id: BufferId::next(), color, planes: self.planes.clone(), ..*self }
     }
 
     pub fn id(&self) -> BufferId {
@@ -162,6 +166,11 @@ impl Buffer {
 
     pub fn origin(&self) -> Origin {
         self.origin
+    }
+
+    /// Whether any of its planes lies in protected memory.
+    pub fn is_protected(&self) -> bool {
+        self.planes.iter().any(|plane| plane.memory.is_protected())
     }
 
     pub fn color(&self) -> YuvColor {

@@ -7,6 +7,7 @@
 mod buffer;
 mod decode;
 mod format;
+mod mark;
 mod memory;
 mod sigbus;
 

@@ -14,6 +14,7 @@ use nix::sys::memfd::{MFdFlags, memfd_create};
 use nix::sys::mman::{MapFlags, ProtFlags, mmap, munmap};
 use nix::sys::statfs::fstatfs;
 
+use crate::mark;
 use crate::sigbus::Guard;
 
 const DMA_BUF_MAGIC: u32 = 0x444d_4142;
@@ -42,6 +43,7 @@ pub struct Memory {
     len: usize,
     id: MemoryId,
     is_dma_buf: bool,
+    is_protected: bool,
     readable: OnceLock<Mapping>,
     writable: OnceLock<Mapping>,
 }
@@ -75,12 +77,26 @@ impl Memory {
         Self::over(Arc::new(file), len)
     }
 
+    /// As [`sealed`](Self::sealed), with the mark of protected content.
+    pub fn sealed_protected(len: usize) -> io::Result<Memory> {
+        Self::sealed(&mark::NAME.to_string_lossy(), len)
+    }
+
+    /// Marks a dma-buf as holding protected content, for everyone who will ever have it.
+    pub fn protect(dma_buf: OwnedFd) -> io::Result<Memory> {
+        mark::set_on_dma_buf(dma_buf.as_fd())?;
+        let memory = Self::new(dma_buf)?;
+        // Kernels before 5.3 have no names, and a lost mark must not go unnoticed.
+        if memory.is_protected { Ok(memory) } else { Err(io::Error::other("the kernel did not keep the mark")) }
+    }
+
     fn over(file: Arc<File>, len: usize) -> io::Result<Memory> {
         let metadata = file.metadata()?;
         Ok(Memory {
             len,
             id: MemoryId { device: metadata.dev(), inode: metadata.ino() },
             is_dma_buf: fstatfs(&file)?.filesystem_type().0 as u32 == DMA_BUF_MAGIC,
+            is_protected: mark::is_set(file.as_fd()),
             file,
             readable: OnceLock::new(),
             writable: OnceLock::new(),
@@ -97,6 +113,11 @@ impl Memory {
 
     pub fn is_dma_buf(&self) -> bool {
         self.is_dma_buf
+    }
+
+    /// Whether the memory was allocated for protected content, by any process.
+    pub fn is_protected(&self) -> bool {
+        self.is_protected
     }
 
     /// Whether every byte exists and nobody can take one away.
@@ -234,6 +255,17 @@ mod tests {
         file.set_len(0).unwrap();
         assert_eq!(std::hint::black_box(view.bytes())[100_000], 0);
         assert!(memory.has_faulted());
+    }
+
+    #[test]
+    fn the_protected_mark_outlives_its_first_holder_and_survives_reopening() {
+        let original = Memory::sealed_protected(4096).unwrap();
+        let passed_on = original.as_fd().try_clone_to_owned().unwrap();
+        drop(original);
+        let reopened = File::open(format!("/proc/self/fd/{}", passed_on.as_raw_fd())).unwrap();
+        assert!(Memory::new(reopened.into()).unwrap().is_protected());
+        assert!(Memory::with_len(passed_on, 16).unwrap().is_protected());
+        assert!(!Memory::sealed("test", 4096).unwrap().is_protected());
     }
 
     #[test]

@@ -13,7 +13,7 @@ use std::rc::Rc;
 use std::sync::{Arc, Weak};
 
 use anyhow::{Result, ensure};
-use egl_ext::{Allocator, Config, Device, Display, Egl};
+use egl_ext::{Allocator, Config, Device, Display, Egl, Purpose};
 use hwc::buffer::{Access, Buffer, BufferId, Format, Modifier};
 use hwc::{Composition, Content, Layer, LayerId, Lease, Rect, Region};
 
@@ -145,8 +145,9 @@ impl Renderer for Gles {
         let config =
             self.gl.display().choose_framebuffer_target(|format| self.can_target(allocator, plane_takes, format))?;
         // Two devices have only the linear layout in common.
-        let cpu_access = !(self.on_gpu && self.shares_device(allocator));
-        Some(TargetFormat { format: config.format?, cpu_access, egl_config: Some(config) })
+        let purpose =
+            if self.on_gpu && self.shares_device(allocator) { Purpose::GpuScanout } else { Purpose::CpuScanout };
+        Some(TargetFormat { format: config.format?, purpose, egl_config: Some(config) })
     }
 
     fn gpu(&self) -> Option<u64> {
