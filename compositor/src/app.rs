@@ -44,11 +44,12 @@ impl App {
         let mut command = Command::new(program);
         command.args(arguments).env("WAYLAND_DISPLAY", socket).env("XDG_SESSION_TYPE", "wayland");
         command.env_remove("WAYLAND_SOCKET").env_remove("DISPLAY");
-        // SAFETY: both calls are async-signal-safe.
+        // SAFETY: these calls are async-signal-safe.
         unsafe {
             command.pre_exec(|| {
                 // The event loop blocks the signals that it reads, and a child inherits that.
                 SigSet::empty().thread_set_mask()?;
+                crate::process::restore_descriptor_limit()?;
                 Ok(setsid().map(drop)?)
             });
         }

@@ -15,12 +15,13 @@ use crate::protocols::{self, Protocols};
 use crate::shell::Shell;
 use crate::sockets::{Audience, CONTROL_SUFFIX, Sockets};
 use crate::state::{Loop, State};
-use crate::{control, render};
+use crate::{control, process, render};
 
 /// Runs the compositor until its app ends or a signal stops it. Returns the exit status.
 pub fn run(options: &Hwcd, log: &Logger) -> Result<u8> {
     // This blocks the signals, which must happen before a driver starts threads.
     let signals = Signals::new(&[Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP, Signal::SIGCHLD])?;
+    process::raise_descriptor_limit()?;
     let mut event_loop: EventLoop<'static, State> = EventLoop::try_new()?;
     let handle = event_loop.handle();
 

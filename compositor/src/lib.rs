@@ -12,6 +12,7 @@ mod input;
 pub mod log;
 mod output;
 pub mod probe;
+mod process;
 mod protocols;
 mod render;
 mod scene;

@@ -7,7 +7,9 @@
 mod allocator;
 mod device;
 mod egl;
+mod timeline;
 
 pub use allocator::{Allocation, Allocator, Purpose, Request, Source};
 pub use device::Device;
 pub use egl::{Config, Context, Display, Egl, EglError, FlaggedBy, Image, sys};
+pub use timeline::Timeline;

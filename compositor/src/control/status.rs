@@ -3,6 +3,8 @@
 use hwc::{Layer, Mode, Placement, PlaneKind};
 use serde::{Deserialize, Serialize};
 
+use crate::render::Renderer;
+
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Status {
     pub version: String,
@@ -104,6 +106,8 @@ pub struct LayerStatus {
     pub plane: Option<String>,
     /// Why it has no plane.
     pub reason: Option<String>,
+    /// How the renderer reads a composed buffer: "egl-image" or "copy".
+    pub import: Option<String>,
 }
 
 pub fn plane_kind_name(kind: PlaneKind) -> &'static str {
@@ -115,7 +119,7 @@ pub fn plane_kind_name(kind: PlaneKind) -> &'static str {
 }
 
 impl LayerStatus {
-    pub(crate) fn new(layer: &Layer, placement: Placement) -> LayerStatus {
+    pub(crate) fn new(layer: &Layer, placement: Placement, renderer: &dyn Renderer) -> LayerStatus {
         let (plane, reason) = match placement {
             Placement::Plane(slot) => (Some(plane_kind_name(slot.kind).to_owned()), None),
             Placement::Target(reason) => (None, Some(reason.to_string())),
@@ -123,6 +127,8 @@ impl LayerStatus {
         };
         let hwc::Rect { x, y, width, height } = layer.dst;
         let format = layer.content.buffer().map(|buffer| buffer.format().to_string());
-        LayerStatus { id: layer.id.0, x, y, width, height, format, plane, reason }
+        let composed = layer.content.buffer().filter(|_| matches!(placement, Placement::Target(_)));
+        let import = composed.map(|buffer| if renderer.has_imported(buffer) { "egl-image" } else { "copy" }.to_owned());
+        LayerStatus { id: layer.id.0, x, y, width, height, format, plane, reason, import }
     }
 }

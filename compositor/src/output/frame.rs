@@ -112,7 +112,7 @@ impl Pipeline {
         counters.composed_pixels += pixels.unwrap_or(0);
         display.commit(self.connector, plan.frame(target))?;
         counters.commits += 1;
-        self.in_flight = Some(InFlight::new(&plan, paced));
+        self.in_flight = Some(InFlight::new(&plan, paced, *renderer));
         Ok(())
     }
 
@@ -125,7 +125,7 @@ impl Pipeline {
 }
 
 impl InFlight {
-    fn new(plan: &Plan<'_>, paced: &[&Item]) -> InFlight {
+    fn new(plan: &Plan<'_>, paced: &[&Item], renderer: &dyn Renderer) -> InFlight {
         let on_planes = plan.placements().filter(|(_, placement)| matches!(placement, Placement::Plane(_)));
         let on_planes: Vec<hwc::LayerId> = on_planes.map(|(layer, _)| layer.id).collect();
         let mut feedback = Feedback::default();
@@ -136,7 +136,7 @@ impl InFlight {
         }
         InFlight {
             feedback,
-            layers: plan.placements().map(|(layer, placement)| LayerStatus::new(layer, placement)).collect(),
+            layers: plan.placements().map(|(layer, placement)| LayerStatus::new(layer, placement, renderer)).collect(),
             _leases: plan.placements().filter_map(|(layer, _)| layer.content.buffer().cloned()).collect(),
         }
     }

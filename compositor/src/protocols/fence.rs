@@ -1,6 +1,7 @@
 //! Holds a commit back until its buffer has been drawn.
 
 use std::cell::RefCell;
+use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
 
 use calloop::generic::Generic;
@@ -18,7 +19,7 @@ struct Waits(RefCell<Vec<(Barrier, RegistrationToken)>>);
 
 /// Delays the commit that `surface` is making until `fence` is readable. A dma-buf is, once
 /// its writers are done; so is a sync file, once it has signalled.
-pub fn hold_commit(event_loop: &Loop, surface: &WlSurface, fence: BorrowedFd<'_>) -> anyhow::Result<()> {
+pub fn hold_commit(event_loop: &Loop, surface: &WlSurface, fence: BorrowedFd<'_>) -> io::Result<()> {
     if poll(&mut [PollFd::new(fence.as_fd(), PollFlags::POLLIN)], PollTimeout::ZERO) == Ok(1) {
         return Ok(());
     }
@@ -26,14 +27,16 @@ pub fn hold_commit(event_loop: &Loop, surface: &WlSurface, fence: BorrowedFd<'_>
     add_blocker(surface, barrier.clone());
     let (signal, client) = (barrier.clone(), surface.client());
     let source = Generic::new(fence.try_clone_to_owned()?, Interest::READ, Mode::OneShot);
-    let token = event_loop.insert_source(source, move |_, _, state| {
-        signal.signal();
-        if let Some(client) = &client {
-            let wayland = state.wayland.clone();
-            state.client_compositor_state(client).blocker_cleared(state, &wayland);
-        }
-        Ok(PostAction::Remove)
-    })?;
+    let token = event_loop
+        .insert_source(source, move |_, _, state| {
+            signal.signal();
+            if let Some(client) = &client {
+                let wayland = state.wayland.clone();
+                state.client_compositor_state(client).blocker_cleared(state, &wayland);
+            }
+            Ok(PostAction::Remove)
+        })
+        .map_err(|error| error.error)?;
     with_states(surface, |states| {
         let mut waits = states.data_map.get_or_insert(Waits::default).0.borrow_mut();
         waits.retain(|(barrier, _)| !barrier.is_signaled());

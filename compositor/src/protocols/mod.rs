@@ -1,12 +1,19 @@
 //! The Wayland protocols: smithay's where they serve, behind checks of what clients send.
 
 mod buffer;
+mod color;
+mod dispatch;
 mod dmabuf;
 mod fence;
+mod generated;
+mod native;
 mod picture;
 mod seat;
 mod shm;
+mod staged;
 mod surface;
+mod syncobj;
+mod tbm;
 mod vet;
 mod xdg;
 
@@ -42,6 +49,7 @@ pub struct Protocols {
     compositor: CompositorState,
     xdg_shell: XdgShellState,
     data_device: DataDeviceState,
+    allocations: native::Allocations,
     pub seats: SeatState<State>,
 }
 
@@ -51,6 +59,10 @@ impl Protocols {
         let compositor = CompositorState::new_v6::<State>(wayland);
         shm::create_global(wayland);
         dmabuf::create_global(wayland, backend, renderer)?;
+        native::create_global(wayland);
+        tbm::create_global(wayland);
+        color::create_global(wayland);
+        syncobj::create_global(wayland, renderer.gpu().into_iter().chain(backend.allocator.device()));
         OutputManagerState::new_with_xdg_output::<State>(wayland);
         PresentationState::new::<State>(wayland, nix::libc::CLOCK_MONOTONIC as u32);
         SinglePixelBufferState::new::<State>(wayland);
@@ -61,6 +73,7 @@ impl Protocols {
             compositor,
             xdg_shell: XdgShellState::new_with_capabilities::<State>(wayland, [WmCapabilities::Fullscreen]),
             data_device: DataDeviceState::new::<State>(wayland),
+            allocations: native::Allocations::default(),
             seats: SeatState::new(),
         })
     }

@@ -1,14 +1,16 @@
 //! `wl_shm`. It is ours and not smithay's because a pool must be a [`Memory`] like any other:
 //! YUV formats work, and what is known about the memory holds here too.
 
+use std::io;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use hwc::buffer::{Access, Buffer, Format, Memory, Origin, Shape};
+use smithay::reexports::wayland_server::DisplayHandle;
 use smithay::reexports::wayland_server::protocol::wl_shm::{self, Error, WlShm};
 use smithay::reexports::wayland_server::protocol::wl_shm_pool::{self, WlShmPool};
-use smithay::reexports::wayland_server::{Client, DataInit, Dispatch, DisplayHandle, GlobalDispatch, New, Resource};
 
 use super::buffer::BufferData;
+use super::dispatch::{Call, Fault, Handled, dispatch, global};
 use crate::state::State;
 
 pub fn create_global(wayland: &DisplayHandle) {
@@ -27,81 +29,54 @@ fn code_of(format: Format) -> u32 {
 /// Buffers keep the mapping that they were made from, so a resize never moves pixels in use.
 struct Pool(Mutex<Arc<Memory>>);
 
-fn mapped(memory: std::io::Result<Memory>) -> Result<Arc<Memory>, String> {
+fn mapped(memory: io::Result<Arc<Memory>>) -> Result<Arc<Memory>, Fault> {
     let map = |memory: Arc<Memory>| memory.view(Access::Read).map(|_| memory);
-    memory.map(Arc::new).and_then(map).map_err(|error| format!("cannot map the pool: {error}"))
+    memory.and_then(map).map_err(|error| Fault::new(Error::InvalidFd, format!("cannot map the pool: {error}")))
 }
 
-impl GlobalDispatch<WlShm, ()> for State {
-    fn bind(
-        _: &mut State,
-        _: &DisplayHandle,
-        _: &Client,
-        resource: New<WlShm>,
-        _: &(),
-        init: &mut DataInit<'_, State>,
-    ) {
-        let shm = init.init(resource, ());
-        Format::ALL.iter().filter_map(|&format| code_of(format).try_into().ok()).for_each(|format| shm.format(format));
-    }
+fn greet(_: &mut State, shm: &WlShm, _: &()) {
+    Format::ALL.iter().filter_map(|&format| code_of(format).try_into().ok()).for_each(|format| shm.format(format));
 }
 
-impl Dispatch<WlShm, ()> for State {
-    fn request(
-        _: &mut State,
-        _: &Client,
-        shm: &WlShm,
-        request: wl_shm::Request,
-        _: &(),
-        _: &DisplayHandle,
-        init: &mut DataInit<'_, State>,
-    ) {
-        let wl_shm::Request::CreatePool { id, fd, size } = request else { return };
+fn on_shm(call: Call<'_, '_, WlShm, ()>, request: wl_shm::Request) -> Handled {
+    if let wl_shm::Request::CreatePool { id, fd, size } = request {
         if size <= 0 {
-            return shm.post_error(Error::InvalidStride, format!("{size} is no pool size"));
+            return Err(Fault::new(Error::InvalidStride, format!("{size} is no pool size")));
         }
-        match mapped(Memory::with_len(fd, size as usize)) {
-            Ok(memory) => drop(init.init(id, Pool(Mutex::new(memory)))),
-            Err(message) => shm.post_error(Error::InvalidFd, message),
-        }
+        let memory = mapped(call.state.protocols.allocations.recognise(Memory::with_len(fd, size as usize)))?;
+        call.init.init(id, Pool(Mutex::new(memory)));
     }
+    Ok(())
 }
 
-impl Dispatch<WlShmPool, Pool> for State {
-    fn request(
-        _: &mut State,
-        _: &Client,
-        pool: &WlShmPool,
-        request: wl_shm_pool::Request,
-        data: &Pool,
-        _: &DisplayHandle,
-        init: &mut DataInit<'_, State>,
-    ) {
-        let mut memory = data.0.lock().unwrap_or_else(PoisonError::into_inner);
-        match request {
-            wl_shm_pool::Request::CreateBuffer { id, offset, width, height, stride, format } => {
-                let code = u32::from(format);
-                let Some(&format) = Format::ALL.iter().find(|&&format| code_of(format) == code) else {
-                    return pool.post_error(Error::InvalidFormat, format!("format {code:#x} is not offered"));
-                };
-                if offset < 0 || stride < 0 {
-                    return pool.post_error(Error::InvalidStride, "the offset and the stride cannot be negative");
-                }
-                let shape = Shape::linear(width as u32, height as u32, format);
-                match Buffer::packed(shape, memory.clone(), offset as u32, stride as u32, Origin::Shm) {
-                    Ok(buffer) => drop(init.init(id, BufferData::new(Arc::new(buffer)))),
-                    Err(error) => pool.post_error(Error::InvalidStride, error.to_string()),
-                }
-            }
-            wl_shm_pool::Request::Resize { size } => {
-                let grown = usize::try_from(size).ok().filter(|size| *size >= memory.size());
-                let grown = grown.ok_or_else(|| format!("a pool of {} bytes cannot shrink to {size}", memory.size()));
-                match grown.and_then(|size| mapped(memory.resized(size))) {
-                    Ok(resized) => *memory = resized,
-                    Err(message) => pool.post_error(Error::InvalidFd, message),
-                }
-            }
-            _ => {}
+fn on_pool(call: Call<'_, '_, WlShmPool, Pool>, request: wl_shm_pool::Request) -> Handled {
+    let mut memory = call.data.0.lock().unwrap_or_else(PoisonError::into_inner);
+    match request {
+        wl_shm_pool::Request::CreateBuffer { offset, stride, .. } if offset < 0 || stride < 0 => {
+            return Err(Fault::new(Error::InvalidStride, "the offset and the stride cannot be negative"));
         }
+        wl_shm_pool::Request::CreateBuffer { id, offset, width, height, stride, format } => {
+            let code = u32::from(format);
+            let format = Format::ALL.iter().find(|&&format| code_of(format) == code);
+            let format =
+                format.ok_or_else(|| Fault::new(Error::InvalidFormat, format!("format {code:#x} is not offered")))?;
+            let shape = Shape::linear(width as u32, height as u32, *format);
+            let buffer = Buffer::packed(shape, memory.clone(), offset as u32, stride as u32, Origin::Shm);
+            call.init
+                .init(id, BufferData::new(Arc::new(buffer.map_err(|error| Fault::new(Error::InvalidStride, error))?)));
+        }
+        wl_shm_pool::Request::Resize { size } if i64::from(size) < memory.size() as i64 => {
+            return Err(Fault::new(
+                Error::InvalidFd,
+                format!("a pool of {} bytes cannot shrink to {size}", memory.size()),
+            ));
+        }
+        wl_shm_pool::Request::Resize { size } => *memory = mapped(memory.resized(size as usize).map(Arc::new))?,
+        _ => {}
     }
+    Ok(())
 }
+
+global!(WlShm: (), bound: greet);
+dispatch!(WlShm: (), request: on_shm);
+dispatch!(WlShmPool: Pool, request: on_pool);

@@ -3,43 +3,27 @@
 //! Buffers and damage go around smithay's own bookkeeping, which releases a buffer as soon as
 //! it is replaced, and applies a subsurface's state before that surface has committed it.
 
-use std::cell::RefCell;
-use std::os::fd::AsFd;
-
 use hwc::Rect;
-use smithay::reexports::wayland_server::protocol::wl_buffer::WlBuffer;
 use smithay::reexports::wayland_server::protocol::wl_callback::WlCallback;
 use smithay::reexports::wayland_server::protocol::wl_compositor::WlCompositor;
 use smithay::reexports::wayland_server::protocol::wl_region::{self, WlRegion};
-use smithay::reexports::wayland_server::protocol::wl_shm;
 use smithay::reexports::wayland_server::protocol::wl_subcompositor::{self, WlSubcompositor};
 use smithay::reexports::wayland_server::protocol::wl_subsurface::{self, WlSubsurface};
 use smithay::reexports::wayland_server::protocol::wl_surface::{self, WlSurface};
 use smithay::reexports::wayland_server::{Client, Resource, WEnum, delegate_dispatch, delegate_global_dispatch};
 use smithay::wayland::compositor::{
-    Cacheable, CompositorClientState, CompositorHandler, CompositorState, RegionUserData, SubsurfaceUserData,
-    SurfaceUserData, get_children, get_parent, with_states,
+    CompositorClientState, CompositorHandler, CompositorState, RegionUserData, SubsurfaceUserData, SurfaceUserData,
+    get_children, get_parent, with_states,
 };
 
-use super::buffer::{BufferData, content_of};
 use super::picture::{Picture, Update};
+use super::staged::{hand_over, stage};
 use super::vet::{bounded, bounded_rect, reject, vetted_dispatch};
 use super::{ClientState, fence};
 use crate::state::State;
 
 /// Surface trees are walked by recursion.
 const MAX_TREE_DEPTH: usize = 64;
-
-/// What a client has asked for since its last commit.
-#[derive(Default)]
-struct Staged {
-    buffer: Option<Option<WlBuffer>>,
-    update: Update,
-}
-
-fn stage<T>(surface: &WlSurface, action: impl FnOnce(&mut Staged) -> T) -> T {
-    with_states(surface, |states| action(&mut states.data_map.get_or_insert(RefCell::<Staged>::default).borrow_mut()))
-}
 
 fn vet_surface(state: &mut State, surface: &WlSurface, request: wl_surface::Request) -> Option<wl_surface::Request> {
     use wl_surface::{Error, Request};
@@ -66,35 +50,10 @@ fn vet_surface(state: &mut State, surface: &WlSurface, request: wl_surface::Requ
         Request::SetBufferTransform { transform: WEnum::Unknown(value) } => {
             return reject(surface, Error::InvalidTransform, format!("{value} is no transform"));
         }
-        Request::Commit => return hand_over(state, surface).then_some(request),
+        Request::Commit => return hand_over(state, surface).map(|()| request),
         other => return Some(other),
     }
     None
-}
-
-/// Passes the staged state to the commit that is about to be made. Returns whether it may be.
-fn hand_over(state: &mut State, surface: &WlSurface) -> bool {
-    let Staged { buffer, mut update } = stage(surface, std::mem::take);
-    if let Some(Some(resource)) = &buffer
-        && let Some(BufferData { buffer, .. }) = resource.data::<BufferData>()
-    {
-        let mut memories = buffer.planes().iter().map(|plane| &plane.memory);
-        if memories.clone().any(|memory| memory.has_faulted()) {
-            resource.post_error(wl_shm::Error::InvalidFd, "the buffer's file is shorter than the buffer");
-            return false;
-        }
-        let held = memories.try_for_each(|memory| match memory.is_dma_buf() {
-            true => fence::hold_commit(&state.event_loop, surface, memory.as_fd()),
-            false => Ok(()),
-        });
-        if let Err(error) = held {
-            resource.post_error(0u32, format!("cannot wait for the buffer's fence: {error}"));
-            return false;
-        }
-    }
-    update.content = buffer.map(|buffer| buffer.as_ref().and_then(content_of));
-    with_states(surface, |states| update.merge_into(states.cached_state.get::<Update>().pending(), &state.wayland));
-    true
 }
 
 fn vet_region(_: &mut State, _: &WlRegion, mut request: wl_region::Request) -> Option<wl_region::Request> {
@@ -166,6 +125,7 @@ impl CompositorHandler for State {
 
     fn destroyed(&mut self, surface: &WlSurface) {
         fence::abandon(self, surface);
+        stage(surface, std::mem::take);
         with_states(surface, |states| Picture::of(states).clear());
         self.shell.commit(surface);
         self.outputs.mark_dirty();

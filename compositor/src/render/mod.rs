@@ -30,8 +30,8 @@ pub trait Renderer {
     /// The target to use on a plane that takes the formats for which `plane_takes` is true.
     fn target_format(&self, allocator: &Allocator, plane_takes: &dyn Fn(Format) -> bool) -> Option<TargetFormat>;
 
-    /// The `dev_t` of the GPU that clients should allocate for.
-    fn gpu(&self) -> Option<u64> {
+    /// The GPU that clients should allocate for.
+    fn gpu(&self) -> Option<&Arc<Device>> {
         None
     }
 
@@ -44,6 +44,11 @@ pub trait Renderer {
     /// fails this is refused when its client creates it.
     fn can_read(&mut self, buffer: &Arc<Buffer>) -> bool {
         buffer.read().is_ok()
+    }
+
+    /// Whether it reads `buffer` as an EGLImage, and not by copying.
+    fn has_imported(&self, _buffer: &Buffer) -> bool {
+        false
     }
 
     /// Redraws `damage` in `target`. Every pixel there is written, whatever the layers are.

@@ -90,11 +90,14 @@ impl Allocator {
             (_, Some(_)) => &[Source::Gbm, Source::Dumb],
             (_, None) => &[Source::Memfd],
         };
-        order.iter().fold(Err(io::ErrorKind::Unsupported.into()), |found, &source| {
-            found.or_else(|_| {
-                Ok(Allocation { buffer: sources::allocate(source, self.device.as_deref(), request)?, source })
-            })
-        })
+        let mut failure = io::Error::from(io::ErrorKind::Unsupported);
+        for &source in order {
+            match sources::allocate(source, self.device.as_deref(), request) {
+                Ok(buffer) => return Ok(Allocation { buffer, source }),
+                Err(error) => failure = error,
+            }
+        }
+        Err(failure)
     }
 
     /// Whether a buffer that a GPU renders and the display scans out can be had in `format`.

@@ -64,7 +64,7 @@ impl Memory {
 
     /// The same file at another length.
     pub fn resized(&self, len: usize) -> io::Result<Memory> {
-        Self::over(self.file.clone(), len)
+        Ok(Memory { is_protected: self.is_protected, ..Self::over(self.file.clone(), len)? })
     }
 
     /// New zeroed memory, sealed at its size.

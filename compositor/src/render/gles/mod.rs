@@ -150,8 +150,12 @@ impl Renderer for Gles {
         Some(TargetFormat { format: config.format?, purpose, egl_config: Some(config) })
     }
 
-    fn gpu(&self) -> Option<u64> {
-        self.gl.display().device().filter(|_| self.on_gpu).map(|device| device.number())
+    fn gpu(&self) -> Option<&Arc<Device>> {
+        self.gl.display().device().filter(|_| self.on_gpu)
+    }
+
+    fn has_imported(&self, buffer: &Buffer) -> bool {
+        self.textures.is_shared(buffer)
     }
 
     fn tiled_modifiers(&self, format: Format) -> Vec<Modifier> {

@@ -61,6 +61,10 @@ impl Textures {
         self.imported.get(&buffer.id())?.1.clone()
     }
 
+    pub fn is_shared(&self, buffer: &Buffer) -> bool {
+        self.imported.get(&buffer.id()).is_some_and(|(_, texture)| texture.is_some())
+    }
+
     /// An up-to-date texture of a layer that has a buffer.
     pub fn get(&mut self, layer: &Layer) -> Result<(Rc<Texture>, Sampler)> {
         if let Some(texture) = layer.content.buffer().and_then(|lease| self.shared(lease.buffer())) {

@@ -1,0 +1,20 @@
+//! The limits of the daemon's own process.
+
+use std::sync::OnceLock;
+
+use nix::sys::resource::{Resource, getrlimit, setrlimit};
+
+/// The soft and hard limits on descriptors that the daemon was started with.
+static INHERITED_FILES: OnceLock<(u64, u64)> = OnceLock::new();
+
+/// Every buffer of every client is a descriptor, and the usual 1024 do not go far.
+pub fn raise_descriptor_limit() -> nix::Result<()> {
+    let limits = getrlimit(Resource::RLIMIT_NOFILE)?;
+    let (_, hard) = *INHERITED_FILES.get_or_init(|| limits);
+    setrlimit(Resource::RLIMIT_NOFILE, hard, hard)
+}
+
+/// For a child before it execs: programs that use `select` need the low limit.
+pub fn restore_descriptor_limit() -> nix::Result<()> {
+    INHERITED_FILES.get().map_or(Ok(()), |&(soft, hard)| setrlimit(Resource::RLIMIT_NOFILE, soft, hard))
+}
