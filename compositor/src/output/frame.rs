@@ -1,6 +1,7 @@
 //! The frames of one lit output: scene, clear, plan, compose, present.
 
 use anyhow::{Context, Result};
+use hwc::buffer::Origin;
 use hwc::{Cleared, ConnectorId, Flip, Layer, Lease, Mode, Placement, Plan, Plane, Planner, Seen, Sink};
 
 use super::feedback::Feedback;
@@ -28,7 +29,8 @@ pub struct Stage<'a> {
 struct InFlight {
     feedback: Feedback,
     layers: Vec<LayerStatus>,
-    /// A GPU may read composed buffers until the flip.
+    /// A GPU may read composed buffers until the flip. Shared memory has been copied by now, and
+    /// holding it for a slow mirror would leave a double-buffered client with nothing to draw in.
     _leases: Vec<Lease>,
 }
 
@@ -134,10 +136,11 @@ impl InFlight {
                 feedback.collect(surface, on_planes.contains(&item.layer.id));
             }
         }
+        let leases = plan.placements().filter_map(|(layer, _)| layer.content.buffer());
         InFlight {
             feedback,
             layers: plan.placements().map(|(layer, placement)| LayerStatus::new(layer, placement, renderer)).collect(),
-            _leases: plan.placements().filter_map(|(layer, _)| layer.content.buffer().cloned()).collect(),
+            _leases: leases.filter(|lease| lease.buffer().origin() != Origin::Shm).cloned().collect(),
         }
     }
 }
