@@ -135,7 +135,13 @@ impl Shell {
     }
 
     /// Where the corner of a window's geometry lies: centred, but never off the top or the left.
-    fn corner(&self, geometry: Rect) -> Position {
+    ///
+    /// A root surface that fits the screen stays put, though a subsurface may hang over its edge.
+    fn corner(&self, root: &WlSurface, geometry: Rect) -> Position {
+        let own = with_states(root, |states| Picture::of(states).layer(Position::default()));
+        if own.is_some_and(|layer| layer.dst.size() == self.area.size()) {
+            return (self.area.x + geometry.x, self.area.y + geometry.y).into();
+        }
         let margin = |room: i32, size: i32| (room - size).max(0) / 2;
         (self.area.x + margin(self.area.width, geometry.width), self.area.y + margin(self.area.height, geometry.height))
             .into()
@@ -147,7 +153,7 @@ impl Shell {
         let mut surfaces: Vec<(WlSurface, Position)> = Vec::new();
         for window in self.windows[lowest..].iter().filter(|window| window.mapped) {
             let geometry = geometry(window.surface());
-            let corner = self.corner(geometry);
+            let corner = self.corner(window.surface(), geometry);
             surfaces.push((window.surface().clone(), surface_position(corner, geometry)));
             surfaces.extend(popups::of_window(window.surface(), corner));
         }

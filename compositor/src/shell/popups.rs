@@ -45,7 +45,7 @@ impl Shell {
     pub fn place_popup(&self, popup: &PopupSurface, positioner: PositionerState) {
         let kind = PopupKind::from(popup.clone());
         let Ok(root) = find_popup_root_surface(&kind) else { return };
-        let parent_corner = self.corner(geometry(&root)) + get_popup_toplevel_coords(&kind);
+        let parent_corner = self.corner(&root, geometry(&root)) + get_popup_toplevel_coords(&kind);
         let screen = Rectangle::new(
             Position::from((self.area.x, self.area.y)) - parent_corner,
             (self.area.width, self.area.height).into(),
