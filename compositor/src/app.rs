@@ -1,14 +1,16 @@
 //! The app that was given on the command line.
 
 use std::ffi::OsString;
-use std::io;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::PathBuf;
 use std::process::{Child, Command};
 use std::sync::mpsc;
 use std::time::Duration;
+use std::{env, io};
 
+use nix::errno::Errno;
 use nix::sys::signal::{SigSet, Signal, killpg};
-use nix::unistd::{Pid, setsid};
+use nix::unistd::{AccessFlags, Pid, access, setsid};
 
 /// How long an app may take to obey SIGTERM.
 const GRACE: Duration = Duration::from_secs(2);
@@ -40,6 +42,20 @@ pub struct App {
 }
 
 impl App {
+    /// Catches a mistyped program before the display is taken over for it.
+    pub fn check(program: &OsString) -> Result<(), SpawnError> {
+        let candidates: Vec<PathBuf> = match env::var_os("PATH") {
+            _ if program.as_encoded_bytes().contains(&b'/') => vec![program.into()],
+            Some(path) => env::split_paths(&path).map(|folder| folder.join(program)).collect(),
+            None => return Ok(()),
+        };
+        if candidates.iter().any(|path| path.is_file() && access(path, AccessFlags::X_OK).is_ok()) {
+            return Ok(());
+        }
+        let cause = if candidates.iter().any(|path| path.exists()) { Errno::EACCES } else { Errno::ENOENT };
+        Err(SpawnError { program: program.clone(), cause: cause.into() })
+    }
+
     pub fn spawn(program: &OsString, arguments: &[OsString], socket: &str) -> Result<App, SpawnError> {
         let mut command = Command::new(program);
         command.args(arguments).env("WAYLAND_DISPLAY", socket).env("XDG_SESSION_TYPE", "wayland");

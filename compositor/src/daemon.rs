@@ -19,6 +19,7 @@ use crate::{control, process, render};
 
 /// Runs the compositor until its app ends or a signal stops it. Returns the exit status.
 pub fn run(options: &Hwcd, log: &Logger) -> Result<u8> {
+    options.app.first().map(App::check).transpose()?;
     // This blocks the signals, which must happen before a driver starts threads.
     let signals = Signals::new(&[Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP, Signal::SIGCHLD])?;
     process::raise_descriptor_limit()?;
