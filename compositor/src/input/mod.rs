@@ -145,8 +145,12 @@ impl State {
         if !under.as_ref().zip(owner).is_some_and(|((surface, _), owner)| surface.id().same_client_as(&owner)) {
             self.dismiss_popups();
         }
-        let event = touch::DownEvent { slot, location, serial: SERIAL_COUNTER.next_serial(), time };
-        self.input.touch.clone().down(self, under, &event);
+        // smithay's implicit grab would send this finger to the surface that the first one touched.
+        let touch = self.input.touch.clone();
+        if touch.with_grab(|_, grab| grab.is::<touch::TouchDownGrab<State>>()) == Some(true) {
+            touch.unset_grab(self);
+        }
+        touch.down(self, under, &touch::DownEvent { slot, location, serial: SERIAL_COUNTER.next_serial(), time });
     }
 
     pub fn touch_motion(&mut self, slot: TouchSlot, location: Location, time: u32) {
