@@ -62,7 +62,7 @@ pub struct Flip {
     pub connector: ConnectorId,
     /// On the monotonic clock.
     pub time: Duration,
-    /// The count of vertical blanks.
+    /// The count of vertical blanks. It stays 0 where the driver has none, and flips at once.
     pub sequence: u64,
 }
 

@@ -4,6 +4,7 @@ mod advert;
 mod feedback;
 mod frame;
 mod modes;
+mod pace;
 mod sprite;
 mod target;
 mod view;
@@ -19,6 +20,7 @@ pub use view::View;
 
 use self::advert::Advert;
 use self::frame::{Pipeline, Stage};
+use self::pace::Pace;
 use crate::backend::Backend;
 use crate::control::status::{Counters, OutputStatus};
 use crate::input::Location;
@@ -38,6 +40,7 @@ struct Output {
     /// Outlives the pipeline across a VT switch, so that clients notice nothing.
     advert: Option<Advert>,
     counters: Counters,
+    pace: Pace,
     /// The scene may differ from the last commit.
     dirty: bool,
     /// The last repaint's error, so that a lasting one is logged once.
@@ -46,7 +49,15 @@ struct Output {
 
 impl Output {
     fn new(connector: Connector) -> Output {
-        Output { connector, pipeline: None, advert: None, counters: Counters::default(), dirty: false, failure: None }
+        Output {
+            connector,
+            pipeline: None,
+            advert: None,
+            counters: Counters::default(),
+            pace: Pace::default(),
+            dirty: false,
+            failure: None,
+        }
     }
 
     fn sink(&self) -> Sink {
@@ -58,7 +69,7 @@ impl Output {
     }
 
     fn wants_repaint(&self) -> bool {
-        self.dirty && self.pipeline.as_ref().is_some_and(|pipeline| !pipeline.is_busy())
+        self.dirty && self.pace.is_due() && self.pipeline.as_ref().is_some_and(|pipeline| !pipeline.is_busy())
     }
 
     /// Starts the best mode that the display accepts.
@@ -177,6 +188,7 @@ impl Outputs {
         for (index, output) in self.outputs.iter_mut().enumerate().filter(|(_, output)| output.wants_repaint()) {
             let sink = output.sink();
             let (Some(pipeline), Some(view)) = (&mut output.pipeline, views[index]) else { continue };
+            output.pace.start_frame();
             let paced = scene.items.iter().filter(|item| pacer(item, &views) == Some(index)).collect();
             let mut stage = Stage { scene, view, sink, paced, backend, renderer, counters: &mut output.counters };
             let failure = pipeline.repaint(&mut stage).err().map(|error| format!("{error:#}"));
@@ -213,6 +225,7 @@ impl Outputs {
             let (Some(pipeline), Some(advert)) = (&mut output.pipeline, &output.advert) else { continue };
             if let Some(feedback) = pipeline.presented(flip) {
                 output.counters.presented += 1;
+                output.pace.presented(flip, pipeline.mode, &self.event_loop);
                 feedback.presented(&advert.output, pipeline.mode, flip, self.by_hardware);
             }
         }
