@@ -12,7 +12,7 @@ udevadm trigger --action=add --subsystem-match=input --subsystem-match=drm \
 udevadm settle
 
 mkfifo /run/seatd.ready
-seatd -n 3 3>/run/seatd.ready &
+seatd -l error -n 3 3>/run/seatd.ready &
 read -r _ </run/seatd.ready
 
 "$lab_agent" agent <>/dev/virtio-ports/agent >&0

@@ -1,0 +1,22 @@
+//! hwcd from outside, on virtual boards.
+
+mod apps;
+mod bad_input;
+mod composition;
+mod makefile;
+mod outputs;
+mod planes;
+mod running;
+mod shell;
+mod timing;
+
+use hwcd_tests::{Hwcd, Likeness, Picture, Rect};
+
+/// The `reference` board's displays.
+const PANEL: Rect = Rect::new(0, 0, 1280, 800);
+const HDMI: Rect = Rect::new(0, 0, 1920, 1080);
+
+#[track_caller]
+fn panel_shows(hwcd: &Hwcd, expected: &Picture, likeness: Likeness) -> Picture {
+    hwcd.shows(&hwcd.sink("DSI-1"), expected, likeness)
+}

@@ -1,0 +1,47 @@
+//! `make run` and `make install`, with the binaries that are already built: another build would
+//! replace them under the other tests.
+
+use hwcd_tests::{Finished, Machine, Picture, repository};
+
+use crate::{HDMI, PANEL};
+
+fn make(host: &Machine, arguments: &str) -> Finished {
+    // DISPLAY keeps `make run` off the real console of a machine that has one.
+    let environment = "env -u MAKEFLAGS -u XDG_RUNTIME_DIR DISPLAY=:99";
+    let finished =
+        host.try_run(&format!("{environment} make -s -o build -C {:?} PROFILE=dev {arguments}", repository()));
+    assert_eq!(finished.status, 0, "{}", finished.stderr);
+    finished
+}
+
+#[test]
+fn install_honours_prefix_and_destdir() {
+    let host = Machine::host();
+    make(&host, "install PREFIX=/opt/kiosk DESTDIR=\"$PWD/staging area\"");
+    let files = host.run("cd 'staging area' && find . -type f");
+    assert!(files.lines().all(|file| file.starts_with("./opt/kiosk/")), "{files}");
+
+    let status = host.run("cd 'staging area/opt/kiosk/bin' && ./hwcd --backend virtual -- ./hwcctl status");
+    assert!(status.contains("DSI-1"), "{status}");
+    host.run("rm -r 'staging area'");
+}
+
+#[test]
+fn run_passes_app_its_arguments() {
+    let output = make(&Machine::host(), "run APP='hwcctl status --json'").stdout;
+    assert!(output.contains(r#""DSI-1""#), "{output}");
+}
+
+#[test]
+fn run_with_no_display_saves_a_picture_of_each_output_and_says_where() {
+    let finished = make(&Machine::host(), "run");
+    let words = finished.stdout.split_whitespace();
+    let pictures: Vec<_> =
+        words.filter(|word| word.ends_with(".png")).map(|path| Picture::read_png(path.as_ref())).collect();
+    for area in [PANEL, HDMI] {
+        let picture = pictures.iter().find(|picture| picture.area() == area);
+        let picture = picture.unwrap_or_else(|| panic!("no picture of {area:?} in {finished:?}"));
+        let lit = picture.count(area, |pixel| pixel != [0; 3]);
+        assert!(lit > (area.width * area.height / 4) as usize, "the demo is mostly black");
+    }
+}

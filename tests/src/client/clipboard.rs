@@ -1,0 +1,67 @@
+//! Copying and pasting text.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::AsFd;
+
+use anyhow::{Context, Result};
+use wayland_client::protocol::wl_data_device::{self, WlDataDevice};
+use wayland_client::protocol::wl_data_offer::WlDataOffer;
+use wayland_client::protocol::wl_data_source::{self, WlDataSource};
+use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, event_created_child};
+
+use super::State;
+use crate::Event;
+
+const TEXT: &str = "text/plain;charset=utf-8";
+
+impl State {
+    pub(super) fn copy(&self, text: String) {
+        let source = self.globals.data_manager.create_data_source(&self.handle, text);
+        source.offer(TEXT.into());
+        self.globals.data_device.set_selection(Some(&source), self.seat.serial);
+    }
+
+    /// Blocks until the owner has answered, so the owner must be another client.
+    pub(super) fn paste(&mut self) -> Result<()> {
+        let offer = self.seat.selection.as_ref().context("the clipboard is empty")?;
+        let (reader, writer) = io::pipe()?;
+        offer.receive(TEXT.into(), writer.as_fd());
+        offer.backend().upgrade().context("disconnected")?.flush()?;
+        drop(writer);
+        self.events.push(Event::Pasted(io::read_to_string(reader)?));
+        Ok(())
+    }
+}
+
+impl Dispatch<WlDataDevice, ()> for State {
+    fn event(
+        state: &mut Self,
+        _: &WlDataDevice,
+        event: wl_data_device::Event,
+        _: &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        if let wl_data_device::Event::Selection { id } = event {
+            state.seat.selection = id;
+        }
+    }
+
+    event_created_child!(State, WlDataDevice, [wl_data_device::EVT_DATA_OFFER_OPCODE => (WlDataOffer, ())]);
+}
+
+impl Dispatch<WlDataSource, String> for State {
+    fn event(
+        _: &mut Self,
+        _: &WlDataSource,
+        event: wl_data_source::Event,
+        text: &String,
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        if let wl_data_source::Event::Send { fd, .. } = event {
+            File::from(fd).write_all(text.as_bytes()).expect("a reader of the clipboard");
+        }
+    }
+}

@@ -1,0 +1,255 @@
+//! What the test client can be told, and what it reports. Each is one line of JSON.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Colour, Pattern, Rect};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct SurfaceId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct BufferId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Memory {
+    Shm,
+    /// A memfd sent as a dma-buf, which only virtual boards accept.
+    Memfd,
+    /// A dumb buffer of `/dev/dri/cardN`.
+    Dumb {
+        card: u32,
+    },
+    Udmabuf,
+    SinglePixel,
+}
+
+/// A buffer's description. It is ARGB8888 if `alpha` is set, and XRGB8888 otherwise.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Buffer {
+    pub memory: Memory,
+    pub size: (i32, i32),
+    pub pattern: Pattern,
+    pub alpha: bool,
+}
+
+impl Buffer {
+    /// A buffer with an alpha channel only if `pattern` needs one.
+    pub fn new(memory: Memory, size: (i32, i32), pattern: impl Into<Pattern>) -> Self {
+        let pattern = pattern.into();
+        let alpha = matches!(pattern, Pattern::Solid(Colour([.., alpha])) if alpha < 255);
+        Self { memory, size, pattern, alpha }
+    }
+
+    pub fn shm(size: (i32, i32), pattern: impl Into<Pattern>) -> Self {
+        Self::new(Memory::Shm, size, pattern)
+    }
+
+    #[must_use]
+    pub fn with_alpha(self) -> Self {
+        Self { alpha: true, ..self }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Command {
+    /// Does nothing but the round trip that follows every command.
+    Sync,
+    Surface {
+        surface: SurfaceId,
+    },
+    /// Destroys the surface and its role.
+    Destroy {
+        surface: SurfaceId,
+    },
+
+    Toplevel {
+        surface: SurfaceId,
+        parent: Option<SurfaceId>,
+    },
+    /// Asks for `place`, relative to the parent, and allows sliding to stay on screen.
+    Popup {
+        surface: SurfaceId,
+        parent: SurfaceId,
+        place: Rect,
+        grab: bool,
+    },
+    Subsurface {
+        surface: SurfaceId,
+        parent: SurfaceId,
+    },
+    Cursor {
+        surface: SurfaceId,
+        hotspot: (i32, i32),
+    },
+
+    Move {
+        surface: SurfaceId,
+        x: i32,
+        y: i32,
+    },
+    PlaceBelow {
+        surface: SurfaceId,
+        sibling: SurfaceId,
+    },
+    Viewport {
+        surface: SurfaceId,
+        source: Option<Rect>,
+        size: (i32, i32),
+    },
+    /// `transform` is a value of `wl_output.transform`.
+    Transform {
+        surface: SurfaceId,
+        transform: u32,
+    },
+    Scale {
+        surface: SurfaceId,
+        scale: i32,
+    },
+    /// With no `damage`, the whole buffer is damaged.
+    Attach {
+        surface: SurfaceId,
+        buffer: Option<BufferId>,
+        damage: Option<Rect>,
+    },
+    /// Commits with a frame callback and presentation feedback.
+    Commit {
+        surface: SurfaceId,
+    },
+    /// Subscribes to the surface's dma-buf feedback.
+    Feedback {
+        surface: SurfaceId,
+    },
+
+    Buffer {
+        buffer: BufferId,
+        description: Buffer,
+    },
+    Paint {
+        buffer: BufferId,
+        area: Rect,
+        colour: Colour,
+    },
+    /// Adds a vgem write fence to a dma-buf, as a GPU that is still drawing would.
+    Fence {
+        buffer: BufferId,
+    },
+    SignalFence,
+
+    Copy {
+        text: String,
+    },
+    Paste,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Event {
+    /// The last command has been handled.
+    Done,
+    Global {
+        interface: String,
+        version: u32,
+    },
+    OutputName(String),
+    OutputMode {
+        size: (i32, i32),
+        refresh_mhz: i32,
+    },
+    OutputLogicalSize((i32, i32)),
+
+    ToplevelState {
+        surface: SurfaceId,
+        size: (i32, i32),
+        fullscreen: bool,
+    },
+    Decoration {
+        surface: SurfaceId,
+        server_side: bool,
+    },
+    PopupPlaced {
+        surface: SurfaceId,
+        place: Rect,
+    },
+    PopupDone {
+        surface: SurfaceId,
+    },
+    /// A configure sequence has ended and been acknowledged.
+    Configured {
+        surface: SurfaceId,
+    },
+
+    Frame {
+        surface: SurfaceId,
+    },
+    Presented {
+        surface: SurfaceId,
+        presentation: Presentation,
+    },
+    Discarded {
+        surface: SurfaceId,
+    },
+    Released {
+        buffer: BufferId,
+    },
+    /// One tranche of dma-buf feedback, with its formats as fourcc names.
+    Tranche {
+        surface: SurfaceId,
+        scanout: bool,
+        device: u64,
+        formats: Vec<String>,
+    },
+
+    KeyboardEnter {
+        surface: SurfaceId,
+    },
+    Key {
+        code: u32,
+        pressed: bool,
+    },
+    /// The pointer has entered a surface or moved in it.
+    Pointer {
+        surface: SurfaceId,
+        x: f64,
+        y: f64,
+    },
+    Button {
+        code: u32,
+        pressed: bool,
+    },
+    Scroll {
+        vertical: bool,
+        amount: f64,
+    },
+    TouchDown {
+        surface: SurfaceId,
+        finger: i32,
+        x: f64,
+        y: f64,
+    },
+    TouchMotion {
+        finger: i32,
+        x: f64,
+        y: f64,
+    },
+    TouchUp {
+        finger: i32,
+    },
+    Pasted(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Presentation {
+    pub nanoseconds: u64,
+    pub refresh_nanoseconds: u32,
+    pub sequence: u64,
+    pub vsync: bool,
+    pub zero_copy: bool,
+}
+
+impl Event {
+    pub fn presentation_of(&self, wanted: SurfaceId) -> Option<Presentation> {
+        match *self {
+            Self::Presented { surface, presentation } if surface == wanted => Some(presentation),
+            _ => None,
+        }
+    }
+}

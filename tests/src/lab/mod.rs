@@ -1,0 +1,32 @@
+//! A real kernel without hardware: a virtual machine that runs the host's own binaries.
+//!
+//! [`VirtioLab::enter`] and [`PlanesLab::enter`] each give a test the machine to itself. One machine
+//! runs at a time, and tests of the same board share a boot.
+
+mod planes;
+mod qmp;
+mod turns;
+mod virtio;
+mod vm;
+
+pub use planes::{CommittedPlane, PlanesLab, Port, PortState};
+pub use virtio::{Touchscreen, VirtioLab};
+
+/// The largest coordinate of QEMU's tablet and of the lab's touchscreen.
+pub const AXIS_MAX: i32 = 32767;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Board {
+    Virtio,
+    Planes,
+}
+
+impl Board {
+    /// As `tests/lab/prepare.sh` names its sets of modules.
+    fn name(self) -> &'static str {
+        match self {
+            Self::Virtio => "virtio",
+            Self::Planes => "planes",
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Booting QEMU.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Arc;
+
+use tempfile::TempDir;
+
+use super::Board;
+use super::qmp::Qmp;
+use crate::machine::Link;
+use crate::paths;
+
+pub(super) struct Vm {
+    pub board: Board,
+    pub link: Arc<Link>,
+    pub qmp: Qmp,
+    console: PathBuf,
+}
+
+impl Vm {
+    /// Panics, showing the console, if the guest does not come up.
+    pub fn boot(board: Board) -> Self {
+        let source = paths::repository().join("tests/lab");
+        let images = paths::target().join("lab");
+        let prepared = Command::new(source.join("prepare.sh")).arg(&images).status().unwrap();
+        assert!(prepared.success(), "the lab's kernel and initramfs could not be prepared");
+
+        let console = paths::output().join(format!("console-{}.log", board.name()));
+        fs::write(&console, "").unwrap();
+        let sockets = TempDir::new().unwrap();
+        let monitor = sockets.path().join("qmp");
+        let link = Link::open(qemu(board, &source, &images, &console, &monitor))
+            .unwrap_or_else(|why| panic!("the lab did not boot: {why}\n{}", read_log(&console)));
+        Self { board, link: Arc::new(link), qmp: Qmp::connect(&monitor), console }
+    }
+
+    /// What the kernel and the guest's services have printed.
+    pub fn console(&self) -> String {
+        read_log(&self.console)
+    }
+}
+
+impl Drop for Vm {
+    fn drop(&mut self) {
+        self.link.kill();
+    }
+}
+
+fn read_log(path: &Path) -> String {
+    String::from_utf8_lossy(&fs::read(path).unwrap()).into_owned()
+}
+
+fn qemu(board: Board, source: &Path, images: &Path, console: &Path, monitor: &Path) -> Command {
+    let share = paths::output();
+    // A kernel warning stops the machine, and so fails the test that caused it.
+    let kernel_options = format!(
+        "console=ttyS0 quiet panic=-1 panic_on_warn=1 mitigations=off no_timer_check \
+         vt.global_cursor_default=0 lab_board={} lab_share={share:?} lab_source={source:?} \
+         lab_agent={:?}",
+        board.name(),
+        paths::tool(),
+    );
+    let escaped = |path: &Path| path.to_str().unwrap().replace(',', ",,");
+    let export = |tag: &str, path: &Path| {
+        let path = escaped(path);
+        format!("local,mount_tag={tag},path={path},security_model=none,multidevs=remap")
+    };
+
+    // The machine outlives the test that booted it, so it is tied to the process instead.
+    let mut qemu = Command::new("setpriv");
+    qemu.args(["--pdeathsig", "KILL", "qemu-system-x86_64"])
+        .args(["-nodefaults", "-no-reboot", "-display", "none", "-nic", "none"])
+        .args(["-machine", "q35,i8042=off,sata=off,smbus=off,vmport=off"])
+        .args(["-accel", "tcg,thread=multi", "-cpu", "Nehalem", "-smp", "2", "-m", "1536"])
+        .arg("-kernel")
+        .arg(images.join("kernel/vmlinuz"))
+        .arg("-initrd")
+        .arg(images.join("initramfs.cpio"))
+        .args(["-append", &kernel_options])
+        .args(["-serial", &format!("file:{}", console.display())])
+        .args(["-qmp", &format!("unix:{},server=on,wait=off", escaped(monitor))])
+        .args(["-virtfs", &(export("host", Path::new("/")) + ",readonly=on")])
+        .args(["-virtfs", &export("share", &share)])
+        .args(["-chardev", "stdio,id=agent,signal=off", "-device", "virtio-serial-pci"])
+        .args(["-device", "virtserialport,chardev=agent,name=agent"])
+        .args(["-device", "virtio-keyboard-pci", "-device", "virtio-tablet-pci"]);
+    if board == Board::Virtio {
+        qemu.args(["-device", "virtio-gpu-pci,xres=1024,yres=768"]);
+    }
+    qemu
+}

@@ -1,0 +1,43 @@
+//! The harness for hwcd's end-to-end tests, which see only what a user could.
+//!
+//! A [`Machine`] runs shell commands, on the host or in the [`lab`]'s guest. [`Hwcd`] is the
+//! compositor running on one, an [`App`] is a scripted Wayland client of it, and a [`Screen`]
+//! yields the [`Picture`] to compare with the expected one.
+
+pub mod agent;
+mod app;
+pub mod client;
+mod hwcd;
+pub mod lab;
+mod machine;
+mod paths;
+mod pattern;
+mod picture;
+pub mod real_apps;
+pub mod status;
+
+pub use app::App;
+pub use client::script::{Buffer, BufferId, Command, Event, Memory, SurfaceId};
+pub use hwcd::{Hwcd, Renderer, Screen};
+pub use machine::{Finished, Machine, Process};
+pub use paths::repository;
+pub use pattern::{Colour, Pattern, Rect};
+pub use picture::{Likeness, Picture};
+
+/// Turns each `fn name(renderer: Renderer)` into the tests `name::gles` and `name::software`.
+#[macro_export]
+macro_rules! on_both_renderers {
+    ($($name:ident),+ $(,)?) => {$(
+        mod $name {
+            #[test]
+            fn gles() {
+                super::$name($crate::Renderer::Gles);
+            }
+
+            #[test]
+            fn software() {
+                super::$name($crate::Renderer::Software);
+            }
+        }
+    )+};
+}

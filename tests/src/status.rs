@@ -1,0 +1,140 @@
+//! The JSON of `hwcctl status` and `hwcctl probe`, written down apart from the product's own types
+//! so that a change to what scripts read fails a test.
+
+use serde::Deserialize;
+
+use crate::Rect;
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Status {
+    pub backend: Backend,
+    pub renderer: Renderer,
+    pub windows: Vec<Window>,
+    pub outputs: Vec<Output>,
+}
+
+impl Status {
+    #[track_caller]
+    pub fn output(&self, name: &str) -> &Output {
+        let found = self.outputs.iter().find(|output| output.name == name);
+        found.unwrap_or_else(|| panic!("no output {name} in {self:#?}"))
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Backend {
+    pub kind: String,
+    pub device: String,
+    pub driver: String,
+    pub active: bool,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Renderer {
+    pub kind: String,
+    pub description: String,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Window {
+    pub app_id: String,
+    pub title: String,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Output {
+    pub name: String,
+    pub connected: bool,
+    pub internal: bool,
+    pub mode: Option<Mode>,
+    pub target: Option<Target>,
+    pub counters: Counters,
+    /// Bottom first, as last presented.
+    pub layers: Vec<Layer>,
+}
+
+impl Output {
+    /// Each layer's kind of plane, or "composed".
+    pub fn placement(&self) -> Vec<&str> {
+        self.layers.iter().map(|layer| layer.plane.as_deref().unwrap_or("composed")).collect()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub struct Mode {
+    pub width: i32,
+    pub height: i32,
+    pub refresh_mhz: u32,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Target {
+    pub format: String,
+    pub allocator: String,
+    pub egl_config: Option<EglConfig>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct EglConfig {
+    pub id: i32,
+    pub red: u8,
+    pub green: u8,
+    pub blue: u8,
+    pub alpha: u8,
+    pub flagged_by: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+pub struct Counters {
+    pub commits: u64,
+    pub presented: u64,
+    pub test_commits: u64,
+    pub composed_pixels: u64,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Layer {
+    #[serde(flatten)]
+    pub area: Rect,
+    pub format: Option<String>,
+    pub plane: Option<String>,
+    pub reason: Option<String>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct Probe {
+    pub devices: Vec<ProbedDevice>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct ProbedDevice {
+    pub path: String,
+    pub driver: String,
+    pub connectors: Vec<ProbedConnector>,
+    pub planes: Vec<ProbedPlane>,
+    pub egl: Option<ProbedEgl>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct ProbedConnector {
+    pub name: String,
+    pub connected: bool,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct ProbedPlane {
+    pub kind: String,
+    pub formats: Vec<String>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct ProbedEgl {
+    pub configs: Vec<ProbedConfig>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct ProbedConfig {
+    pub id: i32,
+    pub format: Option<String>,
+    pub framebuffer_target: bool,
+}
