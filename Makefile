@@ -1,0 +1,42 @@
+PREFIX ?= /usr/local
+DESTDIR ?=
+# The cargo profile that `build`, `run` and `install` use: release or dev.
+PROFILE ?= release
+
+export PATH := $(PATH):$(HOME)/.cargo/bin
+target := $(abspath $(or $(CARGO_TARGET_DIR),target))
+binaries := $(target)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
+
+.PHONY: build run test lab install
+
+build:
+	@.ci/dependencies build
+	cargo build --locked --profile $(PROFILE) --workspace --exclude hwcd-tests
+
+run: build
+	@if [ -z "$$XDG_RUNTIME_DIR" ]; then \
+		XDG_RUNTIME_DIR=$$(mktemp -d) && export XDG_RUNTIME_DIR; \
+		trap 'rm -rf "$$XDG_RUNTIME_DIR"' EXIT; trap 'exit 130' INT TERM; \
+	fi; \
+	PATH="$(binaries):$$PATH" hwcd -- $(or $(APP),hwcctl demo --save "$(target)/demo")
+
+test:
+	@.ci/dependencies test
+	cargo fmt --all --check
+	cargo check --locked --workspace
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	cargo build --locked --workspace
+	cargo test --locked --workspace
+
+# Runs the lab's tests whose names contain SCENARIO, or all of them.
+lab:
+	@.ci/dependencies test
+	cargo build --locked --workspace
+	@cargo test --locked --workspace --test lab -- --list $(SCENARIO) | grep -q ': test$$' || \
+		{ echo "no scenario matches '$(SCENARIO)'; they are in tests/scenarios" >&2; exit 1; }
+	cargo test --locked --workspace --test lab -- $(SCENARIO)
+
+# Under sudo it installs what `make` built, since root may have no Rust toolchain.
+install: $(if $(and $(SUDO_USER),$(wildcard $(binaries)/hwcd)),,build)
+	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" "$(binaries)/hwcd" "$(binaries)/hwcctl"
+	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/doc/hwcd" README.md LICENSE-* docs/*.md
