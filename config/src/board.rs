@@ -4,10 +4,9 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use crate::ModeSpec;
-
-/// The profile format that this release writes and the newest that it reads.
-pub const VERSION: u32 = 1;
+use crate::choice::choice;
+use crate::file::{self, FileError, Problem};
+use crate::{ModeSpec, Version};
 
 const BUILT_IN: &[(&str, &str)] =
     &[("reference", include_str!("../boards/reference.toml")), ("basic", include_str!("../boards/basic.toml"))];
@@ -15,8 +14,10 @@ const BUILT_IN: &[(&str, &str)] =
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Board {
-    pub version: u32,
+    pub version: Version,
     pub name: String,
+    #[serde(default)]
+    pub clock: Clock,
     /// The side of the square buffer that cursor planes take.
     #[serde(default = "default_cursor_size")]
     pub cursor_size: u16,
@@ -35,6 +36,32 @@ pub struct Connector {
     pub modes: Vec<ModeSpec>,
     #[serde(default = "yes")]
     pub connected: bool,
+    /// What the driver can be asked for. `Type0` is a driver with HDCP 1.4 only.
+    #[serde(default)]
+    pub hdcp: Hdcp,
+    /// What the sink can do at first.
+    #[serde(default)]
+    pub sink_hdcp: Hdcp,
+    #[serde(default = "default_authentication_ms")]
+    pub authentication_ms: u16,
+}
+
+choice! {
+    /// How a virtual board's time passes.
+    Clock {
+        Real = "real",
+        /// It skips ahead to each vertical blank, for long tests.
+        Fast = "fast",
+    }
+}
+
+choice! {
+    /// The highest HDCP content type that one end of a link has.
+    Hdcp {
+        None = "none",
+        Type0 = "type0",
+        Type1 = "type1",
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -70,6 +97,10 @@ fn default_cursor_size() -> u16 {
     64
 }
 
+fn default_authentication_ms() -> u16 {
+    200
+}
+
 fn yes() -> bool {
     true
 }
@@ -78,43 +109,31 @@ fn unscaled() -> [f64; 2] {
     [1.0, 1.0]
 }
 
-#[derive(Debug, thiserror::Error)]
-#[error("board {board}: {cause}")]
-pub struct BoardError {
-    pub board: String,
-    pub cause: String,
-}
-
 impl Board {
     /// The built-in profile of this name, or else the profile in this file.
-    pub fn load(name_or_file: &str) -> Result<Board, BoardError> {
+    pub fn load(name_or_file: &str) -> Result<Board, FileError> {
         let text = match BUILT_IN.iter().find(|(name, _)| *name == name_or_file) {
             Some((_, text)) => Ok((*text).to_owned()),
-            None => std::fs::read_to_string(Path::new(name_or_file)).map_err(|error| {
+            None if !Path::new(name_or_file).exists() => {
                 let names: Vec<&str> = Self::built_in_names().collect();
-                format!("{error}; give a profile file or one of: {}", names.join(", "))
-            }),
+                Err(Problem::general(format!("no such board or file; the built-in boards are {}", names.join(", "))))
+            }
+            None => file::read(Path::new(name_or_file)),
         };
-        text.and_then(|text| Self::parse(&text)).map_err(|cause| BoardError { board: name_or_file.to_owned(), cause })
+        text.and_then(|text| Self::parse(&text)).map_err(|problem| problem.in_file(name_or_file))
     }
 
     pub fn built_in_names() -> impl Iterator<Item = &'static str> {
         BUILT_IN.iter().map(|(name, _)| *name)
     }
 
-    pub fn parse(text: &str) -> Result<Board, String> {
-        let board: Board = toml::from_str(text).map_err(|error| {
-            let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
-            format!("line {}: {}", before.matches('\n').count() + 1, error.message())
-        })?;
-        board.check()?;
+    pub fn parse(text: &str) -> Result<Board, Problem> {
+        let board: Board = file::parse_toml(text)?;
+        board.check().map_err(Problem::general)?;
         Ok(board)
     }
 
     fn check(&self) -> Result<(), String> {
-        if !(1..=VERSION).contains(&self.version) {
-            return Err(format!("it has version {}, and this hwcd reads up to {VERSION}", self.version));
-        }
         for (index, Connector { name, modes, .. }) in self.connectors.iter().enumerate() {
             if self.connectors[..index].iter().any(|other| other.name == *name) {
                 return Err(format!("two connectors are named {name}"));
@@ -158,12 +177,12 @@ mod tests {
     fn a_faulty_profile_is_refused_with_its_cause() {
         let basic = include_str!("../boards/basic.toml");
         for (right, wrong, cause) in [
-            ("version = 1", "version = 99", "version 99"),
+            ("version = 1", "version = 99", "basic:2: version: 99"),
             ("\"primary\"", "\"overlay\"", "HDMI-A-1 has no primary plane"),
             ("zpos = [0, 0]", "zpos = [1, 0]", "zpos must be"),
-            ("1920x1080@60", "1080p", "line 7"),
+            ("1920x1080@60", "1080p", "basic:7: connector[0].modes[0]"),
         ] {
-            let error = Board::parse(&basic.replace(right, wrong)).unwrap_err();
+            let error = Board::parse(&basic.replace(right, wrong)).unwrap_err().in_file("basic").to_string();
             assert!(error.contains(cause), "{error}");
         }
     }

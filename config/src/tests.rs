@@ -1,0 +1,57 @@
+use crate::{Config, decode};
+
+const CLEAN: &str = "layout = \"span\"\n\n[[output]]\nname = \"HDMI-A-1\"\nmode = \"1920x1080@59.94\"\nrotate = 90\n";
+
+fn message(text: &str) -> String {
+    Config::parse(text).unwrap_err().in_file("hwcd.toml").to_string()
+}
+
+#[test]
+fn a_mistake_gets_its_file_line_key_and_cause() {
+    for (right, wrong, expected) in [
+        ("rotate", "rotat", "hwcd.toml:6: output[0].rotat: there is no such key; did you mean \"rotate\"?"),
+        ("= 90", "= 45", "hwcd.toml:6: output[0].rotate: 45 will not do; use 0, 90, 180 or 270"),
+        ("span", "spam", "hwcd.toml:1: layout: \"spam\" is not a choice here; did you mean \"span\"?"),
+        ("1920x1080@59.94", "1080p", "hwcd.toml:5: output[0].mode: \"1080p\" is not a mode"),
+        ("name = \"HDMI-A-1\"", "", "hwcd.toml:3: output[0]: say which output this is"),
+        ("\"span\"", "“span”", "use straight quotes"),
+        ("layout", "version = 2\nlayout", "hwcd.toml:1: version: 2 will not do"),
+    ] {
+        let message = message(&CLEAN.replace(right, wrong));
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn the_way_a_file_was_saved_or_typed_does_not_change_its_meaning() {
+    let clean = Config::parse(CLEAN).unwrap();
+    let windows = format!("\u{feff}{}", CLEAN.replace('\n', "\r\n"));
+    let loose = CLEAN.replace("HDMI-A-1", "hdmi-a-1").replace("x1080@59.94", "X1080@59.94Hz").replace("span", "Span");
+    for bytes in [
+        windows.as_bytes().to_vec(),
+        windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        windows.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        loose.into_bytes(),
+    ] {
+        assert_eq!(Config::parse(&decode(&bytes).unwrap()).unwrap(), clean);
+    }
+}
+
+#[test]
+fn a_legacy_code_page_is_refused_and_not_guessed() {
+    assert_eq!(decode(b"# ok\n# caf\xe9\n").unwrap_err().line, Some(2));
+}
+
+#[test]
+fn the_printed_configuration_reads_back_the_same() {
+    for text in ["", CLEAN] {
+        let config = Config::parse(text).unwrap();
+        assert_eq!(Config::parse(&config.to_toml()).unwrap(), config);
+    }
+}
+
+#[test]
+fn an_edid_alone_cannot_make_an_output_internal() {
+    assert!(message("[[output]]\nmake = \"SNY\"\ntreat-as = \"internal\"").contains("can be forged"));
+}
