@@ -4,11 +4,18 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, ValueEnum};
+use hwcd_config::board::Hdcp;
 
 /// A system compositor for embedded Linux boards and kiosks.
 #[derive(Clone, Debug, Parser)]
 #[command(name = "hwcd", version)]
 pub struct Hwcd {
+    /// The configuration file [default: /etc/hwcd/hwcd.toml, if it exists]
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// Check the configuration, print it with its defaults filled in, and exit
+    #[arg(long)]
+    pub check: bool,
     /// What to show the picture on
     #[arg(long, value_enum, default_value_t)]
     pub backend: BackendChoice,
@@ -81,6 +88,10 @@ pub enum Command {
         #[arg(value_name = "FILE.png")]
         file: PathBuf,
     },
+    /// Read the configuration again. If it is wrong, nothing changes
+    Reload,
+    /// Switch an output, or all of them, on or off
+    Power { state: Switch, output: Option<String> },
     /// Act on a virtual board's displays
     #[command(subcommand)]
     Sim(Sim),
@@ -101,7 +112,18 @@ pub enum Command {
 #[derive(Debug, Subcommand)]
 pub enum Sim {
     /// Connect a display
-    Plug { output: String },
+    Plug {
+        output: String,
+        /// A binary EDID that gives the display's modes and name
+        #[arg(long, value_name = "FILE")]
+        edid: Option<PathBuf>,
+    },
+    /// Set what a display can do, which drops its link
+    Hdcp {
+        output: String,
+        #[arg(value_name = "none|type0|type1")]
+        hdcp: Hdcp,
+    },
     /// Disconnect a display
     Unplug { output: String },
     /// Save what a display shows, planes included
@@ -110,4 +132,10 @@ pub enum Sim {
         #[arg(value_name = "FILE.png")]
         file: PathBuf,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Switch {
+    On,
+    Off,
 }

@@ -11,7 +11,7 @@ use hwc::{Connector, Display, Kms, Plane, PlaneKind};
 use serde::Serialize;
 
 use crate::backend::cards;
-use crate::control::status::plane_kind_name;
+use crate::control::status::{hdcp_name, plane_kind_name};
 use crate::render::{Gles, Renderer};
 
 #[derive(Debug, Default, Serialize)]
@@ -37,6 +37,8 @@ pub struct ConnectorReport {
     pub name: String,
     pub connected: bool,
     pub internal: bool,
+    /// The highest HDCP type that its driver has.
+    pub hdcp: Option<&'static str>,
     pub modes: Vec<String>,
 }
 
@@ -85,6 +87,11 @@ pub fn run() -> Report {
             .notes
             .push("No render node has a GPU driver, so layers without a plane are composed by the CPU.".to_owned());
     }
+    report.notes.push(
+        "Protection is an output policy. With no secure memory, it does not guard pixels from root or from \
+         whoever holds a buffer's descriptor."
+            .to_owned(),
+    );
     report
 }
 
@@ -97,6 +104,9 @@ fn probe_device(path: &Path, notes: &mut Vec<String>) -> Result<DeviceReport> {
             "{} has no overlay plane, so only a lone fullscreen layer avoids composition.",
             path.display()
         ));
+    }
+    for connector in kms.connectors().iter().filter(|connector| !connector.is_internal() && connector.hdcp.is_none()) {
+        notes.push(format!("{}'s driver has no HDCP, so protected content is never shown there.", connector.name));
     }
     let egl = probe_egl(path, &planes);
     Ok(DeviceReport {
@@ -126,6 +136,7 @@ fn describe_connector(connector: &Connector) -> ConnectorReport {
         name: connector.name.clone(),
         connected: connector.connected,
         internal: connector.is_internal(),
+        hdcp: connector.hdcp.map(hdcp_name),
         modes: connector.modes.iter().map(ToString::to_string).collect(),
     }
 }

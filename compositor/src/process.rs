@@ -18,3 +18,10 @@ pub fn raise_descriptor_limit() -> nix::Result<()> {
 pub fn restore_descriptor_limit() -> nix::Result<()> {
     INHERITED_FILES.get().map_or(Ok(()), |&(soft, hard)| setrlimit(Resource::RLIMIT_NOFILE, soft, hard))
 }
+
+/// A core dump would hold protected pixels. This also keeps other processes of the same user
+/// away from the daemon's memory and descriptors. Apps inherit the limit, and may raise it.
+pub fn forbid_core_dumps() -> nix::Result<()> {
+    nix::sys::prctl::set_dumpable(false)?;
+    setrlimit(Resource::RLIMIT_CORE, 0, getrlimit(Resource::RLIMIT_CORE)?.1)
+}

@@ -1,6 +1,6 @@
 //! What is to be seen, as layers in the layout's logical coordinates.
 
-use hwc::{Layer, Rect};
+use hwc::{HdcpType, Layer, Rect};
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::{Logical, Point};
 use smithay::wayland::compositor::{
@@ -14,16 +14,54 @@ use crate::shell::Shell;
 
 pub type Position = Point<i32, Logical>;
 
+/// A clip that cuts nothing off.
+pub const EVERYWHERE: Rect = Rect::new(i32::MIN / 2, i32::MIN / 2, i32::MAX, i32::MAX);
+
 pub struct Item {
     pub layer: Layer,
+    /// The screen that it must not spill out of.
+    pub clip: Rect,
     /// `None` for what the compositor draws itself.
     pub surface: Option<WlSurface>,
+    /// The link protection that it would like, but can do without.
+    wish: Option<HdcpType>,
 }
 
-/// Items, bottom first.
+impl Item {
+    /// Something that the compositor draws itself.
+    pub fn own(layer: Layer) -> Item {
+        Item { layer, clip: EVERYWHERE, surface: None, wish: None }
+    }
+
+    pub fn is_in(&self, area: Rect) -> bool {
+        self.layer.dst.intersection(self.clip).is_some_and(|visible| visible.overlaps(area))
+    }
+}
+
 #[derive(Default)]
 pub struct Scene {
+    /// Bottom first.
     pub items: Vec<Item>,
+    /// Areas that should have link protection though no item there asks for it.
+    pub standing_demands: Vec<(Rect, HdcpType)>,
+}
+
+/// Visits the mapped surfaces of a tree, bottom first, each with its top left corner.
+fn walk(root: &WlSurface, position: Position, mut visit: impl FnMut(&WlSurface, &Picture, Position)) {
+    let corner = |states: &SurfaceData, parent: &Position| -> Position {
+        let offset = states.cached_state.get::<SubsurfaceCachedState>().current().location;
+        (parent.x.saturating_add(offset.x), parent.y.saturating_add(offset.y)).into()
+    };
+    with_surface_tree_upward(
+        root,
+        position,
+        |_, states, parent| match Picture::of(states).size() {
+            Some(_) => TraversalAction::DoChildren(corner(states, parent)),
+            None => TraversalAction::SkipChildren,
+        },
+        |surface, states, parent| visit(surface, &Picture::of(states), corner(states, parent)),
+        |_, _, _| true,
+    );
 }
 
 impl Scene {
@@ -33,50 +71,50 @@ impl Scene {
         scene
     }
 
-    /// The part of the scene that takes input.
+    /// All but the cursor.
     pub fn of_windows(shell: &Shell) -> Scene {
         let mut scene = Scene::default();
-        for (surface, position) in shell.visible_surfaces() {
-            scene.add_tree(&surface, position);
-        }
+        shell.add_to(&mut scene);
         scene
     }
 
     /// Adds `root` and its subsurfaces, with the top left corner of `root` at `position`.
-    pub fn add_tree(&mut self, root: &WlSurface, position: Position) {
-        let corner = |states: &SurfaceData, parent: &Position| -> Position {
-            let offset = states.cached_state.get::<SubsurfaceCachedState>().current().location;
-            (parent.x.saturating_add(offset.x), parent.y.saturating_add(offset.y)).into()
-        };
-        with_surface_tree_upward(
-            root,
-            position,
-            |_, states, parent| match Picture::of(states).is_mapped() {
-                true => TraversalAction::DoChildren(corner(states, parent)),
-                false => TraversalAction::SkipChildren,
-            },
-            |surface, states, parent| {
-                let layer = Picture::of(states).layer(corner(states, parent));
-                self.items.extend(layer.map(|layer| Item { layer, surface: Some(surface.clone()) }));
-            },
-            |_, _, _| true,
-        );
+    pub fn add_tree(&mut self, root: &WlSurface, position: Position, clip: Rect) {
+        walk(root, position, |surface, picture, corner| {
+            let item = |layer: Layer| Item { layer, clip, surface: Some(surface.clone()), wish: picture.wish().kind };
+            self.items.extend(picture.layer(corner).map(item));
+        });
+    }
+
+    /// The smallest rectangle around `root` and its subsurfaces.
+    pub fn bounds_of(root: &WlSurface) -> Rect {
+        let mut bounds: Option<Rect> = None;
+        walk(root, Position::default(), |_, picture, corner| {
+            let own = picture.size().map(|size| Rect::new(corner.x, corner.y, size.width, size.height));
+            bounds = bounds.into_iter().chain(own).reduce(Rect::hull);
+        });
+        bounds.unwrap_or_default()
     }
 
     /// What `view` shows, in its output's pixels.
     pub fn layers(&self, view: &View) -> Vec<Layer> {
-        self.items.iter().filter_map(|item| view.project(&item.layer)).collect()
+        self.items.iter().filter_map(|item| view.project(item.layer.clone().clipped(item.clip)?)).collect()
     }
 
-    /// The smallest rectangle around all items.
-    pub fn bounds(&self) -> Rect {
-        self.items.iter().map(|item| item.layer.dst).reduce(Rect::hull).unwrap_or_default()
+    /// The link protection that each thing in `area` asks for.
+    pub fn demands(&self, area: Rect) -> Vec<HdcpType> {
+        let of_items = self
+            .items
+            .iter()
+            .filter_map(|item| item.layer.required_protection().max(item.wish).filter(|_| item.is_in(area)));
+        let standing = self.standing_demands.iter().filter(|(place, _)| place.overlaps(area));
+        of_items.chain(standing.map(|(_, kind)| *kind)).collect()
     }
 
     /// The topmost surface that takes input at `point`, and its top left corner.
     pub fn surface_at(&self, point: Point<f64, Logical>) -> Option<(WlSurface, Point<f64, Logical>)> {
         let pixel = Rect::new(point.x.floor() as i32, point.y.floor() as i32, 1, 1);
-        self.items.iter().rev().filter(|item| item.layer.dst.contains(pixel)).find_map(|item| {
+        self.items.iter().rev().filter(|item| item.is_in(pixel)).find_map(|item| {
             let (surface, dst) = (item.surface.as_ref()?, item.layer.dst);
             let accepts = with_states(surface, |states| {
                 let mut attributes = states.cached_state.get::<SurfaceAttributes>();

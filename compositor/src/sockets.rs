@@ -16,6 +16,7 @@ use slog::warn;
 
 use crate::state::{Loop, State};
 
+pub const ADMIN_SUFFIX: &str = "-admin";
 pub const CONTROL_SUFFIX: &str = ".ctl";
 
 pub fn runtime_dir() -> Result<PathBuf> {

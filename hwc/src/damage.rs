@@ -73,7 +73,9 @@ impl Seen {
     pub fn of(layer: &Layer) -> Seen {
         let material = match &layer.content {
             Content::Solid(color) => Material::Solid(*color),
-            Content::Buffer(lease) => Material::Buffer(lease.size(), lease.format(), lease.color(), layer.protection),
+            Content::Buffer(lease) => {
+                Material::Buffer(lease.size(), lease.format(), lease.color(), layer.required_protection())
+            }
         };
         let Layer { id, src, dst, transform, alpha, .. } = *layer;
         let pose = Pose { src, dst, transform, alpha, opaque: layer.is_opaque() };

@@ -5,7 +5,9 @@ use std::io;
 use std::os::fd::AsFd;
 use std::time::Duration;
 
-use crate::{Frame, Plane, Size, VirtualBoard};
+use hwcd_config::ModeSpec;
+
+use crate::{Frame, HdcpType, Plane, Size, VirtualBoard};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ConnectorId(pub u32);
@@ -24,6 +26,14 @@ impl Mode {
     /// The time from one vertical blank to the next.
     pub fn period(&self) -> Duration {
         Duration::from_nanos(1_000_000_000_000 / u64::from(self.refresh.max(1)))
+    }
+}
+
+/// A mode that names no rate has 60 Hz.
+impl From<ModeSpec> for Mode {
+    fn from(spec: ModeSpec) -> Mode {
+        let size = Size::new(spec.width.into(), spec.height.into());
+        Mode { size, refresh: spec.refresh.unwrap_or(60_000), preferred: false, interlaced: false }
     }
 }
 
@@ -46,6 +56,8 @@ pub struct Connector {
     pub physical_size: Size,
     /// Empty if the sink has none.
     pub edid: Vec<u8>,
+    /// The highest type that the driver can be asked for, whatever the sink can do.
+    pub hdcp: Option<HdcpType>,
 }
 
 impl Connector {
@@ -64,6 +76,14 @@ pub struct Flip {
     pub time: Duration,
     /// The count of vertical blanks. It stays 0 where the driver has none, and flips at once.
     pub sequence: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Event {
+    Flip(Flip),
+    /// [`Display::link_protection`] may have a new answer. The kernel says this with a uevent
+    /// instead, which the caller must watch for.
+    LinkChanged(ConnectorId),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -85,7 +105,7 @@ impl DisplayError {
     }
 }
 
-/// A display controller. Its descriptor is readable while [`flips`](Self::flips) has news.
+/// A display controller. Its descriptor is readable while [`events`](Self::events) has news.
 pub trait Display: AsFd {
     /// The name of the kernel's driver, or "virtual".
     fn driver(&self) -> &str;
@@ -105,11 +125,12 @@ pub trait Display: AsFd {
     /// The size of buffer that cursor planes take.
     fn cursor_size(&self) -> Size;
 
-    /// Reserves what the output needs. The mode is set by the next commit.
+    /// Reserves what the output needs. The mode is set by the next commit, and need not be one
+    /// that the sink lists.
     fn enable(&mut self, connector: ConnectorId, mode: Mode) -> Result<(), DisplayError>;
 
     /// Turns the output off, and returns once its frames have left the screen. Other outputs may
-    /// flip meanwhile without the descriptor telling, so call [`flips`](Self::flips) afterwards.
+    /// flip meanwhile without the descriptor telling, so call [`events`](Self::events) afterwards.
     fn disable(&mut self, connector: ConnectorId) -> Result<(), DisplayError>;
 
     /// Turns every output off, whoever lit it. This comes first, and again after
@@ -125,8 +146,11 @@ pub trait Display: AsFd {
     /// Shows `frame` from the next vertical blank on. Does not block.
     fn commit(&mut self, connector: ConnectorId, frame: Frame) -> Result<(), DisplayError>;
 
-    /// The commits that have completed since the last call. Does not block.
-    fn flips(&mut self) -> Result<Vec<Flip>, DisplayError>;
+    /// What has happened since the last call. Does not block.
+    fn events(&mut self) -> Result<Vec<Event>, DisplayError>;
+
+    /// The protection that the driver reports at this moment; `None` on any doubt.
+    fn link_protection(&self, connector: ConnectorId) -> Option<HdcpType>;
 
     /// The controls that only a simulation has.
     fn as_virtual(&mut self) -> Option<&mut VirtualBoard> {

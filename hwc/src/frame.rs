@@ -2,7 +2,7 @@
 //!
 //! Only this crate makes them, and only from [`Cleared`](crate::Cleared) layers.
 
-use crate::{Layer, Lease, PlaneId, Rect, RectF, Slot, Transform};
+use crate::{HdcpType, Layer, Lease, PlaneId, Rect, RectF, Slot, Transform};
 
 /// Cleared layers for a renderer to draw over black, bottom first.
 #[derive(Debug)]
@@ -49,12 +49,22 @@ impl PlaneState {
 #[derive(Clone, Debug)]
 pub struct Frame {
     planes: Vec<PlaneState>,
+    link_request: Option<HdcpType>,
 }
 
 impl Frame {
     pub(crate) fn new(mut planes: Vec<PlaneState>) -> Frame {
         planes.sort_by_key(|state| state.zpos);
-        Frame { planes }
+        Frame { planes, link_request: None }
+    }
+
+    /// Makes the commit ask for HDCP of this type, or for none.
+    pub fn requesting(self, link_request: Option<HdcpType>) -> Frame {
+        Frame { link_request, ..self }
+    }
+
+    pub fn link_request(&self) -> Option<HdcpType> {
+        self.link_request
     }
 
     /// Bottom first.

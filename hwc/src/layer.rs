@@ -121,7 +121,7 @@ pub struct Layer {
     /// The owner's word that no pixel is translucent, though the format has alpha.
     pub declared_opaque: bool,
     pub is_cursor: bool,
-    /// The link protection that an external sink needs to receive this layer.
+    /// The link protection that its owner demands of an external sink.
     pub protection: Option<HdcpType>,
     pub damage: DamageLog,
 }
@@ -141,6 +141,12 @@ impl Layer {
             protection: None,
             damage: DamageLog::default(),
         }
+    }
+
+    /// What the owner asked for, and at least Type 0 if the pixels lie in protected memory.
+    pub fn required_protection(&self) -> Option<HdcpType> {
+        let in_memory = self.content.buffer().is_some_and(|buffer| buffer.is_protected());
+        self.protection.max(in_memory.then_some(HdcpType::Type0))
     }
 
     /// Whether the layer hides all that is under it.

@@ -11,9 +11,11 @@
 
 mod damage;
 mod display;
+mod edid;
 mod frame;
 mod gate;
 mod geometry;
+mod hdcp;
 mod kms;
 mod layer;
 mod plan;
@@ -22,13 +24,16 @@ mod region;
 mod swapchain;
 #[cfg(test)]
 mod testing;
+mod timing;
 mod virtual_board;
 
 pub use damage::{DamageLog, Seen};
-pub use display::{Connector, ConnectorId, Display, DisplayError, Flip, Mode};
+pub use display::{Connector, ConnectorId, Display, DisplayError, Event, Flip, Mode};
+pub use edid::Edid;
 pub use frame::{Composition, Frame, PlaneState};
-pub use gate::{Cleared, HdcpType, Sink, clear};
+pub use gate::{Censor, Cleared, HdcpType, Sink, clear};
 pub use geometry::{Affine, Rect, RectF, Size, Transform};
+pub use hdcp::{Link, LinkStep};
 pub use hwc_buffer as buffer;
 pub use kms::Kms;
 pub use layer::{Color, Content, Layer, LayerId, Lease};

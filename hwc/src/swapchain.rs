@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hwc_buffer::Buffer;
 
 use crate::damage::difference;
-use crate::{Composition, Frame, Lease, Plane, Planner, Rect, Region, Seen, Sink, clear};
+use crate::{Censor, Composition, Frame, Lease, Plane, Planner, Rect, Region, Seen, Sink, clear};
 
 /// A buffer that holds a picture of cleared layers.
 #[derive(Clone, Debug)]
@@ -59,7 +59,7 @@ impl Swapchain {
 
     /// The target alone on the primary plane, to test a mode with before anything is drawn.
     pub fn trial_frame(&self, planes: &[Plane]) -> Frame {
-        let nothing = clear(Vec::new(), Sink::Capture);
+        let nothing = clear(Vec::new(), Sink::Capture, Censor::Layer);
         Planner::default().plan(&nothing, planes, self, |_| true).frame(Some(self.stand_in()))
     }
 
@@ -101,7 +101,7 @@ mod tests {
     use crate::testing::{SCREEN, shm_layer, target_buffer};
 
     fn compose(swapchain: &mut Swapchain, layer: &Layer) -> (Target, u64) {
-        let cleared = clear(vec![layer.clone()], Sink::Internal);
+        let cleared = clear(vec![layer.clone()], Sink::Internal, Censor::Layer);
         let mut drawn = 0;
         let draw = |_: &Arc<Buffer>, damage: &Region| {
             drawn = damage.area();
@@ -140,7 +140,7 @@ mod tests {
         let mut swapchain = Swapchain::new(target_buffer());
         let layer = shm_layer(Rect::new(0, 0, 4, 4));
         compose(&mut swapchain, &layer);
-        let nothing = clear(Vec::new(), Sink::Internal);
+        let nothing = clear(Vec::new(), Sink::Internal, Censor::Layer);
         assert!(swapchain.compose(&nothing.composition(), || Err(()), |_, _| Err(())).is_err());
         assert_eq!(compose(&mut swapchain, &layer).1, SCREEN.area());
     }

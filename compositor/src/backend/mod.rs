@@ -2,6 +2,7 @@
 
 mod devices;
 mod seat;
+mod uevents;
 
 use std::os::fd::AsFd;
 
@@ -38,7 +39,7 @@ impl Backend {
 
         let events = Generic::new(backend.display.as_fd().try_clone_to_owned()?, Interest::READ, Mode::Level);
         event_loop.insert_source(events, |_, _, state| {
-            state.handle_flips();
+            state.handle_display_events();
             Ok(PostAction::Continue)
         })?;
         Ok(backend)

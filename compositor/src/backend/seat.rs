@@ -13,10 +13,10 @@ use slog::{Logger, error, info, warn};
 use smithay::backend::libinput::{LibinputInputBackend, LibinputSessionInterface};
 use smithay::backend::session::libseat::{LibSeatSession, LibSeatSessionNotifier};
 use smithay::backend::session::{Event as SessionEvent, Session};
-use smithay::backend::udev::{UdevBackend, UdevEvent};
 use smithay::reexports::input::Libinput;
 use smithay::reexports::rustix::fs::OFlags;
 
+use super::uevents::{self, Uevent};
 use super::{Backend, cards};
 use crate::state::{Loop, State};
 
@@ -25,6 +25,8 @@ const ACTIVATION_TIMEOUT: Duration = Duration::from_secs(10);
 pub struct Seat {
     session: LibSeatSession,
     libinput: Libinput,
+    /// The `dev_t` of the card.
+    device: u64,
 }
 
 impl Seat {
@@ -62,10 +64,7 @@ pub(super) fn open_kms(device: Option<&Path>, event_loop: &Loop, log: &Logger) -
         Device::without_gbm(fd)
     });
 
-    let hotplug = UdevBackend::new(session.seat()).context("cannot watch for hotplug")?;
-    event_loop
-        .insert_source(hotplug, move |event, _, state| on_udev(state, number, event))
-        .map_err(|error| error.error)?;
+    uevents::watch(event_loop, on_uevent).context("cannot watch for hotplug")?;
     event_loop.insert_source(notifier, |event, _, state| on_session(state, event)).map_err(|error| error.error)?;
 
     let mut libinput = Libinput::new_with_udev(LibinputSessionInterface::from(session.clone()));
@@ -76,7 +75,7 @@ pub(super) fn open_kms(device: Option<&Path>, event_loop: &Loop, log: &Logger) -
         .insert_source(LibinputInputBackend::new(libinput.clone()), |event, _, state| state.handle_libinput(event))
         .map_err(|error| error.error)?;
 
-    let seat = Some(Seat { session, libinput });
+    let seat = Some(Seat { session, libinput, device: number });
     Ok(Backend { display: Box::new(kms), allocator: Allocator::new(Arc::new(device)), name, seat })
 }
 
@@ -100,13 +99,15 @@ fn join_seat() -> Result<(LibSeatSession, LibSeatSessionNotifier)> {
     Ok((session, notifier))
 }
 
-fn on_udev(state: &mut State, ours: u64, event: UdevEvent) {
+fn on_uevent(state: &mut State, device: u64, event: Uevent) {
+    if state.backend.seat.as_ref().is_none_or(|seat| seat.device != device) {
+        return;
+    }
     match event {
-        UdevEvent::Changed { device_id } if device_id == ours && state.backend.is_active() => state.update_outputs(),
-        UdevEvent::Removed { device_id } if device_id == ours => {
-            state.exit = Some(Err(anyhow!("{} has been removed", state.backend.name)));
-        }
-        _ => {}
+        Uevent::Property => state.outputs.mark_dirty(),
+        Uevent::Hotplug(connector) if state.backend.is_active() => state.handle_hotplug(connector),
+        Uevent::Removed => state.exit = Some(Err(anyhow!("{} has been removed", state.backend.name))),
+        Uevent::Hotplug(_) | Uevent::Added => {}
     }
 }
 
@@ -129,7 +130,7 @@ fn on_session(state: &mut State, event: SessionEvent) {
                 error!(state.log, "cannot take the display back: {cause}");
             }
             state.outputs.suspend();
-            state.update_outputs();
+            state.handle_hotplug(None);
         }
     }
 }

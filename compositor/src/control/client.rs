@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::status::Status;
 use super::{Reply, Request};
-use crate::sockets::{CONTROL_SUFFIX, runtime_dir};
+use crate::sockets::{ADMIN_SUFFIX, CONTROL_SUFFIX, runtime_dir};
 
 /// The control socket of the daemon that was named, that started us, or that is the only one.
 fn find_socket(name: Option<&str>) -> Result<PathBuf> {
@@ -20,8 +20,10 @@ fn find_socket(name: Option<&str>) -> Result<PathBuf> {
     if let Some(name) = name {
         return path_of(name);
     }
-    if let Some(path) =
-        std::env::var("WAYLAND_DISPLAY").ok().and_then(|name| path_of(&name).ok()).filter(|path| path.exists())
+    if let Some(path) = std::env::var("WAYLAND_DISPLAY")
+        .ok()
+        .and_then(|name| path_of(name.trim_end_matches(ADMIN_SUFFIX)).ok())
+        .filter(|path| path.exists())
     {
         return Ok(path);
     }

@@ -1,11 +1,11 @@
 //! What the daemon does for each control request.
 
 use anyhow::{Context, Result};
-use hwc::buffer::Buffer;
-use hwc::{ConnectorId, VirtualBoard};
+use hwc::{ConnectorId, DisplayError, Size, VirtualBoard};
 
 use super::status::{BackendStatus, Status};
 use super::{Reply, Request};
+use crate::render::{Capture, read_rows};
 use crate::state::State;
 
 /// A reply as it goes down the socket.
@@ -15,35 +15,40 @@ pub(super) fn encode(reply: &Reply) -> Vec<u8> {
     line
 }
 
-fn encode_picture(picture: &Buffer) -> Result<Vec<u8>> {
-    let (shape, pixels) = (picture.shape(), picture.read()?);
-    let mut bytes = encode(&Reply::Picture { width: shape.width, height: shape.height });
-    for y in 0..shape.height as usize {
-        bytes.extend_from_slice(&pixels.bytes_from(0, y)[..shape.width as usize * 4]);
-    }
-    Ok(bytes)
+fn picture_header(size: Size) -> Vec<u8> {
+    encode(&Reply::Picture { width: size.width as u32, height: size.height as u32 })
 }
 
 impl State {
     pub(super) fn execute(&mut self, request: &Request) -> Result<Vec<u8>> {
         match request {
-            Request::Status { .. } => Ok(self.encode_status()),
-            Request::Screenshot { output } => {
-                let view = self.outputs.view(output.as_deref())?;
-                let layers = self.scene().layers(&view);
-                encode_picture(&*self.renderer.capture(layers, view.mode)?)
-            }
-            Request::SimPlug { output } | Request::SimUnplug { output } => {
-                let (board, connector) = self.simulated(output)?;
-                board.set_connected(connector, matches!(request, Request::SimPlug { .. }));
+            Request::Status { .. } => return Ok(self.encode_status()),
+            Request::Screenshot { output } => return self.screenshot(output.as_deref()),
+            Request::SimSink { output } => return self.sink_picture(output),
+            Request::Reload => self.reload()?,
+            Request::Power { on, output } => self.set_power(output.as_deref(), *on)?,
+            Request::Modeset { output } => {
+                self.outputs.darken(output, &mut self.backend)?;
                 self.update_outputs();
-                Ok(encode(&Reply::Done))
             }
-            Request::SimSink { output } => {
+            Request::SimPlug { output, edid } => self.replug(output, |board, id| board.plug(id, edid.as_deref()))?,
+            Request::SimUnplug { output } => self.replug(output, VirtualBoard::unplug)?,
+            Request::SimHdcp { output, hdcp } => {
                 let (board, connector) = self.simulated(output)?;
-                encode_picture(&board.sink_picture(connector).with_context(|| format!("{output} shows nothing"))?)
+                board.set_sink_hdcp(connector, hwc::HdcpType::of(*hdcp))?;
+                self.outputs.mark_dirty();
             }
         }
+        Ok(encode(&Reply::Done))
+    }
+
+    fn screenshot(&mut self, output: Option<&str>) -> Result<Vec<u8>> {
+        let view = self.outputs.view(output)?;
+        let mut capture = Capture::new(view.mode)?;
+        capture.update(self.scene().layers(&view), &mut *self.renderer)?;
+        let mut reply = picture_header(view.mode);
+        capture.read(view.mode.into(), |row| reply.extend_from_slice(row))?;
+        Ok(reply)
     }
 
     fn simulated(&mut self, output: &str) -> Result<(&mut VirtualBoard, ConnectorId)> {
@@ -52,7 +57,27 @@ impl State {
             .display
             .as_virtual()
             .context("sim works only on a virtual board, and this is a real display")?;
-        Ok((board, self.outputs.connector(output)?.id))
+        Ok((board, self.outputs.connector(output)?))
+    }
+
+    fn sink_picture(&mut self, output: &str) -> Result<Vec<u8>> {
+        let (board, connector) = self.simulated(output)?;
+        let picture = board.sink_picture(connector).with_context(|| format!("{output} shows nothing"))?;
+        let size = Size::new(picture.shape().width as i32, picture.shape().height as i32);
+        let mut reply = picture_header(size);
+        read_rows(&picture, size.into(), |row| reply.extend_from_slice(row))?;
+        Ok(reply)
+    }
+
+    fn replug(
+        &mut self,
+        output: &str,
+        change: impl FnOnce(&mut VirtualBoard, ConnectorId) -> Result<(), DisplayError>,
+    ) -> Result<()> {
+        let (board, connector) = self.simulated(output)?;
+        change(board, connector)?;
+        self.handle_hotplug(Some(connector));
+        Ok(())
     }
 
     pub(super) fn encode_status(&self) -> Vec<u8> {
@@ -65,6 +90,7 @@ impl State {
                 active: self.backend.is_active(),
             },
             renderer: self.renderer.status(),
+            settled: self.outputs.are_settled(),
             windows: self.shell.status(),
             outputs: self.outputs.status(),
         })))

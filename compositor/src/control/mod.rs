@@ -9,6 +9,7 @@ mod server;
 pub mod status;
 
 pub use client::{Connection, Picture};
+use hwcd_config::board::Hdcp;
 use serde::{Deserialize, Serialize};
 pub(crate) use server::{Control, accept};
 
@@ -22,8 +23,22 @@ pub enum Request {
     Screenshot {
         output: Option<String>,
     },
+    Reload,
+    Power {
+        on: bool,
+        output: Option<String>,
+    },
+    /// Sets the output's mode again, from dark.
+    Modeset {
+        output: String,
+    },
     SimPlug {
         output: String,
+        edid: Option<Vec<u8>>,
+    },
+    SimHdcp {
+        output: String,
+        hdcp: Hdcp,
     },
     SimUnplug {
         output: String,

@@ -1,15 +1,15 @@
 //! What `hwcctl status --json` prints. Fields may be added; none is renamed or removed.
 
-use hwc::{Layer, Mode, Placement, PlaneKind};
+use hwc::{HdcpType, Mode, PlaneKind, Rect};
 use serde::{Deserialize, Serialize};
-
-use crate::render::Renderer;
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Status {
     pub version: String,
     pub backend: BackendStatus,
     pub renderer: RendererStatus,
+    /// Whether every lit output shows the scene as it is, with no frame on its way.
+    pub settled: bool,
     pub windows: Vec<WindowStatus>,
     pub outputs: Vec<OutputStatus>,
 }
@@ -36,6 +36,10 @@ pub struct RendererStatus {
 pub struct WindowStatus {
     pub app_id: String,
     pub title: String,
+    /// The outputs of the screen that it is on.
+    pub outputs: Vec<String>,
+    /// Whether the `move-to-internal` policy has taken it off its own screen.
+    pub moved_for_protection: bool,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -43,9 +47,19 @@ pub struct OutputStatus {
     pub name: String,
     pub connected: bool,
     pub internal: bool,
+    /// From the sink's EDID.
+    pub make: Option<String>,
+    pub model: Option<String>,
+    /// False after `hwcctl power off`, or the idle timeout.
+    pub powered: bool,
     /// `None` while the output is dark.
     pub mode: Option<ModeStatus>,
+    pub rotate: i64,
+    pub scale: f64,
+    /// The part of the layout that it shows, in logical pixels.
+    pub area: Option<AreaStatus>,
     pub target: Option<TargetStatus>,
+    pub protection: ProtectionStatus,
     pub counters: Counters,
     /// Those on screen, bottom first.
     pub layers: Vec<LayerStatus>,
@@ -62,6 +76,40 @@ impl From<Mode> for ModeStatus {
     fn from(mode: Mode) -> ModeStatus {
         ModeStatus { width: mode.size.width, height: mode.size.height, refresh_mhz: mode.refresh }
     }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+pub struct AreaStatus {
+    pub x: i32,
+    pub y: i32,
+    pub width: i32,
+    pub height: i32,
+}
+
+impl From<Rect> for AreaStatus {
+    fn from(Rect { x, y, width, height }: Rect) -> AreaStatus {
+        AreaStatus { x, y, width, height }
+    }
+}
+
+/// HDCP types are "type0" and "type1".
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct ProtectionStatus {
+    /// The highest type that the connector's driver has.
+    pub supported: Option<String>,
+    /// `None` while the output is dark.
+    pub link: Option<LinkStatus>,
+    /// The strictest content that the output may show now.
+    pub cleared_for: Option<String>,
+    /// "auto", or the configuration's override: "internal" or "external".
+    pub treat_as: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize, Serialize)]
+pub struct LinkStatus {
+    /// "unsupported", "off", "authenticating" or "enabled".
+    pub state: String,
+    pub requested: Option<String>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -91,6 +139,10 @@ pub struct Counters {
     pub presented: u64,
     pub test_commits: u64,
     pub composed_pixels: u64,
+    /// Frames that showed a protected layer.
+    pub protected_shown: u64,
+    /// Frames that had a placeholder for one.
+    pub protected_withheld: u64,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -108,6 +160,10 @@ pub struct LayerStatus {
     pub reason: Option<String>,
     /// How the renderer reads a composed buffer: "egl-image" or "copy".
     pub import: Option<String>,
+    /// The HDCP type that it needs on an external output.
+    pub protection: Option<String>,
+    /// Why a black placeholder stands in its place.
+    pub withheld: Option<String>,
 }
 
 pub fn plane_kind_name(kind: PlaneKind) -> &'static str {
@@ -118,17 +174,9 @@ pub fn plane_kind_name(kind: PlaneKind) -> &'static str {
     }
 }
 
-impl LayerStatus {
-    pub(crate) fn new(layer: &Layer, placement: Placement, renderer: &dyn Renderer) -> LayerStatus {
-        let (plane, reason) = match placement {
-            Placement::Plane(slot) => (Some(plane_kind_name(slot.kind).to_owned()), None),
-            Placement::Target(reason) => (None, Some(reason.to_string())),
-            Placement::Hidden => (None, Some("nothing of it can be seen".to_owned())),
-        };
-        let hwc::Rect { x, y, width, height } = layer.dst;
-        let format = layer.content.buffer().map(|buffer| buffer.format().to_string());
-        let composed = layer.content.buffer().filter(|_| matches!(placement, Placement::Target(_)));
-        let import = composed.map(|buffer| if renderer.has_imported(buffer) { "egl-image" } else { "copy" }.to_owned());
-        LayerStatus { id: layer.id.0, x, y, width, height, format, plane, reason, import }
+pub fn hdcp_name(kind: HdcpType) -> &'static str {
+    match kind {
+        HdcpType::Type0 => "type0",
+        HdcpType::Type1 => "type1",
     }
 }

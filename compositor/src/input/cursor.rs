@@ -11,7 +11,7 @@ use smithay::utils::IsAlive;
 use smithay::wayland::compositor::with_states;
 
 use super::Location;
-use crate::scene::{Item, Position, Scene};
+use crate::scene::{EVERYWHERE, Item, Position, Scene};
 
 const ARROW_SIDE: i32 = 20;
 
@@ -62,7 +62,7 @@ impl Cursor {
     pub fn add_to(&self, scene: &mut Scene) {
         let Some(tip) = self.location.map(|location| location.to_i32_floor::<i32>()) else { return };
         if let Some((icon, offset)) = self.drag_icon.as_ref().filter(|(icon, _)| icon.alive()) {
-            scene.add_tree(icon, shifted(tip, *offset, 1));
+            scene.add_tree(icon, shifted(tip, *offset, 1), EVERYWHERE);
         }
         let first = scene.items.len();
         match &self.image {
@@ -70,11 +70,11 @@ impl Cursor {
             CursorImageStatus::Surface(surface) if surface.alive() => {
                 let mut corner = tip;
                 with_hotspot(surface, |hotspot| corner = shifted(tip, *hotspot, -1));
-                scene.add_tree(surface, corner);
+                scene.add_tree(surface, corner, EVERYWHERE);
             }
             _ => {
                 let layer = Layer { dst: Rect::new(tip.x, tip.y, ARROW_SIDE, ARROW_SIDE), ..self.arrow.clone() };
-                scene.items.push(Item { layer, surface: None });
+                scene.items.push(Item::own(layer));
             }
         }
         if let [only] = &mut scene.items[first..] {

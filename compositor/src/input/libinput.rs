@@ -38,7 +38,7 @@ impl State {
     }
 
     fn locate(&self, event: &impl AbsolutePositionEvent<Libinput>) -> Location {
-        self.outputs.locate(event.x_transformed(1), event.y_transformed(1))
+        self.outputs.locate(None, event.x_transformed(1), event.y_transformed(1))
     }
 }
 

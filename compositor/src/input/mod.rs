@@ -107,9 +107,7 @@ impl State {
     }
 
     pub fn pointer_location(&self) -> Location {
-        let area = self.outputs.area();
-        let centre = (f64::from(area.x + area.width / 2), f64::from(area.y + area.height / 2));
-        self.input.cursor.location().unwrap_or(centre.into())
+        self.input.cursor.location().unwrap_or_else(|| self.outputs.locate(None, 0.5, 0.5))
     }
 
     pub fn pointer_to(&mut self, location: Location, time: u32) {

@@ -1,11 +1,12 @@
 //! An output as clients see it: its `wl_output`, and the surfaces that are on it.
 
-use hwc::{Connector, Mode};
-use smithay::output::{Output, PhysicalProperties, Subpixel};
+use smithay::output::{Mode, Output, PhysicalProperties, Scale, Subpixel};
 use smithay::reexports::wayland_server::DisplayHandle;
 use smithay::reexports::wayland_server::backend::GlobalId;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
+use smithay::utils::Transform;
 
+use super::head::Head;
 use crate::state::{Loop, State};
 
 /// A client that has not yet heard of a global's removal may still bind it for this long.
@@ -18,25 +19,31 @@ pub struct Advert {
 }
 
 impl Advert {
-    pub fn new(wayland: &DisplayHandle, connector: &Connector, mode: Mode) -> Advert {
-        let physical = PhysicalProperties {
-            size: (connector.physical_size.width, connector.physical_size.height).into(),
-            subpixel: Subpixel::Unknown,
-            make: "Unknown".to_owned(),
-            model: "Unknown".to_owned(),
-        };
-        let output = Output::new(connector.name.clone(), physical);
-        let advert = Advert { global: output.create_global::<State>(wayland), output, entered: Vec::new() };
-        advert.set_mode(mode);
-        advert
+    pub fn new(wayland: &DisplayHandle, head: &Head) -> Advert {
+        let (make, model) = head.sink.clone().unwrap_or_else(|| ("Unknown".to_owned(), "Unknown".to_owned()));
+        let size = (head.connector.physical_size.width, head.connector.physical_size.height).into();
+        let output =
+            Output::new(head.name().to_owned(), PhysicalProperties { size, subpixel: Subpixel::Unknown, make, model });
+        Advert { global: output.create_global::<State>(wayland), output, entered: Vec::new() }
     }
 
-    pub fn set_mode(&self, mode: Mode) {
-        let mode =
-            smithay::output::Mode { size: (mode.size.width, mode.size.height).into(), refresh: mode.refresh as i32 };
-        if self.output.current_mode() != Some(mode) {
-            self.output.set_preferred(mode);
-            self.output.change_current_state(Some(mode), None, None, None);
+    /// Tells clients what has changed about `head`.
+    pub fn describe(&self, head: &Head) {
+        let (mode, area, output) = (head.mode(), head.view.map(|view| view.area).unwrap_or_default(), &self.output);
+        let mode = Mode { size: (mode.size.width, mode.size.height).into(), refresh: mode.refresh as i32 };
+        let transform =
+            [Transform::Normal, Transform::_90, Transform::_180, Transform::_270][head.transform().quarter_turns()];
+        let (scale, location) = (head.settings.scale.0, (area.x, area.y).into());
+        let now = (
+            output.current_mode(),
+            output.current_transform(),
+            output.current_scale().fractional_scale(),
+            output.current_location(),
+        );
+        if now != (Some(mode), transform, scale, location) {
+            output.modes().into_iter().for_each(|old| output.delete_mode(old));
+            output.set_preferred(mode);
+            output.change_current_state(Some(mode), Some(transform), Some(Scale::Fractional(scale)), Some(location));
         }
     }
 

@@ -1,12 +1,14 @@
 //! What clients wait to hear about a frame: when to draw the next, and when it was shown.
 
-use hwc::{Flip, Mode};
+use hwc::{Flip, LayerId, Mode};
 use smithay::output::Output;
 use smithay::reexports::wayland_protocols::wp::presentation_time::server::wp_presentation_feedback::Kind;
 use smithay::reexports::wayland_server::protocol::wl_callback::WlCallback;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::wayland::compositor::{SurfaceAttributes, with_states};
 use smithay::wayland::presentation::{PresentationFeedbackCachedState, PresentationFeedbackCallback, Refresh};
+
+use crate::scene::Item;
 
 /// Dropped without [`presented`](Self::presented), it tells the clients that the frame was
 /// discarded, so that none waits for ever.
@@ -24,14 +26,22 @@ impl Feedback {
         })
     }
 
-    /// Takes over the requests of `surface`'s current content.
-    pub fn collect(&mut self, surface: &WlSurface, zero_copy: bool) {
-        let kind = if zero_copy { Kind::ZeroCopy } else { Kind::empty() };
-        with_states(surface, |states| {
-            self.frame_callbacks.append(&mut states.cached_state.get::<SurfaceAttributes>().current().frame_callbacks);
-            let mut presentation = states.cached_state.get::<PresentationFeedbackCachedState>();
-            self.presentations.extend(presentation.current().callbacks.drain(..).map(|callback| (callback, kind)));
-        });
+    /// Takes over the requests of the items' current content. `on_planes` were not copied.
+    pub fn collect(items: &[&Item], on_planes: &[LayerId]) -> Feedback {
+        let mut feedback = Feedback::default();
+        for (surface, id) in items.iter().filter_map(|item| Some((item.surface.as_ref()?, item.layer.id))) {
+            let kind = if on_planes.contains(&id) { Kind::ZeroCopy } else { Kind::empty() };
+            with_states(surface, |states| {
+                feedback
+                    .frame_callbacks
+                    .append(&mut states.cached_state.get::<SurfaceAttributes>().current().frame_callbacks);
+                let mut presentation = states.cached_state.get::<PresentationFeedbackCachedState>();
+                feedback
+                    .presentations
+                    .extend(presentation.current().callbacks.drain(..).map(|callback| (callback, kind)));
+            });
+        }
+        feedback
     }
 
     pub fn presented(mut self, output: &Output, mode: Mode, flip: Flip, by_hardware: bool) {

@@ -2,69 +2,86 @@
 
 use anyhow::{Context, Result};
 use hwc::buffer::Origin;
-use hwc::{Cleared, ConnectorId, Flip, Layer, Lease, Mode, Placement, Plan, Plane, Planner, Seen, Sink};
+use hwc::{
+    Cleared, Connector, ConnectorId, DisplayError, Layer, Lease, LinkStep, Mode, Placement, Plane, Planner, Seen,
+};
+use slog::{Logger, warn};
 
+use super::clearance::{Clearance, Policy};
 use super::feedback::Feedback;
+use super::report::LayerReport;
 use super::sprite::Sprite;
 use super::target::FramebufferTarget;
 use super::view::View;
 use crate::backend::Backend;
-use crate::control::status::{Counters, LayerStatus};
+use crate::control::status::Counters;
 use crate::render::Renderer;
 use crate::scene::{Item, Scene};
 
-/// All that a frame needs from outside its output.
+/// All that a frame needs from outside its pipeline.
 pub struct Stage<'a> {
     pub scene: &'a Scene,
     pub view: View,
-    pub sink: Sink,
+    pub policy: Policy,
     /// The items whose clients draw in step with this output.
-    pub paced: Vec<&'a Item>,
+    pub paced: &'a [&'a Item],
     pub backend: &'a mut Backend,
     pub renderer: &'a mut dyn Renderer,
     pub counters: &'a mut Counters,
+    pub log: &'a Logger,
+}
+
+/// Whether a repaint has brought the output up to date.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    Done,
+    /// Repaint again as soon as no frame is in flight.
+    Again,
 }
 
 /// A frame between its commit and its flip.
 struct InFlight {
     feedback: Feedback,
-    layers: Vec<LayerStatus>,
+    layers: Vec<LayerReport>,
     /// A GPU may read composed buffers until the flip. Shared memory has been copied by now, and
     /// holding it for a slow mirror would leave a double-buffered client with nothing to draw in.
     _leases: Vec<Lease>,
 }
 
+/// Lasts from one mode set to the next.
 pub struct Pipeline {
     connector: ConnectorId,
     pub mode: Mode,
     pub target: FramebufferTarget,
+    pub clearance: Clearance,
     planner: Planner,
     sprite: Sprite,
     /// The layers of the last commit.
     committed: Option<Vec<Seen>>,
     in_flight: Option<InFlight>,
     /// The layers on screen.
-    pub shown: Vec<LayerStatus>,
+    pub shown: Vec<LayerReport>,
 }
 
 impl Pipeline {
     /// Prepares `connector` for `mode`, if the display would accept that.
     pub fn start(
-        connector: ConnectorId,
+        connector: &Connector,
         mode: Mode,
         backend: &mut Backend,
         renderer: &dyn Renderer,
     ) -> Result<Pipeline> {
         let display = &mut backend.display;
-        display.enable(connector, mode)?;
-        let planes = display.planes(connector);
+        display.enable(connector.id, mode)?;
+        let planes = display.planes(connector.id);
         let target = FramebufferTarget::new(mode.size, &planes, &backend.allocator, renderer)?;
         let planes: Vec<Plane> = planes.into_iter().cloned().collect();
-        display.test(connector, &target.swapchain.trial_frame(&planes))?;
+        display.test(connector.id, &target.swapchain.trial_frame(&planes))?;
         Ok(Pipeline {
-            connector,
+            connector: connector.id,
             mode,
             target,
+            clearance: Clearance::new(connector.hdcp),
             planner: Planner::default(),
             sprite: Sprite::default(),
             committed: None,
@@ -78,21 +95,27 @@ impl Pipeline {
     }
 
     /// Commits a frame, unless it would be the last one again and no client waits for it.
-    pub fn repaint(&mut self, stage: &mut Stage<'_>) -> Result<()> {
-        let cleared = hwc::clear(self.layers(stage), stage.sink);
+    pub fn repaint(&mut self, stage: &mut Stage<'_>) -> Result<Progress> {
+        let demands = stage.scene.demands(stage.view.area);
+        let step =
+            self.clearance.step(&stage.policy, &demands, || stage.backend.display.link_protection(self.connector));
+        let cleared = hwc::clear(self.layers(stage), stage.policy.sink(step.trusted), stage.policy.censor());
+        self.clearance.record(&stage.policy, &cleared, stage.log);
+
         let seen: Vec<Seen> = cleared.layers().iter().map(Seen::of).collect();
         let awaited = || stage.paced.iter().filter_map(|item| item.surface.as_ref()).any(Feedback::is_wanted_by);
-        if self.committed.as_ref() == Some(&seen) && !awaited() {
-            return Ok(());
+        if self.committed.as_ref() != Some(&seen) || step.request != self.clearance.link.asked() || awaited() {
+            let planes: Vec<Plane> = stage.backend.display.planes(self.connector).into_iter().cloned().collect();
+            match self.show(&cleared, step, &planes, stage) {
+                Ok(Progress::Done) => self.committed = Some(seen),
+                Ok(Progress::Again) => return Ok(Progress::Again),
+                Err(error) => return self.recover(error, step, &planes, stage.log),
+            }
+        } else {
+            // The picture is the same, but the reason for a placeholder may not be.
+            self.shown.iter_mut().for_each(|layer| layer.withheld = self.clearance.reason(layer.id));
         }
-        let planes: Vec<Plane> = stage.backend.display.planes(self.connector).into_iter().cloned().collect();
-        // A commit can fail though its test passed. Composing everything asks the least.
-        self.show(&cleared, &planes, stage).or_else(|error| {
-            let busy = matches!(error.downcast_ref(), Some(hwc::DisplayError::Busy));
-            if !busy && self.planner.retreat(&planes) { self.show(&cleared, &planes, stage) } else { Err(error) }
-        })?;
-        self.committed = Some(seen);
-        Ok(())
+        Ok(if self.clearance.link.commit(step) { Progress::Again } else { Progress::Done })
     }
 
     fn layers(&mut self, stage: &Stage<'_>) -> Vec<Layer> {
@@ -103,7 +126,7 @@ impl Pipeline {
         layers
     }
 
-    fn show(&mut self, cleared: &Cleared, planes: &[Plane], stage: &mut Stage<'_>) -> Result<()> {
+    fn show(&mut self, cleared: &Cleared, step: LinkStep, planes: &[Plane], stage: &mut Stage<'_>) -> Result<Progress> {
         let Stage { backend: Backend { display, .. }, renderer, counters, paced, .. } = stage;
         let plan = self.planner.plan(cleared, planes, &self.target.swapchain, |frame| {
             counters.test_commits += 1;
@@ -112,35 +135,46 @@ impl Pipeline {
         let composed = plan.composition().map(|composition| self.target.compose(&composition, *renderer));
         let (target, pixels) = composed.transpose().context("cannot compose")?.unzip();
         counters.composed_pixels += pixels.unwrap_or(0);
-        display.commit(self.connector, plan.frame(target))?;
+        // Composing takes time, in which the link may have dropped.
+        if step.trusted.is_some() && display.link_protection(self.connector) != step.trusted {
+            return Ok(Progress::Again);
+        }
+        display.commit(self.connector, plan.frame(target).requesting(step.request))?;
         counters.commits += 1;
-        self.in_flight = Some(InFlight::new(&plan, paced, *renderer));
-        Ok(())
+
+        let layers = LayerReport::of_frame(cleared, &plan, &self.clearance, *renderer);
+        let leases = cleared.layers().iter().filter_map(|layer| layer.content.buffer());
+        let _leases = leases.filter(|lease| lease.origin() != Origin::Shm).cloned().collect();
+        let direct = layers.iter().filter(|layer| matches!(layer.placement, Placement::Plane(_)));
+        let feedback = Feedback::collect(paced, &direct.map(|layer| layer.id).collect::<Vec<_>>());
+        self.in_flight = Some(InFlight { feedback, layers, _leases });
+        Ok(Progress::Done)
+    }
+
+    /// A commit can fail though its test passed. This asks less of the next one, if it can.
+    fn recover(&mut self, error: anyhow::Error, step: LinkStep, planes: &[Plane], log: &Logger) -> Result<Progress> {
+        if matches!(error.downcast_ref(), None | Some(DisplayError::Busy)) {
+            return Err(error);
+        }
+        if self.planner.retreat(planes) {
+            return Ok(Progress::Again);
+        }
+        if step.request.is_some() && self.clearance.link.asked().is_none() {
+            warn!(log, "the driver refuses to be asked for HDCP: {error:#}");
+            self.clearance.link.give_up();
+            return Ok(Progress::Again);
+        }
+        Err(error)
     }
 
     /// Notes that the frame in flight is on screen, and returns what its clients wait for.
-    pub fn presented(&mut self, flip: Flip) -> Option<Feedback> {
-        let InFlight { feedback, layers, .. } = self.in_flight.take_if(|_| flip.connector == self.connector)?;
+    pub fn presented(&mut self, counters: &mut Counters) -> Option<Feedback> {
+        let InFlight { feedback, layers, .. } = self.in_flight.take()?;
+        counters.presented += 1;
+        counters.protected_withheld += u64::from(layers.iter().any(|layer| layer.withheld.is_some()));
+        counters.protected_shown +=
+            u64::from(layers.iter().any(|layer| layer.protection.is_some() && layer.withheld.is_none()));
         self.shown = layers;
         Some(feedback)
-    }
-}
-
-impl InFlight {
-    fn new(plan: &Plan<'_>, paced: &[&Item], renderer: &dyn Renderer) -> InFlight {
-        let on_planes = plan.placements().filter(|(_, placement)| matches!(placement, Placement::Plane(_)));
-        let on_planes: Vec<hwc::LayerId> = on_planes.map(|(layer, _)| layer.id).collect();
-        let mut feedback = Feedback::default();
-        for item in paced {
-            if let Some(surface) = &item.surface {
-                feedback.collect(surface, on_planes.contains(&item.layer.id));
-            }
-        }
-        let leases = plan.placements().filter_map(|(layer, _)| layer.content.buffer());
-        InFlight {
-            feedback,
-            layers: plan.placements().map(|(layer, placement)| LayerStatus::new(layer, placement, renderer)).collect(),
-            _leases: leases.filter(|lease| lease.buffer().origin() != Origin::Shm).cloned().collect(),
-        }
     }
 }

@@ -1,110 +1,46 @@
-//! The outputs: which are lit, what each shows, and when each is repainted.
+//! The outputs: which are lit, where they lie, and when each is repainted.
 
 mod advert;
+mod clearance;
 mod feedback;
 mod frame;
+mod head;
+mod layout;
 mod modes;
 mod pace;
+mod report;
 mod sprite;
 mod target;
 mod view;
 
-use std::time::Duration;
+use std::time::Instant;
 
-use anyhow::{Result, anyhow};
-use calloop::timer::{TimeoutAction, Timer};
-use hwc::{Connector, Flip, Rect, Sink, Size, Transform};
-use slog::{Logger, error, info, warn};
+use anyhow::{Context, Result, anyhow};
+use hwc::{ConnectorId, Event, HdcpType, Rect};
+use hwcd_config::{Config, Layout};
+pub use layout::Screen;
+use slog::{Logger, warn};
 use smithay::reexports::wayland_server::DisplayHandle;
 pub use view::View;
 
 use self::advert::Advert;
-use self::frame::{Pipeline, Stage};
-use self::pace::Pace;
+use self::feedback::Feedback;
+use self::head::Head;
 use crate::backend::Backend;
-use crate::control::status::{Counters, OutputStatus};
+use crate::control::status::OutputStatus;
 use crate::input::Location;
 use crate::render::Renderer;
 use crate::scene::{Item, Scene};
 use crate::state::Loop;
 
-/// The size that windows get until a display has been seen.
-const PLACEHOLDER: Size = Size::new(1920, 1080);
-const RETRY_DELAY: Duration = Duration::from_millis(50);
-
-/// One connector, whether or not anything is plugged into it.
-struct Output {
-    connector: Connector,
-    /// Present while the output is lit.
-    pipeline: Option<Pipeline>,
-    /// Outlives the pipeline across a VT switch, so that clients notice nothing.
-    advert: Option<Advert>,
-    counters: Counters,
-    pace: Pace,
-    /// The scene may differ from the last commit.
-    dirty: bool,
-    /// The last repaint's error, so that a lasting one is logged once.
-    failure: Option<String>,
-}
-
-impl Output {
-    fn new(connector: Connector) -> Output {
-        Output {
-            connector,
-            pipeline: None,
-            advert: None,
-            counters: Counters::default(),
-            pace: Pace::default(),
-            dirty: false,
-            failure: None,
-        }
-    }
-
-    fn sink(&self) -> Sink {
-        if self.connector.is_internal() { Sink::Internal } else { Sink::External(None) }
-    }
-
-    fn view(&self, area: Rect) -> Option<View> {
-        Some(View::fit(area, self.pipeline.as_ref()?.mode.size, Transform::Normal))
-    }
-
-    fn wants_repaint(&self) -> bool {
-        self.dirty && self.pace.is_due() && self.pipeline.as_ref().is_some_and(|pipeline| !pipeline.is_busy())
-    }
-
-    /// Starts the best mode that the display accepts.
-    fn light(&mut self, backend: &mut Backend, renderer: &dyn Renderer, log: &Logger) {
-        let Connector { id, name, modes, .. } = &self.connector;
-        for mode in modes::ranked(modes) {
-            match Pipeline::start(*id, mode, backend, renderer) {
-                Ok(pipeline) => {
-                    info!(log, "output on"; "output" => name, "mode" => %mode);
-                    self.pipeline = Some(pipeline);
-                    return;
-                }
-                Err(cause) => warn!(log, "mode refused: {cause:#}"; "output" => name, "mode" => %mode),
-            }
-        }
-        error!(log, "the output stays dark: none of its {} modes works", modes.len(); "output" => name);
-        let _ = backend.display.disable(*id);
-    }
-
-    fn darken(&mut self, backend: &mut Backend, log: &Logger) {
-        if self.pipeline.take().is_some() {
-            info!(log, "output off"; "output" => &self.connector.name);
-            if let Err(cause) = backend.display.disable(self.connector.id) {
-                warn!(log, "{cause}"; "output" => &self.connector.name);
-            }
-        }
-    }
-}
-
 pub struct Outputs {
-    /// Internal panels first. The first that is lit sets the layout, and the rest mirror it.
-    outputs: Vec<Output>,
-    area: Rect,
-    by_hardware: bool,
-    retry_armed: bool,
+    /// Internal panels first.
+    heads: Vec<Head>,
+    screens: Vec<Screen>,
+    /// The scene may differ from the one last passed to [`repaint`](Self::repaint).
+    dirty: bool,
+    /// When clients that no lit output paces may draw again, and whether any waits for that.
+    placeholder_tick: (Instant, bool),
     wayland: DisplayHandle,
     event_loop: Loop,
     log: Logger,
@@ -113,176 +49,240 @@ pub struct Outputs {
 impl Outputs {
     pub fn new(wayland: &DisplayHandle, event_loop: &Loop, log: &Logger) -> Outputs {
         Outputs {
-            outputs: Vec::new(),
-            area: PLACEHOLDER.into(),
-            by_hardware: false,
-            retry_armed: false,
+            heads: Vec::new(),
+            screens: Vec::new(),
+            dirty: false,
+            placeholder_tick: (Instant::now(), false),
             wayland: wayland.clone(),
             event_loop: event_loop.clone(),
             log: log.clone(),
         }
     }
 
-    /// The part of the layout that the outputs show.
-    pub fn area(&self) -> Rect {
-        self.area
+    pub fn screens(&self) -> &[Screen] {
+        &self.screens
     }
 
-    /// Lights what has been plugged in, and turns off what has been pulled out.
-    pub fn update(&mut self, backend: &mut Backend, renderer: &dyn Renderer) {
-        self.by_hardware = backend.seat.is_some();
-        if let Err(cause) = backend.display.rescan() {
-            warn!(self.log, "{cause}");
-        }
+    /// Brings the outputs in line with the display's connectors and the configuration.
+    pub fn update(&mut self, config: &Config, backend: &mut Backend, renderer: &dyn Renderer) {
         let mut connectors = backend.display.connectors().to_vec();
         connectors.sort_by_key(|connector| !connector.is_internal());
-
-        let mut before = std::mem::take(&mut self.outputs);
+        let mut gone = std::mem::take(&mut self.heads);
         for connector in connectors {
-            let known = before.iter().position(|output| output.connector.id == connector.id);
-            let mut output = known.map_or_else(|| Output::new(connector.clone()), |index| before.swap_remove(index));
-            if output.connector != connector {
-                output.darken(backend, &self.log);
-                output.connector = connector;
-            }
-            self.outputs.push(output);
+            let known = gone.iter().position(|head| head.name() == connector.name);
+            let mut head =
+                known.map_or_else(|| Head::new(connector.clone(), &self.log), |index| gone.swap_remove(index));
+            head.update(connector, config, backend);
+            self.heads.push(head);
         }
-        before.iter_mut().for_each(|gone| gone.darken(backend, &self.log));
-
-        for output in self.outputs.iter_mut().filter(|output| output.connector.connected && output.pipeline.is_none()) {
-            output.light(backend, renderer, &self.log);
+        // All that goes dark does so first, to free its CRTC.
+        gone.iter_mut().for_each(|head| head.darken(backend));
+        if backend.is_active() {
+            self.heads.iter_mut().for_each(|head| head.light(backend, renderer));
         }
-        for output in self.outputs.iter_mut().chain(&mut before) {
-            match (&output.pipeline, output.advert.take()) {
-                (Some(pipeline), advert) => {
-                    let advert = advert.unwrap_or_else(|| Advert::new(&self.wayland, &output.connector, pipeline.mode));
-                    output.advert.insert(advert).set_mode(pipeline.mode);
-                }
-                (None, Some(advert)) => advert.withdraw(&self.wayland, &self.event_loop),
-                (None, None) => {}
+        self.arrange(config);
+        for head in &mut self.heads {
+            if head.view.is_some() {
+                let advert = head.advert.take().unwrap_or_else(|| Advert::new(&self.wayland, head));
+                advert.describe(head);
+                head.advert = Some(advert);
             }
         }
-        if let Some(first) = self.outputs.iter().find_map(|output| output.pipeline.as_ref()) {
-            self.area = first.mode.size.into();
-        }
+        let unplaced = self.heads.iter_mut().filter(|head| head.view.is_none()).chain(&mut gone);
+        unplaced
+            .filter_map(|head| head.advert.take())
+            .for_each(|advert| advert.withdraw(&self.wayland, &self.event_loop));
         self.mark_dirty();
+    }
+
+    /// Gives a place to each output in use. Where outputs show different things, one that has
+    /// been seen or is configured keeps its place while unplugged, so that nothing moves.
+    fn arrange(&mut self, config: &Config) {
+        let expected = |head: &Head| head.last_mode.is_some() || config.names_output(head.name());
+        let in_use = |head: &Head| match config.layout {
+            Layout::Mirror => head.connector.connected && head.last_mode.is_some(),
+            Layout::Span | Layout::Separate => expected(head),
+        };
+        let mut members: Vec<usize> =
+            (0..self.heads.len()).filter(|&i| !self.heads[i].settings.off && in_use(&self.heads[i])).collect();
+        if members.is_empty() {
+            // Apps need an output to start on, even if there is none to see.
+            let rank = |head: &Head| (head.settings.off, head.view.is_none(), !expected(head));
+            members.extend((0..self.heads.len()).min_by_key(|&index| rank(&self.heads[index])));
+        }
+        if members.is_empty() {
+            return;
+        }
+        let described: Vec<layout::Member> = members.iter().map(|&index| self.heads[index].as_member()).collect();
+        let (areas, screens) = layout::arrange(config.layout, &described);
+        self.screens = screens;
+        for (index, head) in self.heads.iter_mut().enumerate() {
+            head.place(members.iter().position(|&member| member == index).map(|member| areas[member]));
+        }
+    }
+
+    /// Warns of each setting that is meant for an output which this device does not have.
+    pub fn check_names(&self, config: &Config) {
+        let unmatched =
+            config.outputs.iter().filter(|settings| !self.heads.iter().any(|head| head.is_meant_by(settings)));
+        let describe = |head: &Head| match &head.sink {
+            Some((make, model)) => format!("{} (make {make:?}, model {model:?})", head.name()),
+            None => head.name().to_owned(),
+        };
+        let existing: Vec<String> = self.heads.iter().map(describe).collect();
+        for settings in unmatched {
+            let parts =
+                [settings.name.as_ref().map(ToString::to_string), settings.make.clone(), settings.model.clone()];
+            let wanted: Vec<String> = parts.into_iter().flatten().collect();
+            warn!(self.log, "no output matches {:?}; the outputs are {}", wanted.join(" "), existing.join(", "));
+        }
     }
 
     /// Forgets the display's state, which another session is about to change or has changed.
     pub fn suspend(&mut self) {
-        self.outputs.iter_mut().for_each(|output| output.pipeline = None);
+        self.heads.iter_mut().for_each(|head| head.pipeline = None);
+    }
+
+    /// A sink may have been swapped on this connector, or on any, faster than we could see.
+    pub fn doubt_links(&mut self, connector: Option<ConnectorId>) {
+        let affected = self.heads.iter_mut().filter(|head| connector.is_none_or(|id| id == head.connector.id));
+        affected.filter_map(|head| head.pipeline.as_mut()).for_each(|pipeline| pipeline.clearance.link.doubt());
+    }
+
+    /// Switches the named output, or all, on or off at the next [`update`](Self::update).
+    pub fn set_power(&mut self, name: Option<&str>, on: bool) -> Result<()> {
+        let only = name.map(|name| self.index_of(name)).transpose()?;
+        let chosen = self.heads.iter_mut().enumerate().filter(|(index, _)| only.is_none_or(|only| only == *index));
+        chosen.for_each(|(_, head)| head.powered = on);
+        Ok(())
+    }
+
+    /// Turns an output off until the next [`update`](Self::update) sets its mode again.
+    pub fn darken(&mut self, name: &str, backend: &mut Backend) -> Result<()> {
+        let index = self.index_of(name)?;
+        self.heads[index].darken(backend);
+        Ok(())
     }
 
     pub fn mark_dirty(&mut self) {
-        self.outputs.iter_mut().for_each(|output| output.dirty = true);
+        self.dirty = true;
+        self.heads.iter_mut().for_each(|head| head.dirty = true);
     }
 
-    pub fn wants_repaint(&self) -> bool {
-        self.outputs.iter().any(Output::wants_repaint)
+    /// When [`repaint`](Self::repaint) is next due; `None` if that takes an event.
+    pub fn deadline(&self, now: Instant) -> Option<Instant> {
+        let (tick, awaited) = self.placeholder_tick;
+        let heads = self.heads.iter().filter_map(|head| head.deadline(now));
+        heads.chain(awaited.then_some(tick)).chain(self.dirty.then_some(now)).min()
+    }
+
+    /// Whether every lit output shows the scene as it is.
+    pub fn are_settled(&self) -> bool {
+        self.heads.iter().all(|head| head.pipeline.is_none() || !(head.dirty || head.is_busy()))
     }
 
     /// Repaints each output that is out of date and has no frame in flight.
-    pub fn repaint(&mut self, scene: &Scene, backend: &mut Backend, renderer: &mut dyn Renderer) {
-        let views: Vec<Option<View>> = self.outputs.iter().map(|output| output.view(self.area)).collect();
-        let mut failed = false;
-        for (index, output) in self.outputs.iter_mut().enumerate().filter(|(_, output)| output.wants_repaint()) {
-            let sink = output.sink();
-            let (Some(pipeline), Some(view)) = (&mut output.pipeline, views[index]) else { continue };
-            output.pace.start_frame();
-            let paced = scene.items.iter().filter(|item| pacer(item, &views) == Some(index)).collect();
-            let mut stage = Stage { scene, view, sink, paced, backend, renderer, counters: &mut output.counters };
-            let failure = pipeline.repaint(&mut stage).err().map(|error| format!("{error:#}"));
-            if let Some(cause) = failure.as_ref().filter(|_| failure != output.failure) {
-                warn!(self.log, "frame dropped: {cause}"; "output" => &output.connector.name);
+    pub fn repaint(&mut self, scene: &Scene, now: Instant, backend: &mut Backend, renderer: &mut dyn Renderer) {
+        self.dirty = false;
+        let pacers: Vec<Option<usize>> = scene.items.iter().map(|item| self.pacer(item)).collect();
+        for (index, head) in self.heads.iter_mut().enumerate() {
+            let paced = scene.items.iter().zip(&pacers).filter(|(_, pacer)| **pacer == Some(index));
+            let paced: Vec<&Item> = paced.map(|(item, _)| item).collect();
+            if let (Some(advert), Some(view)) = (&mut head.advert, head.view) {
+                advert.set_surfaces(
+                    scene.items.iter().filter(|item| item.is_in(view.area)).filter_map(|item| item.surface.as_ref()),
+                );
             }
-            failed |= failure.is_some();
-            (output.failure, output.dirty) = (failure, false);
-
-            if let Some(advert) = &mut output.advert {
-                let inside = scene.items.iter().filter(|item| item.layer.dst.overlaps(view.area));
-                advert.set_surfaces(inside.filter_map(|item| item.surface.as_ref()));
+            if head.wants_repaint(now) {
+                head.repaint(scene, &paced, backend, renderer);
             }
         }
+        let on_placeholder = |pacer: &Option<usize>| pacer.is_some_and(|index| self.heads[index].pipeline.is_none());
+        let unseen = scene.items.iter().zip(&pacers).filter(|(_, pacer)| backend.is_active() && on_placeholder(pacer));
+        let unseen: Vec<&Item> = unseen.map(|(item, _)| item).collect();
+        self.tick_placeholder(&unseen, now);
         renderer.retain(&|id| scene.items.iter().any(|item| item.layer.id == id));
-        if failed {
-            self.retry_soon();
+    }
+
+    /// Keeps clients running at 60 Hz while their display is unplugged.
+    fn tick_placeholder(&mut self, unseen: &[&Item], now: Instant) {
+        let (tick, awaited) = &mut self.placeholder_tick;
+        *awaited = unseen.iter().filter_map(|item| item.surface.as_ref()).any(Feedback::is_wanted_by);
+        if *awaited && *tick <= now {
+            drop(Feedback::collect(unseen, &[]));
+            (*tick, *awaited) = (now + std::time::Duration::from_secs(1) / 60, false);
         }
     }
 
-    fn retry_soon(&mut self) {
-        if !self.retry_armed {
-            let armed = self.event_loop.insert_source(Timer::from_duration(RETRY_DELAY), |_, _, state| {
-                state.outputs.retry_armed = false;
-                state.outputs.mark_dirty();
-                TimeoutAction::Drop
-            });
-            self.retry_armed = armed.is_ok();
-        }
+    /// The output that an item's client draws in step with: the first that shows it, and a lit
+    /// one if there is a choice. A client whose outputs are switched off waits.
+    fn pacer(&self, item: &Item) -> Option<usize> {
+        let rank = |(index, head): (usize, &Head)| {
+            let area = head.view?.area;
+            Some((!item.clip.overlaps(area), !item.is_in(area), head.pipeline.is_none(), !head.powered, index))
+        };
+        let (.., off, index) = self.heads.iter().enumerate().filter_map(rank).min()?;
+        (!off).then_some(index)
     }
 
-    pub fn presented(&mut self, flip: Flip) {
-        for output in &mut self.outputs {
-            let (Some(pipeline), Some(advert)) = (&mut output.pipeline, &output.advert) else { continue };
-            if let Some(feedback) = pipeline.presented(flip) {
-                output.counters.presented += 1;
-                output.pace.presented(flip, pipeline.mode, &self.event_loop);
-                feedback.presented(&advert.output, pipeline.mode, flip, self.by_hardware);
+    pub fn handle(&mut self, event: Event, by_hardware: bool) {
+        match event {
+            Event::Flip(flip) => {
+                let mut heads = self.heads.iter_mut();
+                heads
+                    .find(|head| head.connector.id == flip.connector)
+                    .into_iter()
+                    .for_each(|head| head.presented(flip, by_hardware));
             }
+            Event::LinkChanged(_) => self.mark_dirty(),
         }
     }
 
-    /// The nearest point that is on the screen.
+    /// The weakest protection among the outputs that show any of `area`; `None` if there are none.
+    pub fn protection_over(&self, area: Rect) -> Option<HdcpType> {
+        let showing = self.heads.iter().filter(|head| head.view.is_some_and(|view| view.area.overlaps(area)));
+        showing.map(|head| head.sink_kind().level()).min().flatten()
+    }
+
+    /// The nearest point that is on an output.
     pub fn confine(&self, location: Location) -> Location {
         let within = |value: f64, start: i32, end: i32| value.clamp(start.into(), f64::from(end) - 1.0 / 256.0);
-        (within(location.x, self.area.x, self.area.right()), within(location.y, self.area.y, self.area.bottom())).into()
+        let nearest = |area: Rect| {
+            Location::new(within(location.x, area.x, area.right()), within(location.y, area.y, area.bottom()))
+        };
+        let distance = |point: &Location| (point.x - location.x).hypot(point.y - location.y);
+        let candidates = self.heads.iter().filter_map(|head| Some(nearest(head.view?.area)));
+        candidates.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or_default()
     }
 
     /// The logical point for an absolute device's position, given as fractions of its range.
-    pub fn locate(&self, x: f64, y: f64) -> Location {
-        let view = self.outputs.iter().find_map(|output| output.view(self.area));
+    pub fn locate(&self, output: Option<&str>, x: f64, y: f64) -> Location {
+        let view = self.view(output).or_else(|_| self.view(None));
         self.confine(view.map(|view| view.locate(x, y)).unwrap_or_default().into())
     }
 
-    fn named(&self, name: &str) -> Result<&Output> {
-        self.outputs.iter().find(|output| output.connector.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
-            let names: Vec<&str> = self.outputs.iter().map(|output| output.connector.name.as_str()).collect();
+    fn index_of(&self, name: &str) -> Result<usize> {
+        self.heads.iter().position(|head| head.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let names: Vec<&str> = self.heads.iter().map(Head::name).collect();
             anyhow!("there is no output {name:?}; the outputs are {}", names.join(", "))
         })
     }
 
-    pub fn connector(&self, name: &str) -> Result<&Connector> {
-        Ok(&self.named(name)?.connector)
+    pub fn connector(&self, name: &str) -> Result<ConnectorId> {
+        Ok(self.heads[self.index_of(name)?].connector.id)
     }
 
     /// The view of the named output, or of the first.
     pub fn view(&self, name: Option<&str>) -> Result<View> {
         match name {
             Some(name) => {
-                self.named(name)?.view(self.area).ok_or_else(|| anyhow!("{name} is not lit; is it plugged in?"))
+                self.heads[self.index_of(name)?].view.with_context(|| format!("{name} is not lit; is it plugged in?"))
             }
-            None => {
-                self.outputs.iter().find_map(|output| output.view(self.area)).ok_or_else(|| anyhow!("no output is lit"))
-            }
+            None => self.heads.iter().find_map(|head| head.view).context("there is no output"),
         }
     }
 
     pub fn status(&self) -> Vec<OutputStatus> {
-        let describe = |output: &Output| OutputStatus {
-            name: output.connector.name.clone(),
-            connected: output.connector.connected,
-            internal: output.connector.is_internal(),
-            mode: output.pipeline.as_ref().map(|pipeline| pipeline.mode.into()),
-            target: output.pipeline.as_ref().map(|pipeline| pipeline.target.status()),
-            counters: output.counters,
-            layers: output.pipeline.as_ref().map(|pipeline| pipeline.shown.clone()).unwrap_or_default(),
-        };
-        self.outputs.iter().map(describe).collect()
+        self.heads.iter().map(Head::status).collect()
     }
-}
-
-/// The output that an item's client draws in step with: the first that shows it, or else the
-/// first that is lit.
-fn pacer(item: &Item, views: &[Option<View>]) -> Option<usize> {
-    let showing = views.iter().position(|view| view.is_some_and(|view| view.area.overlaps(item.layer.dst)));
-    showing.or_else(|| views.iter().position(Option::is_some))
 }

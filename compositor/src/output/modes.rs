@@ -3,12 +3,37 @@
 use std::cmp::Reverse;
 
 use hwc::{Mode, Rect};
+use hwcd_config::{ModeSpec, OutputConfig};
 
 /// Below this a pointer or a scrolling page visibly stutters. It lets 49.9 Hz pass for 50.
 const SMOOTH: u32 = 49_500;
 
+/// How far a mode's rate may be from the one asked for: "60" finds 59.94, but not 50.
+const RATE_TOLERANCE: u32 = 500;
+
+/// The modes to try, in order, and a complaint if the configured one is not among them.
+pub fn candidates(offered: &[Mode], settings: &OutputConfig) -> (Vec<Mode>, Option<String>) {
+    let fallbacks = ranked(offered);
+    let Some(spec) = settings.mode else { return (fallbacks, None) };
+    let error = |mode: &Mode| spec.refresh.map_or(0, |refresh| refresh.abs_diff(mode.refresh));
+    let fits = |mode: &Mode| mode.size == Mode::from(spec).size && error(mode) <= RATE_TOLERANCE;
+    let (mut modes, others): (Vec<Mode>, Vec<Mode>) = fallbacks.into_iter().partition(fits);
+    modes.sort_by_key(|mode| (mode.interlaced, error(mode)));
+    if settings.force_mode && modes.first().is_none_or(|mode| mode.interlaced) {
+        modes.insert(0, spec.into());
+    }
+    let complaint = modes.is_empty().then(|| complain(spec, &others));
+    modes.extend(others);
+    (modes, complaint)
+}
+
+fn complain(spec: ModeSpec, offered: &[Mode]) -> String {
+    let offered: Vec<String> = offered.iter().map(Mode::to_string).collect();
+    format!("has no mode {spec}; it offers {}. Set force-mode = true to use it all the same", offered.join(", "))
+}
+
 /// Best first. The sink's preferred mode leads, unless it is slow or interlaced.
-pub fn ranked(modes: &[Mode]) -> Vec<Mode> {
+fn ranked(modes: &[Mode]) -> Vec<Mode> {
     let native = modes.iter().find(|mode| mode.preferred).map(|mode| mode.size);
     let mut modes = modes.to_vec();
     modes.sort_by_key(|mode| {

@@ -5,10 +5,7 @@
 
 use std::time::Instant;
 
-use calloop::timer::{TimeoutAction, Timer};
 use hwc::{Flip, Mode};
-
-use crate::state::Loop;
 
 #[derive(Default)]
 pub struct Pace {
@@ -17,8 +14,9 @@ pub struct Pace {
 }
 
 impl Pace {
-    pub fn is_due(&self) -> bool {
-        self.next_frame.is_none_or(|due| due <= Instant::now())
+    /// The earliest time for the next frame.
+    pub fn next_frame(&self) -> Option<Instant> {
+        self.next_frame
     }
 
     pub fn start_frame(&mut self) {
@@ -26,10 +24,7 @@ impl Pace {
     }
 
     /// After a flip that waited for no vblank, holds the next frame back for the rest of a period.
-    pub fn presented(&mut self, flip: Flip, mode: Mode, event_loop: &Loop) {
-        let due = self.frame_started.filter(|_| flip.sequence == 0).map(|started| started + mode.period());
-        // The timer only has to wake the loop, which repaints whatever is due.
-        let wake_at = |due| event_loop.insert_source(Timer::from_deadline(due), |_, _, _| TimeoutAction::Drop);
-        self.next_frame = due.filter(|&due| wake_at(due).is_ok());
+    pub fn presented(&mut self, flip: Flip, mode: Mode) {
+        self.next_frame = self.frame_started.filter(|_| flip.sequence == 0).map(|started| started + mode.period());
     }
 }

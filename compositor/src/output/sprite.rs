@@ -20,7 +20,7 @@ impl Sprite {
         let size = backend.display.cursor_size();
         let Some(image) = layer.content.buffer().filter(|image| {
             layer.is_cursor
-                && layer.protection.is_none()
+                && layer.required_protection().is_none()
                 && image.origin() == Origin::Shm
                 && layer.transform == Transform::Normal
                 && layer.src == image.size().into()

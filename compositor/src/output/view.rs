@@ -13,6 +13,11 @@ pub struct View {
 }
 
 impl View {
+    /// Shows `area` from edge to edge.
+    pub fn fill(area: Rect, mode: Size, transform: Transform) -> View {
+        View { area, frame: mode.into(), mode, transform }
+    }
+
     /// Shows `area` as large as fits, in the middle, in its own proportions.
     pub fn fit(area: Rect, mode: Size, transform: Transform) -> View {
         let (shown, room) = (RectF::from(transform.size(area.size())), RectF::from(mode));
@@ -23,15 +28,26 @@ impl View {
     }
 
     /// Takes a layer from logical coordinates to the output's pixels.
-    pub fn project(&self, layer: &Layer) -> Option<Layer> {
+    pub fn project(&self, layer: Layer) -> Option<Layer> {
         // A cursor plane takes only whole buffers, and lets them hang over the screen's edge.
         let mut layer = match layer.is_cursor && self.frame == self.mode.into() {
-            true => Some(layer.clone()).filter(|layer| layer.dst.overlaps(self.area)),
-            false => layer.clone().clipped(self.area),
+            true => Some(layer).filter(|layer| layer.dst.overlaps(self.area)),
+            false => layer.clipped(self.area),
         }?;
-        layer.dst = Affine::between(self.area.into(), self.transform, self.frame.into()).rect(layer.dst.into()).round();
+        layer.dst = self.to_pixels(layer.dst);
         layer.transform = self.transform.inverse().then(layer.transform);
         Some(layer).filter(|layer| !layer.dst.is_empty())
+    }
+
+    fn to_pixels(self, logical: Rect) -> Rect {
+        Affine::between(self.area.into(), self.transform, self.frame.into()).rect(logical.into()).round()
+    }
+
+    /// The pixels that show `region`, which is relative to the area's corner.
+    pub fn pixels_of(&self, region: Rect) -> Option<Rect> {
+        let region = region.intersection(self.area.size().into())?;
+        let pixels = self.to_pixels(Rect { x: region.x + self.area.x, y: region.y + self.area.y, ..region });
+        pixels.intersection(self.mode.into())
     }
 
     /// The logical point under a point of the panel, given as fractions of its width and height.
@@ -50,7 +66,7 @@ mod tests {
     const PANEL: Rect = Rect::new(0, 0, 1280, 800);
 
     fn projected(view: View, dst: Rect) -> Option<Rect> {
-        view.project(&Layer::new(LayerId(1), Content::Solid(Color::BLACK), dst)).map(|layer| layer.dst)
+        view.project(Layer::new(LayerId(1), Content::Solid(Color::BLACK), dst)).map(|layer| layer.dst)
     }
 
     #[test]

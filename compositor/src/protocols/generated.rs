@@ -19,3 +19,4 @@ macro_rules! bindings {
 
 bindings!(native_buffer, "../egl-ext/protocols/hwcd-native-buffer-v1.xml");
 bindings!(tbm, "../egl-ext/protocols/wayland-tbm.xml");
+bindings!(content_protection, "protocols/weston-content-protection.xml");

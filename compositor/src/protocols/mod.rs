@@ -8,6 +8,8 @@ mod fence;
 mod generated;
 mod native;
 mod picture;
+mod protection;
+mod screencopy;
 mod seat;
 mod shm;
 mod staged;
@@ -29,7 +31,7 @@ use slog::{Logger, warn};
 use smithay::input::SeatState;
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::WmCapabilities;
 use smithay::reexports::wayland_server::backend::{ClientData, ClientId, DisconnectReason};
-use smithay::reexports::wayland_server::{Display, DisplayHandle};
+use smithay::reexports::wayland_server::{Client, Display, DisplayHandle};
 use smithay::wayland::compositor::{CompositorClientState, CompositorState};
 use smithay::wayland::output::{OutputHandler, OutputManagerState};
 use smithay::wayland::presentation::PresentationState;
@@ -50,6 +52,8 @@ pub struct Protocols {
     xdg_shell: XdgShellState,
     data_device: DataDeviceState,
     allocations: native::Allocations,
+    copies: screencopy::Copies,
+    pub protected: protection::ProtectedSurfaces,
     pub seats: SeatState<State>,
 }
 
@@ -60,6 +64,8 @@ impl Protocols {
         shm::create_global(wayland);
         dmabuf::create_global(wayland, backend, renderer)?;
         native::create_global(wayland);
+        protection::create_global(wayland);
+        screencopy::create_global(wayland);
         tbm::create_global(wayland);
         color::create_global(wayland);
         syncobj::create_global(wayland, renderer.gpu().into_iter().chain(backend.allocator.device()));
@@ -74,6 +80,8 @@ impl Protocols {
             xdg_shell: XdgShellState::new_with_capabilities::<State>(wayland, [WmCapabilities::Fullscreen]),
             data_device: DataDeviceState::new::<State>(wayland),
             allocations: native::Allocations::default(),
+            copies: screencopy::Copies::default(),
+            protected: protection::ProtectedSurfaces::default(),
             seats: SeatState::new(),
         })
     }
@@ -89,14 +97,29 @@ pub fn serve(event_loop: &Loop) -> Result<DisplayHandle> {
     Ok(handle)
 }
 
+/// Takes in a client of the ordinary socket.
 pub fn accept_client(state: &mut State, stream: UnixStream) -> Result<()> {
-    let client = ClientState { compositor: CompositorClientState::default(), log: state.log.clone() };
+    insert_client(state, stream, false)
+}
+
+/// Takes in a client of the admin socket, which also sees the privileged globals.
+pub fn accept_admin(state: &mut State, stream: UnixStream) -> Result<()> {
+    insert_client(state, stream, true)
+}
+
+fn insert_client(state: &mut State, stream: UnixStream, privileged: bool) -> Result<()> {
+    let client = ClientState { compositor: CompositorClientState::default(), privileged, log: state.log.clone() };
     state.wayland.insert_client(stream, Arc::new(client))?;
     Ok(())
 }
 
+fn is_privileged(client: &Client) -> bool {
+    client.get_data::<ClientState>().is_some_and(|client| client.privileged)
+}
+
 struct ClientState {
     compositor: CompositorClientState,
+    privileged: bool,
     log: Logger,
 }
 

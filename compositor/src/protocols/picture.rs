@@ -7,6 +7,7 @@ use smithay::reexports::wayland_server::DisplayHandle;
 use smithay::wayland::compositor::{Cacheable, RectangleKind, RegionAttributes, SurfaceAttributes, SurfaceData};
 use smithay::wayland::viewporter::{ViewportCachedState, ensure_viewport_valid};
 
+use super::protection::Wish;
 use super::vet::bounded;
 use crate::scene::Position;
 
@@ -18,6 +19,7 @@ pub struct Update {
     pub surface_damage: Region,
     pub buffer_damage: Region,
     pub offset: Position,
+    pub protection: Option<Wish>,
 }
 
 impl Cacheable for Update {
@@ -27,6 +29,7 @@ impl Cacheable for Update {
 
     fn merge_into(self, into: &mut Update, _: &DisplayHandle) {
         into.content = self.content.or(into.content.take());
+        into.protection = self.protection.or(into.protection);
         into.surface_damage.extend(self.surface_damage.rects().iter().copied());
         into.buffer_damage.extend(self.buffer_damage.rects().iter().copied());
         into.offset = (bounded(into.offset.x + self.offset.x), bounded(into.offset.y + self.offset.y)).into();
@@ -38,16 +41,32 @@ pub struct Picture {
     /// With the surface's corner at the origin; `None` while the surface has no content.
     layer: Option<Layer>,
     damage: DamageLog,
+    wish: Wish,
 }
 
 impl Picture {
     pub fn of(states: &SurfaceData) -> RefMut<'_, Picture> {
-        let new = || RefCell::new(Picture { id: LayerId::unique(), layer: None, damage: DamageLog::default() });
+        let new = || {
+            RefCell::new(Picture {
+                id: LayerId::unique(),
+                layer: None,
+                damage: DamageLog::default(),
+                wish: Wish::default(),
+            })
+        };
         states.data_map.get_or_insert(new).borrow_mut()
     }
 
     pub fn is_mapped(&self) -> bool {
         self.layer.is_some()
+    }
+
+    pub fn size(&self) -> Option<Size> {
+        self.layer.as_ref().map(|layer| layer.dst.size())
+    }
+
+    pub fn wish(&self) -> Wish {
+        self.wish
     }
 
     pub fn layer(&self, corner: Position) -> Option<Layer> {
@@ -69,7 +88,10 @@ impl Picture {
         let old = self.layer.take().map(|layer| layer.content);
         let (was_mapped, attached) = (old.is_some(), update.content.is_some());
         self.layer = update.content.unwrap_or(old).and_then(|content| arrange(self.id, content, states));
-        let Some(layer) = &self.layer else { return };
+        self.wish = update.protection.unwrap_or(self.wish);
+        let Some(layer) = &mut self.layer else { return };
+        // Protected memory cannot be relaxed, but it does take the type that its surface asks for.
+        layer.protection = self.wish.kind.filter(|_| self.wish.enforced || layer.required_protection().is_some());
 
         let whole = Rect::from(layer.content.size());
         let to_buffer = |rect: &Rect| Some(layer.to_source().rect(rect.intersection(layer.dst)?.into()).round_out());

@@ -13,6 +13,7 @@ use smithay::wayland::compositor::{Cacheable, with_states};
 
 use super::buffer::{content_of, pixels_of};
 use super::picture::Update;
+use super::protection::Wish;
 use super::{fence, syncobj};
 use crate::state::State;
 
@@ -26,8 +27,9 @@ pub struct Staged {
     pub update: Update,
     pub acquire_fence: Option<OwnedFd>,
     pub sync: syncobj::Pending,
-    /// Unlike the rest, this stays from one commit to the next.
+    /// Unlike the rest, these two stay from one commit to the next.
     pub color: YuvColor,
+    pub protection: Wish,
     /// The YUV buffer that was committed last, and the colours that it was given.
     committed: Option<(WlBuffer, YuvColor)>,
 }
@@ -40,6 +42,7 @@ pub fn stage<T>(surface: &WlSurface, action: impl FnOnce(&mut Staged) -> T) -> T
 /// has been sent an error instead.
 pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
     let (attached, points, color, mut update, fence) = stage(surface, |staged| {
+        staged.update.protection = Some(staged.protection);
         let attached = staged.buffer.take();
         let pixels = attached.as_ref().and_then(Option::as_ref).map(pixels_of);
         let points = staged.sync.take_points(pixels.as_ref().map(Option::as_deref))?;

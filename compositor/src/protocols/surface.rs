@@ -108,7 +108,7 @@ impl CompositorHandler for State {
     }
 
     fn client_compositor_state<'a>(&self, client: &'a Client) -> &'a CompositorClientState {
-        &client.get_data::<ClientState>().expect("every client comes through accept_client").compositor
+        &client.get_data::<ClientState>().expect("every client comes through insert_client").compositor
     }
 
     fn commit(&mut self, surface: &WlSurface) {

@@ -129,7 +129,10 @@ impl XdgShellHandler for State {
         restate(&toplevel);
     }
 
-    fn fullscreen_request(&mut self, toplevel: ToplevelSurface, _: Option<WlOutput>) {
+    fn fullscreen_request(&mut self, toplevel: ToplevelSurface, output: Option<WlOutput>) {
+        if let Some(output) = output.as_ref().and_then(smithay::output::Output::from_resource) {
+            self.shell.assign(&toplevel, output.name());
+        }
         restate(&toplevel);
     }
 

@@ -1,5 +1,6 @@
 //! The two renderers that compose a framebuffer target. They give the same picture.
 
+mod capture;
 mod gles;
 mod software;
 mod sources;
@@ -7,10 +8,11 @@ mod sources;
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
+pub use capture::{Capture, read_rows};
 use egl_ext::{Allocator, Config, Device, Purpose};
 pub use gles::Gles;
-use hwc::buffer::{Buffer, Format, Modifier, Origin};
-use hwc::{Composition, Layer, LayerId, Rect, Region, Sink, Size};
+use hwc::buffer::{Buffer, Format, Modifier};
+use hwc::{Composition, LayerId, Region};
 use slog::{Logger, info, warn};
 
 use self::software::Software;
@@ -56,17 +58,6 @@ pub trait Renderer {
 
     /// Frees what it keeps for layers that are gone.
     fn retain(&mut self, is_live: &dyn Fn(LayerId) -> bool);
-}
-
-impl dyn Renderer + '_ {
-    /// A picture of `layers` that is fit to leave the daemon, as XRGB8888.
-    pub fn capture(&mut self, layers: Vec<Layer>, size: Size) -> Result<Arc<Buffer>> {
-        let picture =
-            Arc::new(Buffer::in_memory(size.width as u32, size.height as u32, Format::XRGB8888, Origin::Shm)?);
-        let cleared = hwc::clear(layers, Sink::Capture);
-        self.draw(&cleared.composition(), &picture, &Region::from_iter([Rect::from(size)]))?;
-        Ok(picture)
-    }
 }
 
 pub fn choose(choice: RendererChoice, allocator: &Allocator, log: &Logger) -> Result<Box<dyn Renderer>> {

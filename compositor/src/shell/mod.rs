@@ -1,24 +1,29 @@
 //! The kiosk's window policy.
 //!
-//! The newest window fills the screen and hides those before it. A window with a parent is a
-//! dialog: it keeps its own size, in the middle, over what is there.
+//! On each screen the newest window fills it and hides those before it. A window with a parent
+//! is a dialog: it keeps its own size, in the middle, over what is there.
 
+mod placement;
 mod popups;
 
-use hwc::Rect;
+use hwcd_config::WhenUnprotected;
 use smithay::desktop::PopupManager;
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::State as WindowState;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::wayland::compositor::with_states;
-use smithay::wayland::shell::xdg::{SurfaceCachedState, ToplevelSurface, XdgToplevelSurfaceData};
+use smithay::wayland::shell::xdg::{ToplevelSurface, XdgToplevelSurfaceData};
 
 use crate::control::status::WindowStatus;
+use crate::output::Screen;
 use crate::protocols::Picture;
-use crate::scene::{Position, Scene};
 
 struct Window {
     toplevel: ToplevelSurface,
     mapped: bool,
+    /// The output whose screen it belongs on; with none, the first.
+    output: Option<String>,
+    /// It is on the internal panel for now, because its own screen may not show it.
+    moved: bool,
 }
 
 impl Window {
@@ -31,35 +36,38 @@ impl Window {
     }
 }
 
-#[derive(Default)]
 pub struct Shell {
     /// Bottom first.
     windows: Vec<Window>,
     popups: PopupManager,
-    /// The part of the layout that windows fill.
-    area: Rect,
+    /// Never empty.
+    screens: Vec<Screen>,
+    when_unprotected: WhenUnprotected,
     changed: bool,
 }
 
-/// The window's own part of a surface tree, without its shadow, relative to the root surface.
-fn geometry(root: &WlSurface) -> Rect {
-    let mut tree = Scene::default();
-    tree.add_tree(root, Position::default());
-    let stated = with_states(root, |states| states.cached_state.get::<SurfaceCachedState>().current().geometry);
-    let stated = stated.map(|rect| Rect::new(rect.loc.x, rect.loc.y, rect.size.w, rect.size.h));
-    stated.and_then(|stated| stated.intersection(tree.bounds())).unwrap_or(tree.bounds())
-}
-
-/// Where the root surface goes for its window geometry to have its corner at `corner`.
-fn surface_position(corner: Position, geometry: Rect) -> Position {
-    (corner.x.saturating_sub(geometry.x), corner.y.saturating_sub(geometry.y)).into()
+impl Default for Shell {
+    fn default() -> Shell {
+        Shell {
+            windows: Vec::new(),
+            popups: PopupManager::default(),
+            screens: vec![Screen { area: hwc::Rect::new(0, 0, 1920, 1080), ..Screen::default() }],
+            when_unprotected: WhenUnprotected::default(),
+            changed: false,
+        }
+    }
 }
 
 impl Shell {
-    pub fn set_area(&mut self, area: Rect) {
-        if std::mem::replace(&mut self.area, area) != area {
+    pub fn set_screens(&mut self, screens: &[Screen]) {
+        if !screens.is_empty() && screens != self.screens {
+            self.screens = screens.to_vec();
             self.restack();
         }
+    }
+
+    pub fn set_policy(&mut self, when_unprotected: WhenUnprotected) {
+        self.when_unprotected = when_unprotected;
     }
 
     /// Whether windows have come, gone or changed places since the last call.
@@ -68,12 +76,20 @@ impl Shell {
     }
 
     pub fn add(&mut self, toplevel: ToplevelSurface) {
-        self.windows.push(Window { toplevel, mapped: false });
+        self.windows.push(Window { toplevel, mapped: false, output: None, moved: false });
     }
 
     pub fn remove(&mut self, toplevel: &ToplevelSurface) {
         self.windows.retain(|window| window.toplevel != *toplevel);
         self.restack();
+    }
+
+    /// Puts a window on the screen that has `output`.
+    pub fn assign(&mut self, toplevel: &ToplevelSurface, output: String) {
+        if let Some(window) = self.windows.iter_mut().find(|window| window.toplevel == *toplevel) {
+            window.output = Some(output);
+            self.restack();
+        }
     }
 
     /// Follows a commit on any surface.
@@ -111,7 +127,8 @@ impl Shell {
         // A window that is about to appear will have the focus, so it may as well draw so.
         let activated = !window.mapped || self.focused() == Some(window.surface());
         let fullscreen = !window.is_dialog();
-        let size = (self.area.width, self.area.height).into();
+        let area = self.screens[self.screen_of(window)].area;
+        let size = (area.width, area.height).into();
         window.toplevel.with_pending_state(|state| {
             state.size = fullscreen.then_some(size);
             state.bounds = Some(size);
@@ -131,41 +148,16 @@ impl Shell {
 
     /// The surface that the keyboard belongs to.
     pub fn focused(&self) -> Option<&WlSurface> {
-        self.mapped().next_back().map(Window::surface)
-    }
-
-    /// Where the corner of a window's geometry lies: centred, but never off the top or the left.
-    ///
-    /// A root surface that fits the screen stays put, though a subsurface may hang over its edge.
-    fn corner(&self, root: &WlSurface, geometry: Rect) -> Position {
-        let own = with_states(root, |states| Picture::of(states).layer(Position::default()));
-        if own.is_some_and(|layer| layer.dst.size() == self.area.size()) {
-            return (self.area.x + geometry.x, self.area.y + geometry.y).into();
-        }
-        let margin = |room: i32, size: i32| (room - size).max(0) / 2;
-        (self.area.x + margin(self.area.width, geometry.width), self.area.y + margin(self.area.height, geometry.height))
-            .into()
-    }
-
-    /// The root surface of each visible window and popup, bottom first, with its position.
-    pub fn visible_surfaces(&self) -> Vec<(WlSurface, Position)> {
-        let lowest = self.windows.iter().rposition(|window| window.mapped && !window.is_dialog()).unwrap_or(0);
-        let mut surfaces: Vec<(WlSurface, Position)> = Vec::new();
-        for window in self.windows[lowest..].iter().filter(|window| window.mapped) {
-            let geometry = geometry(window.surface());
-            let corner = self.corner(window.surface(), geometry);
-            surfaces.push((window.surface().clone(), surface_position(corner, geometry)));
-            surfaces.extend(popups::of_window(window.surface(), corner));
-        }
-        surfaces
+        self.visible().last().map(|window| window.surface())
     }
 
     pub fn status(&self) -> Vec<WindowStatus> {
         let describe = |window: &Window| {
+            let outputs = self.screens[self.screen_of(window)].outputs.clone();
             with_states(window.surface(), |states| {
                 let role = states.data_map.get::<XdgToplevelSurfaceData>()?.lock().ok()?;
                 let (app_id, title) = (role.app_id.clone().unwrap_or_default(), role.title.clone().unwrap_or_default());
-                Some(WindowStatus { app_id, title })
+                Some(WindowStatus { app_id, title, outputs, moved_for_protection: window.moved })
             })
         };
         self.mapped().filter_map(describe).collect()

@@ -6,7 +6,8 @@ use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::{Rectangle, Serial};
 use smithay::wayland::shell::xdg::{PopupSurface, PositionerState};
 
-use super::{Shell, geometry, surface_position};
+use super::Shell;
+use super::placement::{corner, geometry, surface_position};
 use crate::scene::Position;
 use crate::state::State;
 
@@ -45,11 +46,9 @@ impl Shell {
     pub fn place_popup(&self, popup: &PopupSurface, positioner: PositionerState) {
         let kind = PopupKind::from(popup.clone());
         let Ok(root) = find_popup_root_surface(&kind) else { return };
-        let parent_corner = self.corner(&root, geometry(&root)) + get_popup_toplevel_coords(&kind);
-        let screen = Rectangle::new(
-            Position::from((self.area.x, self.area.y)) - parent_corner,
-            (self.area.width, self.area.height).into(),
-        );
+        let Some(area) = self.area_of(&root) else { return };
+        let parent_corner = corner(area, &root, geometry(&root)) + get_popup_toplevel_coords(&kind);
+        let screen = Rectangle::new(Position::from((area.x, area.y)) - parent_corner, (area.width, area.height).into());
         popup.with_pending_state(|state| {
             state.positioner = positioner;
             state.geometry = positioner.get_unconstrained_geometry(screen);

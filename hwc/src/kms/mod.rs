@@ -10,7 +10,7 @@ use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
 use drm::control::atomic::AtomicModeReq;
-use drm::control::{AtomicCommitFlags, Device as _, Event, crtc};
+use drm::control::{AtomicCommitFlags, Device as _, crtc};
 use drm::{ClientCapability, Device as _, DriverCapability};
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
 
@@ -19,7 +19,9 @@ use self::connectors::Port;
 use self::framebuffers::Framebuffers;
 use self::planes::KmsPlane;
 use crate::frame::Flips;
-use crate::{Connector, ConnectorId, Display, DisplayError, Flip, Frame, Mode, Plane, PlaneId, PlaneKind, Size};
+use crate::{
+    Connector, ConnectorId, Display, DisplayError, Event, Flip, Frame, HdcpType, Mode, Plane, PlaneId, PlaneKind, Size,
+};
 
 /// The CRTC and the primary plane that are reserved for one connector.
 #[derive(Debug)]
@@ -120,10 +122,17 @@ impl Kms {
                 plane.hide(&mut request);
             }
         }
-        if pipe.is_lit() {
+        // Writing the HDCP properties again could undo what the driver has made of them since.
+        let last = pipe.flips.pending.as_ref().or(pipe.flips.shown.as_ref());
+        if last.is_some_and(|last| last.link_request() == frame.link_request()) {
             return Ok((AtomicCommitFlags::empty(), request));
         }
         let port = self.port(connector).ok_or(DisplayError::NotEnabled)?;
+        port.request_protection(&mut request, frame.link_request());
+        if pipe.is_lit() {
+            // i915 treats a change of HDCP as a mode set, though it seldom needs a full one.
+            return Ok((AtomicCommitFlags::ALLOW_MODESET, request));
+        }
         port.properties.set(&mut request, "CRTC_ID", u32::from(pipe.crtc).into());
         port.properties.set_choice(&mut request, "link-status", "Good");
         self.crtcs[&pipe.crtc].set(&mut request, "MODE_ID", pipe.mode_blob);
@@ -141,6 +150,7 @@ impl Kms {
         let mut request = AtomicModeReq::new();
         for port in ports {
             port.properties.set(&mut request, "CRTC_ID", 0);
+            port.request_protection(&mut request, None);
         }
         for crtc in crtcs {
             crtc.set(&mut request, "MODE_ID", 0);
@@ -158,7 +168,7 @@ impl Kms {
             events => events.map_err(DisplayError::during("read display events"))?,
         };
         for event in events {
-            let Event::PageFlip(flip) = event else { continue };
+            let drm::control::Event::PageFlip(flip) = event else { continue };
             let Some((&connector, pipe)) = self.pipes.iter_mut().find(|(_, pipe)| pipe.crtc == flip.crtc) else {
                 continue;
             };
@@ -223,10 +233,10 @@ impl Display for Kms {
         self.disable(connector)?;
         let refused = |cause: &str| DisplayError::Refused(cause.to_owned());
         let port = self.port(connector).ok_or_else(|| refused("the connector is gone"))?;
-        let timing = port.timing(mode).ok_or_else(|| refused("the sink does not offer the mode"))?;
+        let timing = port.timing(mode);
         let (crtc, primary) =
             self.free_pipe(port).ok_or_else(|| refused("other outputs use every CRTC that can drive it"))?;
-        let mode_blob = self.card.create_property_blob(timing).map_err(DisplayError::during("store the mode"))?.into();
+        let mode_blob = self.card.create_property_blob(&timing).map_err(DisplayError::during("store the mode"))?.into();
         self.pipes.insert(connector, Pipe { crtc, primary, mode_blob, flips: Flips::default() });
         Ok(())
     }
@@ -281,8 +291,12 @@ impl Display for Kms {
         Ok(())
     }
 
-    fn flips(&mut self) -> Result<Vec<Flip>, DisplayError> {
+    fn events(&mut self) -> Result<Vec<Event>, DisplayError> {
         self.read_events()?;
-        Ok(std::mem::take(&mut self.completed))
+        Ok(self.completed.drain(..).map(Event::Flip).collect())
+    }
+
+    fn link_protection(&self, connector: ConnectorId) -> Option<HdcpType> {
+        self.port(connector)?.protection(&self.card)
     }
 }

@@ -3,7 +3,7 @@ use hwcd_config::board::Board;
 
 use super::*;
 use crate::testing::{SCREEN, direct_layer, layer, shm_layer, target_buffer};
-use crate::{ConnectorId, Display, Sink, VirtualBoard, clear};
+use crate::{Censor, ConnectorId, Display, Sink, VirtualBoard, clear};
 
 const PANEL: ConnectorId = ConnectorId(0);
 const LEFT: Rect = Rect::new(0, 0, 200, 200);
@@ -27,7 +27,7 @@ impl Bench {
 
     /// Each layer's fate in a word, for a plan that the board is known to accept.
     fn plan(&mut self, layers: &[Layer]) -> Vec<String> {
-        let cleared = clear(layers.to_vec(), Sink::Internal);
+        let cleared = clear(layers.to_vec(), Sink::Internal, Censor::Layer);
         let swapchain = Swapchain::new(target_buffer());
         let plan = self.planner.plan(&cleared, &self.planes, &swapchain, |frame| {
             self.tests += 1;

@@ -1,8 +1,10 @@
 //! A display controller made from a board profile.
 //!
 //! It behaves as hardware does: frames appear on a vblank clock, one commit can be pending, a
-//! shared plane serves one output at a time, and what the profile forbids is refused.
+//! shared plane serves one output at a time, HDCP takes time to come up, and what the profile
+//! forbids is refused.
 
+mod port;
 mod rules;
 mod scanout;
 #[cfg(test)]
@@ -12,81 +14,113 @@ use std::os::fd::{AsFd, BorrowedFd};
 use std::time::Duration;
 
 use hwc_buffer::Buffer;
-use hwcd_config::ModeSpec;
-use hwcd_config::board::Board;
+use hwcd_config::board::{self, Board, Clock};
 use nix::sys::time::TimeSpec;
 use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
 
+use self::port::{Pipe, Port};
 use self::rules::BoardPlane;
-use crate::frame::Flips;
-use crate::{Connector, ConnectorId, Display, DisplayError, Flip, Frame, Mode, Plane, Size};
-
-/// The scan-out engine of one lit connector.
-#[derive(Debug)]
-struct Pipe {
-    mode: Mode,
-    /// The time of vertical blank number zero.
-    epoch: Duration,
-    /// The vertical blank at which the pending frame appears.
-    due: u64,
-    flips: Flips,
-}
-
-impl Pipe {
-    fn time_of(&self, vblank: u64) -> Duration {
-        self.epoch + Duration::from_nanos(self.mode.period().as_nanos() as u64 * vblank)
-    }
-
-    fn next_flip(&self) -> Option<Duration> {
-        self.flips.pending.as_ref().map(|_| self.time_of(self.due))
-    }
-}
+use crate::{Connector, ConnectorId, Display, DisplayError, Edid, Event, Frame, HdcpType, Mode, Plane, Size};
 
 #[derive(Debug)]
 pub struct VirtualBoard {
-    /// A connector's id is its index here and in `pipes`.
+    /// A connector's id is its index here and in `ports`.
     connectors: Vec<Connector>,
-    pipes: Vec<Option<Pipe>>,
+    ports: Vec<Port>,
     planes: Vec<BoardPlane>,
     cursor_size: Size,
-    /// Armed only while a frame is pending, so that an idle board wakes nobody.
+    clock: Clock,
+    /// How far a fast clock has run ahead of the real one.
+    skipped: Duration,
+    /// Armed only while something is pending, so that an idle board wakes nobody.
     timer: TimerFd,
 }
 
-fn now() -> Duration {
+fn real_time() -> Duration {
     nix::time::ClockId::CLOCK_MONOTONIC.now().map_or(Duration::ZERO, Duration::from)
 }
 
-fn mode_of(spec: &ModeSpec, preferred: bool) -> Mode {
-    let size = Size::new(spec.width.into(), spec.height.into());
-    Mode { size, refresh: spec.refresh.unwrap_or(60_000), preferred, interlaced: false }
+fn describe((profile, id): (&board::Connector, u32)) -> (Connector, Port) {
+    let modes = profile.modes.iter().enumerate().map(|(index, &spec)| Mode { preferred: index == 0, ..spec.into() });
+    let connector = Connector {
+        id: ConnectorId(id),
+        name: profile.name.clone(),
+        connected: profile.connected,
+        modes: modes.collect(),
+        physical_size: Size::default(),
+        edid: Vec::new(),
+        hdcp: HdcpType::of(profile.hdcp),
+    };
+    let port = Port {
+        pipe: None,
+        default_modes: connector.modes.clone(),
+        sink_hdcp: HdcpType::of(profile.sink_hdcp),
+        authentication_time: Duration::from_millis(profile.authentication_ms.into()),
+    };
+    (connector, port)
 }
 
 impl VirtualBoard {
     pub fn new(board: &Board) -> Result<VirtualBoard, DisplayError> {
-        let connectors = board.connectors.iter().zip(0..).map(|(connector, id)| Connector {
-            id: ConnectorId(id),
-            name: connector.name.clone(),
-            connected: connector.connected,
-            modes: connector.modes.iter().enumerate().map(|(index, spec)| mode_of(spec, index == 0)).collect(),
-            physical_size: Size::default(),
-            edid: Vec::new(),
-        });
+        let (connectors, ports) = board.connectors.iter().zip(0..).map(describe).unzip();
         Ok(VirtualBoard {
-            connectors: connectors.collect(),
-            pipes: board.connectors.iter().map(|_| None).collect(),
+            connectors,
+            ports,
             planes: (0..board.planes.len()).map(|index| BoardPlane::new(board, index)).collect::<Result<_, _>>()?,
             cursor_size: Size::new(board.cursor_size.into(), board.cursor_size.into()),
+            clock: board.clock,
+            skipped: Duration::ZERO,
             timer: TimerFd::new(ClockId::CLOCK_MONOTONIC, TimerFlags::TFD_CLOEXEC | TimerFlags::TFD_NONBLOCK)
                 .map_err(DisplayError::during("create the vblank timer"))?,
         })
     }
 
-    /// Plugs a sink in, or pulls it out.
-    pub fn set_connected(&mut self, connector: ConnectorId, connected: bool) {
-        if let Some(connector) = self.connectors.get_mut(connector.0 as usize) {
-            connector.connected = connected;
-        }
+    /// Plugs in the sink that `edid` describes, or else the profile's own.
+    pub fn plug(&mut self, connector: ConnectorId, edid: Option<&[u8]>) -> Result<(), DisplayError> {
+        let refused = |cause: &str| DisplayError::Refused(cause.to_owned());
+        let parsed =
+            edid.map(|bytes| Edid::new(bytes).ok_or_else(|| refused("that is not a binary EDID"))).transpose()?;
+        self.change_sink(connector, |connector, port| {
+            let modes = parsed.map_or_else(|| port.default_modes.clone(), |edid| edid.modes());
+            if modes.is_empty() {
+                return Err(refused("the EDID has no timing that a virtual board knows"));
+            }
+            (connector.connected, connector.modes) = (true, modes);
+            connector.edid = edid.unwrap_or_default().to_vec();
+            connector.physical_size = parsed.map(|edid| edid.physical_size()).unwrap_or_default();
+            Ok(())
+        })
+    }
+
+    pub fn unplug(&mut self, connector: ConnectorId) -> Result<(), DisplayError> {
+        self.change_sink(connector, |connector, _| {
+            connector.connected = false;
+            Ok(())
+        })
+    }
+
+    /// Changes what the sink can do. Its link drops, as it would if the sink were swapped.
+    pub fn set_sink_hdcp(&mut self, connector: ConnectorId, hdcp: Option<HdcpType>) -> Result<(), DisplayError> {
+        self.change_sink(connector, |connector, port| {
+            connector
+                .hdcp
+                .ok_or_else(|| DisplayError::Refused(format!("{} has no HDCP on this board", connector.name)))?;
+            port.sink_hdcp = hdcp;
+            Ok(())
+        })
+    }
+
+    fn change_sink(
+        &mut self,
+        connector: ConnectorId,
+        change: impl FnOnce(&mut Connector, &mut Port) -> Result<(), DisplayError>,
+    ) -> Result<(), DisplayError> {
+        let (index, now) = (connector.0 as usize, self.now());
+        let (connector, port) =
+            self.connectors.get_mut(index).zip(self.ports.get_mut(index)).ok_or(DisplayError::NotEnabled)?;
+        change(connector, port)?;
+        port.restart_link(connector.connected, now);
+        self.arm_timer()
     }
 
     /// What the sink shows now, planes included, as XRGB8888.
@@ -96,24 +130,35 @@ impl VirtualBoard {
         scanout::blend(pipe.mode.size, planes).map_err(DisplayError::during("read the planes"))
     }
 
+    fn now(&self) -> Duration {
+        real_time() + self.skipped
+    }
+
     fn pipe(&self, connector: ConnectorId) -> Result<&Pipe, DisplayError> {
-        self.pipes.get(connector.0 as usize).and_then(Option::as_ref).ok_or(DisplayError::NotEnabled)
+        self.ports.get(connector.0 as usize).and_then(|port| port.pipe.as_ref()).ok_or(DisplayError::NotEnabled)
     }
 
     fn free_planes(&self, connector: ConnectorId) -> impl Iterator<Item = &BoardPlane> {
         self.planes.iter().filter(move |plane| {
-            let mut others = self.pipes.iter().zip(0..).filter(|(_, id)| *id != connector.0);
-            plane.serves(connector)
-                && !others.any(|(pipe, _)| pipe.as_ref().is_some_and(|p| p.flips.holds(plane.caps.id)))
+            let others = self.ports.iter().zip(0..).filter(|(_, id)| *id != connector.0);
+            let mut others = others.filter_map(|(port, _)| port.pipe.as_ref());
+            plane.serves(connector) && !others.any(|pipe| pipe.flips.holds(plane.caps.id))
         })
     }
 
+    fn next_event(&self) -> Option<Duration> {
+        self.ports.iter().filter_map(Port::next_event).min()
+    }
+
+    /// Setting the timer also takes back its readiness.
     fn arm_timer(&self) -> Result<(), DisplayError> {
-        match self.pipes.iter().flatten().filter_map(Pipe::next_flip).min() {
-            Some(time) => {
-                self.timer.set(Expiration::OneShot(TimeSpec::from(time)), TimerSetTimeFlags::TFD_TIMER_ABSTIME)
-            }
-            None => self.timer.unset(),
+        let at = |time: Duration| {
+            self.timer.set(Expiration::OneShot(TimeSpec::from(time)), TimerSetTimeFlags::TFD_TIMER_ABSTIME)
+        };
+        match (self.next_event(), self.clock) {
+            (None, _) => self.timer.unset(),
+            (Some(time), Clock::Real) => at(time),
+            (Some(_), Clock::Fast) => at(Duration::from_nanos(1)),
         }
         .map_err(DisplayError::during("set the vblank timer"))
     }
@@ -151,16 +196,13 @@ impl Display for VirtualBoard {
     }
 
     fn enable(&mut self, connector: ConnectorId, mode: Mode) -> Result<(), DisplayError> {
-        let index = connector.0 as usize;
-        if !self.connectors.get(index).is_some_and(|connector| connector.modes.contains(&mode)) {
-            return Err(DisplayError::Refused(format!("the connector has no mode {mode}")));
-        }
-        self.pipes[index] = Some(Pipe { mode, epoch: now(), due: 0, flips: Flips::default() });
+        let pipe = Pipe::new(mode, self.now());
+        self.ports.get_mut(connector.0 as usize).ok_or(DisplayError::NotEnabled)?.pipe = Some(pipe);
         Ok(())
     }
 
     fn disable(&mut self, connector: ConnectorId) -> Result<(), DisplayError> {
-        self.pipes.get_mut(connector.0 as usize).and_then(Option::take);
+        self.ports.get_mut(connector.0 as usize).and_then(|port| port.pipe.take());
         self.arm_timer()
     }
 
@@ -170,39 +212,45 @@ impl Display for VirtualBoard {
     }
 
     fn suspend(&mut self) {
-        self.pipes.fill_with(|| None);
+        self.ports.iter_mut().for_each(|port| port.pipe = None);
     }
 
     fn test(&mut self, connector: ConnectorId, frame: &Frame) -> Result<(), DisplayError> {
         let screen = self.pipe(connector)?.mode.size;
+        if frame.link_request() > self.connectors[connector.0 as usize].hdcp {
+            return Err(DisplayError::Refused("the connector cannot be asked for that HDCP type".to_owned()));
+        }
         let planes: Vec<&BoardPlane> = self.free_planes(connector).collect();
         rules::check(frame, &planes, screen, self.cursor_size).map_err(|rule| DisplayError::Refused(rule.to_owned()))
     }
 
     fn commit(&mut self, connector: ConnectorId, frame: Frame) -> Result<(), DisplayError> {
         self.test(connector, &frame)?;
-        let pipe = self.pipes[connector.0 as usize].as_mut().ok_or(DisplayError::NotEnabled)?;
+        let now = self.now();
+        let pipe = self.ports[connector.0 as usize].pipe.as_mut().ok_or(DisplayError::NotEnabled)?;
         if pipe.flips.pending.is_some() {
             return Err(DisplayError::Busy);
         }
-        pipe.due = (now().saturating_sub(pipe.epoch).as_nanos() / pipe.mode.period().as_nanos()) as u64 + 1;
+        pipe.schedule(now);
         pipe.flips.pending = Some(frame);
         self.arm_timer()
     }
 
-    fn flips(&mut self) -> Result<Vec<Flip>, DisplayError> {
-        let now = now();
-        let mut flips: Vec<Flip> = Vec::new();
-        for (pipe, id) in self.pipes.iter_mut().zip(0..) {
-            let Some(pipe) = pipe else { continue };
-            if let Some(time) = pipe.next_flip().filter(|time| *time <= now) {
-                pipe.flips.complete();
-                flips.push(Flip { connector: ConnectorId(id), time, sequence: pipe.due });
-            }
+    fn events(&mut self) -> Result<Vec<Event>, DisplayError> {
+        if let (Some(next), Clock::Fast) = (self.next_event(), self.clock) {
+            self.skipped += next.saturating_sub(self.now());
         }
-        // Setting a timer also takes back its readiness.
+        let now = self.now();
+        let mut events: Vec<Event> = Vec::new();
+        for (port, connector) in self.ports.iter_mut().zip(&self.connectors) {
+            port.advance(connector.id, connector.connected, now, &mut events);
+        }
         self.arm_timer()?;
-        Ok(flips)
+        Ok(events)
+    }
+
+    fn link_protection(&self, connector: ConnectorId) -> Option<HdcpType> {
+        self.pipe(connector).ok().filter(|pipe| pipe.encrypting)?.requested()
     }
 
     fn as_virtual(&mut self) -> Option<&mut VirtualBoard> {

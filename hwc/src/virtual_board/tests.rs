@@ -5,7 +5,7 @@ use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
 use super::*;
 use crate::testing::{SCREEN, direct_layer, layer, shm_layer};
-use crate::{Content, Layer, Lease, PlaneId, PlaneKind, PlaneState, Rect, Slot};
+use crate::{Content, Flip, Layer, Lease, PlaneId, PlaneKind, PlaneState, Rect, Slot};
 
 const PANEL: ConnectorId = ConnectorId(0);
 const HDMI: ConnectorId = ConnectorId(1);
@@ -27,7 +27,8 @@ fn frame(planes: &[(Slot, &Layer)]) -> Frame {
 
 fn wait_for_flip(board: &mut VirtualBoard) -> Flip {
     assert_eq!(poll(&mut [PollFd::new(board.as_fd(), PollFlags::POLLIN)], PollTimeout::from(5000u16)), Ok(1));
-    board.flips().unwrap()[0]
+    let Event::Flip(flip) = board.events().unwrap()[0] else { panic!("a flip was due") };
+    flip
 }
 
 #[test]

@@ -5,12 +5,14 @@ mod pattern;
 mod player;
 mod text;
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::Parser;
-use hwcd::cli::{Command, Hwcctl, Sim};
+use hwcd::cli::{Command, Hwcctl, Sim, Switch};
 use hwcd::control::{Connection, Request};
 use serde::Serialize;
 
@@ -36,6 +38,13 @@ fn print<T: Serialize>(value: &T, json: bool, as_text: fn(&T) -> String) -> Resu
     Ok(io::stdout().write_all(text.as_bytes())?)
 }
 
+fn read_edid(path: &Path) -> Result<Vec<u8>> {
+    const LONGEST_EDID: u64 = 256 * 128;
+    let mut bytes: Vec<u8> = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(LONGEST_EDID).read_to_end(&mut bytes));
+    read.map(|_| bytes).with_context(|| format!("cannot read {}", path.display()))
+}
+
 fn run(Hwcctl { socket, command }: Hwcctl) -> Result<()> {
     let send = |request: Request| Connection::send(socket.as_deref(), &request);
     match command {
@@ -49,7 +58,12 @@ fn run(Hwcctl { socket, command }: Hwcctl) -> Result<()> {
             }
         }
         Command::Screenshot { output, file } => send(Request::Screenshot { output })?.picture()?.save_png(&file),
-        Command::Sim(Sim::Plug { output }) => send(Request::SimPlug { output })?.reply().map(drop),
+        Command::Reload => send(Request::Reload)?.reply().map(drop),
+        Command::Power { state, output } => send(Request::Power { on: state == Switch::On, output })?.reply().map(drop),
+        Command::Sim(Sim::Plug { output, edid }) => {
+            send(Request::SimPlug { output, edid: edid.as_deref().map(read_edid).transpose()? })?.reply().map(drop)
+        }
+        Command::Sim(Sim::Hdcp { output, hdcp }) => send(Request::SimHdcp { output, hdcp })?.reply().map(drop),
         Command::Sim(Sim::Unplug { output }) => send(Request::SimUnplug { output })?.reply().map(drop),
         Command::Sim(Sim::Sink { output, file }) => send(Request::SimSink { output })?.picture()?.save_png(&file),
         Command::Probe { json } => print(&hwcd::probe::run(), json, text::probe),

@@ -1,6 +1,6 @@
 //! Reports, for people. Names that apps chose are quoted, so that they cannot steer a terminal.
 
-use hwcd::control::status::{LayerStatus, OutputStatus, Status};
+use hwcd::control::status::{LayerStatus, OutputStatus, ProtectionStatus, Status};
 use hwcd::probe::{DeviceReport, Report};
 
 fn join(lines: Vec<String>) -> String {
@@ -27,6 +27,7 @@ fn output(output: &OutputStatus) -> Vec<String> {
         None => "disconnected".to_owned(),
     };
     let mut lines = vec![String::new(), format!("{} ({place}): {state}", output.name)];
+    lines.extend(protection(&output.protection));
     if let Some(target) = &output.target {
         lines.push(format!("  target: {} in {} buffers", target.format, target.allocator));
         lines.extend(target.egl_config.iter().map(|config| {
@@ -43,10 +44,25 @@ fn output(output: &OutputStatus) -> Vec<String> {
     lines
 }
 
+fn protection(protection: &ProtectionStatus) -> Option<String> {
+    let cleared = match &protection.cleared_for {
+        Some(kind) => format!("shown up to {kind}"),
+        None => "withheld".to_owned(),
+    };
+    let link = protection.link.as_ref()?;
+    let requested = link.requested.as_ref().map(|kind| format!(" ({kind})")).unwrap_or_default();
+    let overridden = match protection.treat_as.as_str() {
+        "auto" => String::new(),
+        kind => format!("; treated as {kind} by the configuration"),
+    };
+    Some(format!("  protected content: {cleared}; HDCP {}{requested}{overridden}", link.state))
+}
+
 fn layer(layer: &LayerStatus) -> String {
-    let fate = match &layer.plane {
-        Some(plane) => format!("{plane} plane"),
-        None => format!("no plane: {}", layer.reason.as_deref().unwrap_or_default()),
+    let fate = match (&layer.withheld, &layer.plane) {
+        (Some(why), _) => format!("BLACK, because it is protected and {why}"),
+        (_, Some(plane)) => format!("{plane} plane"),
+        _ => format!("no plane: {}", layer.reason.as_deref().unwrap_or_default()),
     };
     let format = layer.format.as_deref().unwrap_or("colour");
     format!("  layer {}: {format} {}x{} at {},{}; {fate}", layer.id, layer.width, layer.height, layer.x, layer.y)
@@ -63,7 +79,8 @@ fn device(device: &DeviceReport) -> Vec<String> {
     let mut lines = vec![format!("{} ({})", device.path, device.driver)];
     for connector in &device.connectors {
         let state = if connector.connected { connector.modes.join(" ") } else { "disconnected".to_owned() };
-        lines.push(format!("  {}: {state}", connector.name));
+        let hdcp = connector.hdcp.map(|kind| format!(" (HDCP up to {kind})")).unwrap_or_default();
+        lines.push(format!("  {}{hdcp}: {state}", connector.name));
     }
     for plane in &device.planes {
         let extras =

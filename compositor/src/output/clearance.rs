@@ -1,0 +1,125 @@
+//! Describes one output to the gate, and tells people what the gate decided and why.
+
+use std::time::{Duration, Instant};
+
+use hwc::{Censor, Cleared, HdcpType, LayerId, Link, LinkStep, Sink};
+use hwcd_config::{External, HdcpPolicy, Protection, WhenUnprotected};
+use slog::{Logger, info};
+
+use crate::control::status::{LinkStatus, hdcp_name};
+
+/// The settings that bear on one output.
+#[derive(Clone, Copy, Debug)]
+pub struct Policy {
+    pub internal: bool,
+    pub hdcp: HdcpPolicy,
+    pub protection: Protection,
+}
+
+impl Policy {
+    fn uses_link(&self) -> bool {
+        !self.internal && self.protection.external == External::Hdcp
+    }
+
+    pub fn sink(&self, trusted: Option<HdcpType>) -> Sink {
+        if self.internal { Sink::Internal } else { Sink::External(trusted.filter(|_| self.uses_link())) }
+    }
+
+    pub fn censor(&self) -> Censor {
+        match self.protection.when_unprotected {
+            WhenUnprotected::BlankOutput => Censor::Output,
+            WhenUnprotected::HideLayer | WhenUnprotected::MoveToInternal => Censor::Layer,
+        }
+    }
+}
+
+/// A protected layer's fate: `None` if it is shown, or else why it is not.
+type Decision = (LayerId, Option<&'static str>);
+
+pub struct Clearance {
+    pub link: Link,
+    /// What was logged last.
+    decisions: Vec<Decision>,
+    logged_state: &'static str,
+}
+
+impl Clearance {
+    pub fn new(support: Option<HdcpType>) -> Clearance {
+        let mut clearance = Clearance { link: Link::new(support), decisions: Vec::new(), logged_state: "" };
+        clearance.logged_state = clearance.state();
+        clearance
+    }
+
+    /// Steps the link. `demands` come from what is to be shown, and `report` asks the kernel.
+    pub fn step(
+        &mut self,
+        policy: &Policy,
+        demands: &[HdcpType],
+        report: impl FnOnce() -> Option<HdcpType>,
+    ) -> LinkStep {
+        let standing: &[HdcpType] = match policy.hdcp {
+            HdcpPolicy::OnDemand => &[],
+            HdcpPolicy::Always => &[HdcpType::Type0],
+            HdcpPolicy::AlwaysType1 => &[HdcpType::Type0, HdcpType::Type1],
+        };
+        let wanted = demands.iter().filter(|_| policy.uses_link()).chain(standing).copied();
+        let linger = if policy.uses_link() { policy.protection.linger.duration() } else { Duration::ZERO };
+        let reported = self.link.asked().and_then(|_| report());
+        self.link.step(wanted, reported, linger, Instant::now())
+    }
+
+    fn state(&self) -> &'static str {
+        match (self.link.support(), self.link.asked(), self.link.trusted()) {
+            (.., Some(_)) => "enabled",
+            (_, Some(_), _) => "authenticating",
+            (Some(_), ..) => "off",
+            (None, ..) => "unsupported",
+        }
+    }
+
+    fn why_withheld(&self, policy: &Policy, needed: HdcpType) -> &'static str {
+        match (self.link.support(), self.link.asked()) {
+            _ if policy.protection.external == External::Never => {
+                "the configuration keeps protected content off external outputs (protection.external = \"never\")"
+            }
+            (None, _) => {
+                "this connector's driver has no HDCP, so it never shows protected content; use an internal panel"
+            }
+            (Some(most), _) if most < needed => "it needs HDCP Type 1, and this connector's driver has only HDCP 1.4",
+            (_, Some(HdcpType::Type1)) => {
+                "HDCP Type 1 is not up; the display and any receiver must have HDCP 2.2 or later"
+            }
+            _ if needed == HdcpType::Type1 => "it needs HDCP Type 1, and the link is starting again for that",
+            _ => "HDCP is not up; the display is still authenticating, or it has no HDCP",
+        }
+    }
+
+    /// Logs each decision that differs from the last frame's.
+    pub fn record(&mut self, policy: &Policy, cleared: &Cleared, log: &Logger) {
+        let (state, kind) = (self.state(), self.link.asked().map_or("none", hdcp_name));
+        if std::mem::replace(&mut self.logged_state, state) != state {
+            info!(log, "HDCP link"; "link" => state, "type" => kind);
+        }
+        let shown = cleared.layers().iter().filter(|layer| layer.protection.is_some()).map(|layer| (layer.id, None));
+        let withheld = cleared.withheld().iter().map(|&(id, needed)| (id, Some(self.why_withheld(policy, needed))));
+        let decisions: Vec<Decision> = shown.chain(withheld).collect();
+        for (layer, why_not) in decisions.iter().filter(|decision| !self.decisions.contains(decision)) {
+            let why = if policy.internal { "the output is an internal panel" } else { "the link is protected" };
+            let verdict = if why_not.is_some() { "withheld" } else { "shown" };
+            info!(log, "protected layer {verdict}"; "layer" => layer.0, "link" => state, "type" => kind, "reason" => why_not.unwrap_or(why));
+        }
+        self.decisions = decisions;
+    }
+
+    /// Why the last recorded frame withheld `layer`, if it did.
+    pub fn reason(&self, layer: LayerId) -> Option<&'static str> {
+        self.decisions.iter().find(|(id, _)| *id == layer)?.1
+    }
+
+    pub fn status(&self) -> LinkStatus {
+        LinkStatus {
+            state: self.state().to_owned(),
+            requested: self.link.asked().map(|kind| hdcp_name(kind).to_owned()),
+        }
+    }
+}

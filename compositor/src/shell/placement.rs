@@ -1,0 +1,135 @@
+//! Which screen a window is on, and where on it.
+
+use hwc::{HdcpType, Rect};
+use hwcd_config::WhenUnprotected;
+use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
+use smithay::wayland::compositor::with_states;
+use smithay::wayland::shell::xdg::SurfaceCachedState;
+
+use super::{Shell, Window, popups};
+use crate::protocols::Picture;
+use crate::scene::{EVERYWHERE, Item, Position, Scene};
+
+/// The window's own part of a surface tree, without its shadow, relative to the root surface.
+pub(super) fn geometry(root: &WlSurface) -> Rect {
+    let bounds = Scene::bounds_of(root);
+    let stated = with_states(root, |states| states.cached_state.get::<SurfaceCachedState>().current().geometry);
+    let stated = stated.map(|rect| Rect::new(rect.loc.x, rect.loc.y, rect.size.w, rect.size.h));
+    stated.and_then(|stated| stated.intersection(bounds)).unwrap_or(bounds)
+}
+
+/// Where the root surface goes for its window geometry to have its corner at `corner`.
+pub(super) fn surface_position(corner: Position, geometry: Rect) -> Position {
+    (corner.x.saturating_sub(geometry.x), corner.y.saturating_sub(geometry.y)).into()
+}
+
+/// Where the corner of a window's geometry lies: centred, but never off the top or the left.
+///
+/// A root surface that fits the screen stays put, though a subsurface may hang over its edge.
+pub(super) fn corner(area: Rect, root: &WlSurface, geometry: Rect) -> Position {
+    if with_states(root, |states| Picture::of(states).size()) == Some(area.size()) {
+        return (area.x + geometry.x, area.y + geometry.y).into();
+    }
+    let margin = |room: i32, size: i32| (room - size).max(0) / 2;
+    (area.x + margin(area.width, geometry.width), area.y + margin(area.height, geometry.height)).into()
+}
+
+fn add_window(scene: &mut Scene, window: &Window, area: Rect) {
+    let geometry = geometry(window.surface());
+    let corner = corner(area, window.surface(), geometry);
+    scene.add_tree(window.surface(), surface_position(corner, geometry), area);
+    for (popup, position) in popups::of_window(window.surface(), corner) {
+        scene.add_tree(&popup, position, area);
+    }
+}
+
+fn strictest(items: &[Item]) -> Option<HdcpType> {
+    items.iter().map(|item| item.layer.required_protection()).max().flatten()
+}
+
+/// The protection that a window needs to be shown whole.
+fn needs(window: &Window) -> Option<HdcpType> {
+    let mut scene = Scene::default();
+    add_window(&mut scene, window, EVERYWHERE);
+    strictest(&scene.items)
+}
+
+impl Shell {
+    /// The window itself, then its parent, and so on.
+    fn lineage<'a>(&'a self, window: &'a Window) -> impl Iterator<Item = &'a Window> {
+        let parent = |child: &&Window| {
+            let parent = child.toplevel.parent()?;
+            self.windows.iter().find(|window| *window.surface() == parent)
+        };
+        std::iter::successors(Some(window), parent).take(self.windows.len())
+    }
+
+    fn home_of(&self, window: &Window) -> usize {
+        let has = |output: &String| {
+            self.screens.iter().position(|screen| screen.outputs.iter().any(|name| name.eq_ignore_ascii_case(output)))
+        };
+        self.lineage(window).last().and_then(|root| root.output.as_ref()).and_then(has).unwrap_or(0)
+    }
+
+    fn panel(&self) -> Option<usize> {
+        self.screens.iter().position(|screen| screen.internal)
+    }
+
+    pub(super) fn screen_of(&self, window: &Window) -> usize {
+        let moved = self.lineage(window).any(|window| window.moved);
+        self.panel().filter(|_| moved).unwrap_or_else(|| self.home_of(window))
+    }
+
+    /// The area of the screen that the window with this root surface is on.
+    pub(super) fn area_of(&self, root: &WlSurface) -> Option<Rect> {
+        let window = self.windows.iter().find(|window| window.surface() == root)?;
+        Some(self.screens[self.screen_of(window)].area)
+    }
+
+    /// The windows that can be seen, bottom first. One that was moved lies over the panel's own.
+    pub(super) fn visible(&self) -> Vec<&Window> {
+        let mut stack: Vec<&Window> = self.mapped().collect();
+        stack.sort_by_key(|window| self.lineage(window).any(|window| window.moved));
+        let mut filled = vec![false; self.screens.len()];
+        stack.reverse();
+        stack.retain(|window| {
+            let filled = &mut filled[self.screen_of(window)];
+            !std::mem::replace(filled, *filled || !window.is_dialog())
+        });
+        stack.reverse();
+        stack
+    }
+
+    pub fn add_to(&self, scene: &mut Scene) {
+        for window in self.visible() {
+            let first = scene.items.len();
+            add_window(scene, window, self.screens[self.screen_of(window)].area);
+            // Under this policy a window is shown whole or not at all.
+            if self.when_unprotected == WhenUnprotected::MoveToInternal {
+                let needed = strictest(&scene.items[first..]);
+                scene.items[first..].iter_mut().for_each(|item| item.layer.protection = needed);
+            }
+        }
+        // A moved window's own screen goes on asking for HDCP, so that the window can return.
+        for window in self.mapped().filter(|window| window.moved) {
+            scene.standing_demands.extend(needs(window).map(|kind| (self.screens[self.home_of(window)].area, kind)));
+        }
+    }
+
+    /// Moves windows that their screen may not show to the panel, and back when it may. The gate
+    /// hides them meanwhile. Returns whether any has moved.
+    pub fn move_unprotected(&mut self, protection_over: impl Fn(Rect) -> Option<HdcpType>) -> bool {
+        let enabled = self.when_unprotected == WhenUnprotected::MoveToInternal && self.panel().is_some();
+        let must_move = |window: &Window| {
+            let home = || &self.screens[self.home_of(window)];
+            enabled && !home().internal && needs(window) > protection_over(home().area)
+        };
+        let flipped: Vec<usize> =
+            (0..self.windows.len()).filter(|&i| must_move(&self.windows[i]) != self.windows[i].moved).collect();
+        flipped.iter().for_each(|&index| self.windows[index].moved ^= true);
+        if !flipped.is_empty() {
+            self.restack();
+        }
+        !flipped.is_empty()
+    }
+}

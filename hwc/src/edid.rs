@@ -1,0 +1,149 @@
+//! The little of an EDID that is needed: who made the sink, and for a virtual board its modes.
+//!
+//! Real EDIDs are often longer or shorter than they say, so this reads the blocks that are there.
+
+use crate::timing::{CTA, refresh};
+use crate::{Mode, Size};
+
+const BLOCK: usize = 128;
+const HEADER: [u8; 8] = [0, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Edid<'a> {
+    base: &'a [u8; BLOCK],
+    extensions: &'a [[u8; BLOCK]],
+}
+
+impl<'a> Edid<'a> {
+    /// `None` if `bytes` do not begin with an EDID's first block.
+    pub fn new(bytes: &'a [u8]) -> Option<Edid<'a>> {
+        let (base, rest) = bytes.as_chunks().0.split_first()?;
+        base.starts_with(&HEADER).then(|| Edid { base, extensions: &rest[..rest.len().min(base[126].into())] })
+    }
+
+    /// The maker's three-letter PNP id, such as "SNY".
+    pub fn make(&self) -> String {
+        let id = u16::from_be_bytes([self.base[8], self.base[9]]);
+        [10, 5, 0].map(|shift: u32| char::from(b'@' + (id >> shift & 0x1f) as u8)).iter().collect()
+    }
+
+    /// The product's name, or its code in hexadecimal if it has none. Only printable ASCII.
+    pub fn model(&self) -> String {
+        let name = self.descriptors().find(|descriptor| descriptor.starts_with(&[0, 0, 0, 0xfc])).map(|descriptor| {
+            let text = descriptor[5..].iter().take_while(|&&byte| byte != b'\n' && byte != 0);
+            text.map(|&byte| if (b' '..=b'~').contains(&byte) { char::from(byte) } else { '?' }).collect::<String>()
+        });
+        let name = name.map(|name| name.trim().to_owned()).filter(|name| !name.is_empty());
+        name.unwrap_or_else(|| format!("0x{:04X}", u16::from_le_bytes([self.base[10], self.base[11]])))
+    }
+
+    /// In millimetres.
+    pub(crate) fn physical_size(&self) -> Size {
+        Size::new(i32::from(self.base[21]) * 10, i32::from(self.base[22]) * 10)
+    }
+
+    fn descriptors(&self) -> impl Iterator<Item = &'a [u8; 18]> + use<'a> {
+        self.base[54..126].as_chunks().0.iter()
+    }
+
+    /// The detailed timings and the common CTA formats. The first is the preferred one.
+    pub(crate) fn modes(&self) -> Vec<Mode> {
+        let mut found: Vec<Mode> = self.descriptors().filter_map(detailed_timing).collect();
+        for block in self.extensions {
+            match block[0] {
+                0x02 => read_cta(block, &mut found),
+                0x70 => read_display_id(block, &mut found),
+                _ => {}
+            }
+        }
+        let mut modes: Vec<Mode> = Vec::new();
+        for mode in found.into_iter().filter(|mode| mode.size.width > 0 && mode.size.height > 0 && mode.refresh >= 1000)
+        {
+            if !modes.iter().any(|known| Mode { preferred: false, ..*known } == mode) {
+                modes.push(Mode { preferred: modes.is_empty(), ..mode });
+            }
+        }
+        modes
+    }
+}
+
+/// A mode from its clock in units of 10 kHz, and its active and blank pixels and lines.
+fn mode(clock: u32, [width, h_blank, height, v_blank]: [u32; 4], interlaced: bool) -> Mode {
+    let size = Size::new(width as i32, height as i32 * if interlaced { 2 } else { 1 });
+    let pixels = u64::from(width + h_blank) * u64::from(height + v_blank);
+    Mode { size, refresh: refresh(u64::from(clock) * 10, pixels), preferred: false, interlaced }
+}
+
+fn detailed_timing(bytes: &[u8; 18]) -> Option<Mode> {
+    let clock = u16::from_le_bytes([bytes[0], bytes[1]]);
+    let field =
+        |low: usize, high: usize, shift: u32| u32::from(bytes[low]) | u32::from(bytes[high] >> shift & 0xf) << 8;
+    (clock != 0).then(|| {
+        mode(clock.into(), [field(2, 4, 4), field(3, 4, 0), field(5, 7, 4), field(6, 7, 0)], bytes[17] >= 0x80)
+    })
+}
+
+fn read_cta(block: &[u8; BLOCK], modes: &mut Vec<Mode>) {
+    const VIDEO: u8 = 2;
+    let Some((mut data, timings)) = block[4..BLOCK - 1].split_at_checked(usize::from(block[2]).wrapping_sub(4)) else {
+        return;
+    };
+    while let Some((&header, rest)) = data.split_first()
+        && let Some((payload, rest)) = rest.split_at_checked(usize::from(header & 0x1f))
+    {
+        if header >> 5 == VIDEO {
+            // In the first 64 codes the top bit only marks a format as native.
+            let codes = payload.iter().map(|&code| if (129..=192).contains(&code) { code & 0x7f } else { code });
+            modes.extend(codes.filter_map(|code| CTA.iter().find(|known| known.0 == code)).map(|known| known.1.mode()));
+        }
+        data = rest;
+    }
+    modes.extend(timings.as_chunks().0.iter().filter_map(detailed_timing));
+}
+
+fn read_display_id(block: &[u8; BLOCK], modes: &mut Vec<Mode>) {
+    const TYPE_1_TIMINGS: u8 = 3;
+    let mut data = &block[5..BLOCK - 2];
+    while let [tag, _, len, rest @ ..] = data
+        && let Some((payload, rest)) = rest.split_at_checked((*len).into())
+    {
+        for timing in payload.chunks_exact(20).filter(|_| *tag == TYPE_1_TIMINGS) {
+            // Each number is stored less one.
+            let field = |at: usize| u32::from(u16::from_le_bytes([timing[at], timing[at + 1]])) + 1;
+            let clock = u32::from_le_bytes([timing[0], timing[1], timing[2], 0]) + 1;
+            modes.push(mode(clock, [4, 6, 12, 14].map(field), false));
+        }
+        data = rest;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn a_name_with_control_characters_stays_plain_text() {
+        let mut bytes = [0; BLOCK];
+        bytes[..8].copy_from_slice(&HEADER);
+        bytes[8..10].copy_from_slice(&[0x4d, 0xd9]);
+        bytes[54..66].copy_from_slice(b"\0\0\0\xfc\0TV\x1b[2J\n");
+        let edid = Edid::new(&bytes).unwrap();
+        assert_eq!((edid.make().as_str(), edid.model().as_str()), ("SNY", "TV?[2J"));
+    }
+
+    proptest! {
+        #[test]
+        fn any_bytes_give_plain_names_and_usable_modes(
+            mut bytes in prop::collection::vec(any::<u8>(), 2 * BLOCK..4 * BLOCK),
+            tag in prop::sample::select(vec![0x02, 0x70]),
+        ) {
+            bytes[..8].copy_from_slice(&HEADER);
+            bytes[BLOCK] = tag;
+            let edid = Edid::new(&bytes).unwrap();
+            prop_assert!((edid.make() + &edid.model()).bytes().all(|byte| (b' '..=b'~').contains(&byte)));
+            prop_assert!(edid.modes().iter().all(|mode| mode.size.width > 0 && mode.refresh > 0));
+        }
+    }
+}
