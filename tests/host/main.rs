@@ -6,6 +6,7 @@ mod composition;
 mod makefile;
 mod outputs;
 mod planes;
+mod protection_random;
 mod running;
 mod shell;
 mod timing;

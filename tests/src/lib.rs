@@ -13,16 +13,18 @@ mod machine;
 mod paths;
 mod pattern;
 mod picture;
+mod protected;
 pub mod real_apps;
 pub mod status;
 
 pub use app::App;
-pub use client::script::{Buffer, BufferId, Command, Event, Memory, SurfaceId};
+pub use client::script::{Buffer, BufferId, Command, Event, Memory, Route, SurfaceId};
 pub use hwcd::{Hwcd, Renderer, Screen};
 pub use machine::{Finished, Machine, Process};
 pub use paths::repository;
 pub use pattern::{Colour, Pattern, Rect};
 pub use picture::{Likeness, Picture};
+pub use protected::{Hdcp, WayIn};
 
 /// Turns each `fn name(renderer: Renderer)` into the tests `name::gles` and `name::software`.
 #[macro_export]

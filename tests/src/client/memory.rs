@@ -39,11 +39,19 @@ impl Pixels {
                 card.buffer_to_prime_fd(dumb.handle(), drm::CLOEXEC | drm::RDWR)?
             }
             Memory::SinglePixel => bail!("a single-pixel buffer has no memory"),
+            Memory::Protected(_) | Memory::Received(_) => bail!("this memory comes from elsewhere"),
         };
+        Self::in_memory((fd, stride), description)
+    }
+
+    pub fn in_memory((fd, stride): (OwnedFd, i32), description: &Buffer) -> Result<Self> {
+        let (width, height) = description.size;
         // SAFETY: none of these kinds of memory can shrink, and only this process writes to it.
-        let map = unsafe { MmapOptions::new().len(length(stride)).map_mut(&fd)? };
+        let map = unsafe { MmapOptions::new().len((stride * height) as usize).map_mut(&fd)? };
         let mut pixels = Self { fd, stride, map, alpha: description.alpha };
-        pixels.paint(Rect::new(0, 0, width, height), description.pattern);
+        if !matches!(description.memory, Memory::Received(_)) {
+            pixels.paint(Rect::new(0, 0, width, height), description.pattern);
+        }
         Ok(pixels)
     }
 

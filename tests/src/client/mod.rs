@@ -6,6 +6,7 @@ mod clipboard;
 mod input;
 mod memory;
 mod outputs;
+mod protection;
 mod requests;
 pub mod script;
 mod surfaces;
@@ -53,6 +54,7 @@ impl Client {
         let handle = queue.handle();
         let mut state = State {
             globals: Globals::bind(&list, &handle)?,
+            protection: protection::Protection::bind(connection, &list, &handle)?,
             handle,
             events: Vec::new(),
             surfaces: HashMap::new(),
@@ -112,6 +114,7 @@ struct State {
     buffers: HashMap<BufferId, (WlBuffer, Option<Pixels>)>,
     fence: Option<Fence>,
     feedback: surfaces::Feedback,
+    protection: protection::Protection,
     seat: Seat,
 }
 

@@ -10,8 +10,9 @@ use wayland_protocols::xdg::decoration::zv1::client::zxdg_toplevel_decoration_v1
 use wayland_protocols::xdg::shell::client::xdg_positioner::{Anchor, ConstraintAdjustment, Gravity};
 
 use super::memory::{Fence, Pixels};
+use super::protection::Protection;
 use super::{State, Surface};
-use crate::{Buffer, BufferId, Command, Memory, Rect, SurfaceId};
+use crate::{Buffer, BufferId, Command, Memory, Rect, Route, SurfaceId};
 
 const WHOLE: Rect = Rect::new(0, 0, i32::MAX, i32::MAX);
 
@@ -71,6 +72,13 @@ impl State {
             Command::Paint { buffer, area, colour } => self.pixels(buffer)?.paint(area, colour.into()),
             Command::Fence { buffer } => self.fence = Some(Fence::attach(self.pixels(buffer)?)?),
             Command::SignalFence => self.fence.take().context("there is no fence")?.signal()?,
+            Command::Protect { surface, kind, enforced } => {
+                let wl = self.surface(surface)?.wl.clone();
+                self.protection.protect(surface, &wl, kind, enforced, &self.handle);
+            }
+            Command::Unprotect { surface } => self.protection.unprotect(surface),
+            Command::Listen => self.protection.listen()?,
+            Command::HandOver { buffer } => Protection::hand_over(self.pixels(buffer)?)?,
             Command::Copy { text } => self.copy(text),
             Command::Paste => self.paste()?,
         }
@@ -110,6 +118,7 @@ impl State {
         surface.popup.inspect(|popup| popup.destroy());
         surface.xdg.inspect(|xdg| xdg.destroy());
         surface.subsurface.inspect(|subsurface| subsurface.destroy());
+        self.protection.unprotect(id);
         surface.viewport.destroy();
         surface.wl.destroy();
         Ok(())
@@ -166,17 +175,26 @@ impl State {
             return Ok(());
         }
 
-        let pixels = Pixels::new(description)?;
+        let (pixels, route) = match description.memory {
+            Memory::Protected(route) => {
+                (Pixels::in_memory(self.protection.allocate(description.size)?, description)?, route)
+            }
+            Memory::Received(route) => (Pixels::in_memory(self.protection.receive()?, description)?, route),
+            Memory::Shm => (Pixels::new(description)?, Route::Shm),
+            _ => (Pixels::new(description)?, Route::Dmabuf),
+        };
         let (shm_format, fourcc) = if description.alpha {
             (wl_shm::Format::Argb8888, DrmFourcc::Argb8888)
         } else {
             (wl_shm::Format::Xrgb8888, DrmFourcc::Xrgb8888)
         };
         let buffer;
-        if description.memory == Memory::Shm {
+        if route == Route::Shm {
             let pool = globals.shm.create_pool(pixels.fd.as_fd(), pixels.length(), handle, ());
             buffer = pool.create_buffer(0, width, height, pixels.stride, shm_format, handle, id);
             pool.destroy();
+        } else if route == Route::Tbm {
+            buffer = self.protection.tbm_buffer(&pixels, description.size, fourcc, handle, id);
         } else {
             let params = globals.dmabuf.create_params(handle, ());
             // The two zeroes at the end are the linear modifier.

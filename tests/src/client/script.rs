@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Colour, Pattern, Rect};
+use crate::{Colour, Hdcp, Pattern, Rect};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct SurfaceId(pub u32);
@@ -21,6 +21,22 @@ pub enum Memory {
     },
     Udmabuf,
     SinglePixel,
+    /// Allocated by the compositor, with the protected flag.
+    Protected(Route),
+    /// What another client has sent with [`Command::HandOver`]. It is not painted again.
+    Received(Route),
+}
+
+/// The protocol that makes a `wl_buffer` of a descriptor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Route {
+    Dmabuf,
+    Tbm,
+    Shm,
+}
+
+impl Route {
+    pub const ALL: [Self; 3] = [Self::Dmabuf, Self::Tbm, Self::Shm];
 }
 
 /// A buffer's description. It is ARGB8888 if `alpha` is set, and XRGB8888 otherwise.
@@ -135,6 +151,23 @@ pub enum Command {
     },
     SignalFence,
 
+    /// Sets the surface's `weston_content_protection`, from its next commit on.
+    Protect {
+        surface: SurfaceId,
+        kind: Hdcp,
+        enforced: bool,
+    },
+    /// Destroys the surface's protection object, if it has one.
+    Unprotect {
+        surface: SurfaceId,
+    },
+    /// Gets ready for another client's `HandOver`.
+    Listen,
+    /// Sends the buffer's descriptor to the client that listens.
+    HandOver {
+        buffer: BufferId,
+    },
+
     Copy {
         text: String,
     },
@@ -189,6 +222,11 @@ pub enum Event {
     },
     Released {
         buffer: BufferId,
+    },
+    /// A status event of `weston_content_protection`.
+    Protection {
+        surface: SurfaceId,
+        kind: Hdcp,
     },
     /// One tranche of dma-buf feedback, with its formats as fourcc names.
     Tranche {

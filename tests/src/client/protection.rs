@@ -1,0 +1,179 @@
+//! The two ways to protect content, and the ways to send protected memory back to the compositor.
+
+use std::collections::HashMap;
+use std::io::{IoSlice, IoSliceMut};
+use std::os::fd::{AsFd, AsRawFd, FromRawFd, OwnedFd, RawFd};
+use std::os::unix::net::UnixDatagram;
+
+use anyhow::{Context, Result, bail};
+use drm::buffer::DrmFourcc;
+use nix::sys::socket::{ControlMessage, ControlMessageOwned, MsgFlags, recvmsg, sendmsg};
+use wayland_client::globals::GlobalList;
+use wayland_client::protocol::{wl_buffer::WlBuffer, wl_surface::WlSurface};
+use wayland_client::{Connection, Dispatch, QueueHandle, WEnum, delegate_noop};
+
+use self::content::weston_content_protection::WestonContentProtection;
+use self::content::weston_protected_surface::{self, Type, WestonProtectedSurface};
+use self::native::hwcd_allocation_v1::{self, HwcdAllocationV1};
+use self::native::hwcd_native_buffer_manager_v1::{Flags, HwcdNativeBufferManagerV1};
+use self::tbm::wl_tbm::WlTbm;
+use super::State;
+use super::memory::Pixels;
+use crate::{BufferId, Event, Hdcp, SurfaceId};
+
+macro_rules! bindings {
+    ($module:ident, $xml:tt) => {
+        #[allow(clippy::all, clippy::undocumented_unsafe_blocks, non_upper_case_globals, unused)]
+        mod $module {
+            use wayland_client::{self, protocol::*};
+
+            mod interfaces {
+                use wayland_client::{backend as wayland_backend, protocol::__interfaces::*};
+                wayland_scanner::generate_interfaces!($xml);
+            }
+            use interfaces::*;
+
+            wayland_scanner::generate_client_code!($xml);
+        }
+    };
+}
+
+bindings!(native, "../egl-ext/protocols/hwcd-native-buffer-v1.xml");
+bindings!(tbm, "../egl-ext/protocols/wayland-tbm.xml");
+bindings!(content, "../compositor/protocols/weston-content-protection.xml");
+
+/// In the clients' working folder.
+const HANDOVER_SOCKET: &str = "handover";
+
+pub(super) struct Protection {
+    connection: Connection,
+    allocator: HwcdNativeBufferManagerV1,
+    tbm: WlTbm,
+    manager: WestonContentProtection,
+    surfaces: HashMap<SurfaceId, WestonProtectedSurface>,
+    inbox: Option<UnixDatagram>,
+}
+
+#[derive(Default)]
+struct Allocation {
+    stride: i32,
+    memory: Option<OwnedFd>,
+    failure: String,
+}
+
+impl Protection {
+    pub fn bind(connection: &Connection, list: &GlobalList, handle: &QueueHandle<State>) -> Result<Self> {
+        Ok(Self {
+            connection: connection.clone(),
+            allocator: list.bind(handle, 1..=1, ())?,
+            tbm: list.bind(handle, 1..=1, ())?,
+            manager: list.bind(handle, 1..=1, ())?,
+            surfaces: HashMap::new(),
+            inbox: None,
+        })
+    }
+
+    /// Protected memory from the compositor, and its stride.
+    pub fn allocate(&self, (width, height): (i32, i32)) -> Result<(OwnedFd, i32)> {
+        let (mut queue, mut allocation) = (self.connection.new_event_queue(), Allocation::default());
+        let format = DrmFourcc::Argb8888 as u32;
+        self.allocator.allocate(width as u32, height as u32, format, Flags::Protected, &queue.handle(), ());
+        queue.roundtrip(&mut allocation)?;
+        Ok((allocation.memory.context(allocation.failure)?, allocation.stride))
+    }
+
+    pub fn listen(&mut self) -> Result<()> {
+        let _ = std::fs::remove_file(HANDOVER_SOCKET);
+        self.inbox = Some(UnixDatagram::bind(HANDOVER_SOCKET)?);
+        Ok(())
+    }
+
+    pub fn hand_over(pixels: &Pixels) -> Result<()> {
+        let socket = UnixDatagram::unbound()?;
+        socket.connect(HANDOVER_SOCKET)?;
+        let (stride, fds) = (pixels.stride.to_ne_bytes(), [pixels.fd.as_raw_fd()]);
+        let rights = [ControlMessage::ScmRights(&fds)];
+        sendmsg::<()>(socket.as_raw_fd(), &[IoSlice::new(&stride)], &rights, MsgFlags::empty(), None)?;
+        Ok(())
+    }
+
+    /// The memory that another client has handed over, and its stride.
+    pub fn receive(&self) -> Result<(OwnedFd, i32)> {
+        let inbox = self.inbox.as_ref().context("the client is not listening")?;
+        let (mut stride, mut space) = ([0; 4], nix::cmsg_space!(RawFd));
+        let mut parts = [IoSliceMut::new(&mut stride)];
+        let message = recvmsg::<()>(inbox.as_raw_fd(), &mut parts, Some(&mut space), MsgFlags::MSG_DONTWAIT)?;
+        let Some(ControlMessageOwned::ScmRights(fds)) = message.cmsgs()?.next() else { bail!("no descriptor came") };
+        // SAFETY: the kernel has just made this descriptor for us.
+        Ok((unsafe { OwnedFd::from_raw_fd(fds[0]) }, i32::from_ne_bytes(stride)))
+    }
+
+    pub fn tbm_buffer(
+        &self,
+        pixels: &Pixels,
+        (width, height): (i32, i32),
+        format: DrmFourcc,
+        handle: &QueueHandle<State>,
+        id: BufferId,
+    ) -> WlBuffer {
+        let (fd, format, stride) = (pixels.fd.as_fd(), format as u32, pixels.stride);
+        // One plane at offset 0 of the first descriptor, two unused planes, no flags, one descriptor.
+        self.tbm.create_buffer_with_fd(
+            width, height, format, 1, 0, 0, stride, 0, 0, 0, 0, 0, 0, 0, 1, fd, fd, fd, handle, id,
+        )
+    }
+
+    pub fn protect(&mut self, id: SurfaceId, wl: &WlSurface, kind: Hdcp, enforced: bool, handle: &QueueHandle<State>) {
+        let object = self.surfaces.entry(id).or_insert_with(|| self.manager.get_protection(wl, handle, id));
+        object.set_type(match kind {
+            Hdcp::None => Type::Unprotected,
+            Hdcp::Type0 => Type::Hdcp0,
+            Hdcp::Type1 => Type::Hdcp1,
+        });
+        if enforced { object.enforce() } else { object.relax() }
+    }
+
+    pub fn unprotect(&mut self, id: SurfaceId) {
+        self.surfaces.remove(&id).inspect(|object| object.destroy());
+    }
+}
+
+impl Dispatch<HwcdAllocationV1, ()> for Allocation {
+    fn event(
+        allocation: &mut Self,
+        _: &HwcdAllocationV1,
+        event: hwcd_allocation_v1::Event,
+        _: &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        match event {
+            hwcd_allocation_v1::Event::Plane { stride, .. } => allocation.stride = stride as i32,
+            hwcd_allocation_v1::Event::Done { memory, .. } => allocation.memory = Some(memory),
+            hwcd_allocation_v1::Event::Failed { message, .. } => allocation.failure = message,
+        }
+    }
+}
+
+impl Dispatch<WestonProtectedSurface, SurfaceId> for State {
+    fn event(
+        state: &mut Self,
+        _: &WestonProtectedSurface,
+        weston_protected_surface::Event::Status { _type }: weston_protected_surface::Event,
+        &surface: &SurfaceId,
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        let kind = match _type {
+            WEnum::Value(Type::Unprotected) => Hdcp::None,
+            WEnum::Value(Type::Hdcp0) => Hdcp::Type0,
+            WEnum::Value(Type::Hdcp1) => Hdcp::Type1,
+            WEnum::Unknown(value) => panic!("{value} is no protection type"),
+        };
+        state.events.push(Event::Protection { surface, kind });
+    }
+}
+
+delegate_noop!(State: HwcdNativeBufferManagerV1);
+delegate_noop!(State: WestonContentProtection);
+delegate_noop!(State: WlTbm);
