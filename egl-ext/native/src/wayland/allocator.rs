@@ -1,0 +1,109 @@
+//! Gets memory from the compositor, or from the kernel when there is no compositor to ask.
+
+use std::os::fd::OwnedFd;
+use std::sync::{Arc, Weak};
+
+use egl_ext::{Allocator, Purpose, Request};
+use hwc_buffer::{Buffer, Memory, Origin, Plane, Shape};
+use nix::errno::Errno;
+use parking_lot::Mutex;
+use wayland_client::{Connection, Dispatch, QueueHandle, WEnum, delegate_noop};
+
+use super::protocol::hwcd_allocation_v1::{Event, HwcdAllocationV1, Reason, Source};
+use super::protocol::hwcd_native_buffer_manager_v1::{Flags, HwcdNativeBufferManagerV1 as Manager};
+use super::{Link, ignore_registry};
+use crate::Result;
+
+/// The process that last connected, and its session if that compositor allocates. A forked child
+/// must not speak on its parent's connection.
+static SESSION: Mutex<Option<(u32, Option<SharedSession>)>> = Mutex::new(None);
+
+type SharedSession = Arc<Mutex<Session>>;
+
+struct Session {
+    link: Link<Answer>,
+    manager: Manager,
+}
+
+#[derive(Default)]
+struct Answer {
+    /// Offsets and strides.
+    planes: Vec<(u32, u32)>,
+    outcome: Option<Result<(OwnedFd, Origin)>>,
+}
+
+/// A buffer's place in the client's quota.
+pub(crate) struct Ticket {
+    allocation: HwcdAllocationV1,
+    session: Weak<Mutex<Session>>,
+    process: u32,
+}
+
+impl Drop for Ticket {
+    fn drop(&mut self) {
+        if let Some(session) = self.session.upgrade().filter(|_| self.process == std::process::id()) {
+            let mut session = session.lock();
+            self.allocation.destroy();
+            let _ = session.link.exchange();
+        }
+    }
+}
+
+pub(crate) fn allocate(shape: Shape, protected: bool) -> Result<(Buffer, Option<Ticket>)> {
+    // The second turn is for a compositor that has been restarted.
+    for _ in 0..2 {
+        let Some(session) = session() else { break };
+        match ask(&session, shape, protected) {
+            Err(Errno::EPIPE) => *SESSION.lock() = None,
+            answer => return answer.map(|(buffer, ticket)| (buffer, Some(ticket))),
+        }
+    }
+    let Shape { width, height, format, .. } = shape;
+    let request = Request { width, height, format, purpose: Purpose::Client { protected } };
+    Ok((Allocator::default().allocate(request).or(Err(Errno::ENOMEM))?.buffer, None))
+}
+
+fn session() -> Option<SharedSession> {
+    let mut known = SESSION.lock();
+    if known.as_ref().is_none_or(|(process, _)| *process != std::process::id()) {
+        let link: Link<Answer> = Link::connect().ok()?;
+        let session = link.bind(1).ok().map(|manager: Manager| Arc::new(Mutex::new(Session { link, manager })));
+        *known = Some((std::process::id(), session));
+    }
+    known.as_ref()?.1.clone()
+}
+
+fn ask(shared: &SharedSession, shape: Shape, protected: bool) -> Result<(Buffer, Ticket)> {
+    let mut session = shared.lock();
+    let (code, flags) = (shape.format.fourcc() as u32, if protected { Flags::Protected } else { Flags::empty() });
+    let allocation = session.manager.allocate(shape.width, shape.height, code, flags, &session.link.handle, ());
+    session.link.wait(None, |answer| answer.outcome.is_some())?;
+    let answer = std::mem::take(&mut session.link.state);
+    drop(session);
+
+    let ticket = Ticket { allocation, session: Arc::downgrade(shared), process: std::process::id() };
+    let (fd, origin) = answer.outcome.ok_or(Errno::EPIPE)??;
+    let memory = Arc::new(Memory::new(fd).map_err(crate::errno)?);
+    if protected && !memory.is_protected() {
+        return Err(Errno::ENOMEM);
+    }
+    let planes = answer.planes.into_iter().map(|(offset, stride)| Plane { memory: memory.clone(), offset, stride });
+    Ok((Buffer::new(shape, planes.collect(), origin).or(Err(Errno::ENOMEM))?, ticket))
+}
+
+impl Dispatch<HwcdAllocationV1, ()> for Answer {
+    fn event(answer: &mut Self, _: &HwcdAllocationV1, event: Event, _: &(), _: &Connection, _: &QueueHandle<Self>) {
+        match event {
+            Event::Plane { offset, stride } => answer.planes.push((offset, stride)),
+            Event::Done { memory, source: WEnum::Value(Source::Gbm) } => {
+                answer.outcome = Some(Ok((memory, Origin::Gbm)))
+            }
+            Event::Done { memory, .. } => answer.outcome = Some(Ok((memory, Origin::Foreign))),
+            Event::Failed { reason: WEnum::Value(Reason::Invalid), .. } => answer.outcome = Some(Err(Errno::EINVAL)),
+            Event::Failed { .. } => answer.outcome = Some(Err(Errno::ENOMEM)),
+        }
+    }
+}
+
+ignore_registry!(Answer);
+delegate_noop!(Answer: Manager);
