@@ -34,6 +34,16 @@ impl Display {
         Self::open(egl, sys::PLATFORM_SURFACELESS, ptr::null_mut(), None)
     }
 
+    /// A display that someone else has opened, and will terminate. `None` if it is not initialised.
+    ///
+    /// # Safety
+    /// `raw` must be a display of `egl`'s, and nothing made from the result may be used once it is terminated.
+    pub unsafe fn adopt(egl: &'static Egl, raw: Handle) -> Option<Arc<Display>> {
+        // SAFETY: the result is null or a C string.
+        let extensions = unsafe { CStr::from_ptr((egl.query_string)(raw, sys::EXTENSIONS).as_ref()?) };
+        Some(Arc::new(Display { egl, raw, extensions: extensions.to_string_lossy().into_owned(), device: None }))
+    }
+
     fn open(
         egl: &'static Egl,
         platform: sys::Enum,

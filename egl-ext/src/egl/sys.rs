@@ -35,21 +35,23 @@ pub const FRAMEBUFFER_TARGET_ANDROID: Int = 0x3147;
 pub const PLATFORM_GBM: Enum = 0x31d7;
 pub const PLATFORM_SURFACELESS: Enum = 0x31dd;
 
+/// Declares a struct of C function pointers, and a `load` that finds each by its name.
+#[macro_export]
 macro_rules! entry_points {
-    ($($field:ident = $name:literal ($($argument:ty),*) -> $result:ty;)*) => {
-        /// A driver's entry points. Those of an extension may be called only if the display has it.
-        pub struct Egl {
+    ($(#[$doc:meta])* $table:ident: $($field:ident = $name:literal ($($argument:ty),*) -> $result:ty;)*) => {
+        $(#[$doc])*
+        pub struct $table {
             $(pub $field: unsafe extern "C" fn($($argument),*) -> $result,)*
         }
 
-        impl Egl {
+        impl $table {
             /// # Safety
-            /// `find` must return null or the EGL function of that name, valid for ever.
-            pub unsafe fn load(find: impl Fn(&CStr) -> *const c_void) -> Result<Egl, EglError> {
-                Ok(Egl { $($field: {
+            /// `find` must return null or the function of that name, valid for ever.
+            pub unsafe fn load(find: impl Fn(&std::ffi::CStr) -> *const c_void) -> Result<$table, $crate::EglError> {
+                Ok($table { $($field: {
                     let address = find($name);
                     if address.is_null() {
-                        return Err(EglError::Missing($name.to_str().unwrap_or_default()));
+                        return Err($crate::EglError::Missing($name.to_str().unwrap_or_default()));
                     }
                     // SAFETY: by the caller's promise this is the function that has this signature.
                     unsafe { std::mem::transmute::<*const c_void, unsafe extern "C" fn($($argument),*) -> $result>(address) }
@@ -60,6 +62,8 @@ macro_rules! entry_points {
 }
 
 entry_points! {
+    /// A driver's entry points. Those of an extension may be called only if the display has it.
+    Egl:
     get_proc_address = c"eglGetProcAddress"(*const c_char) -> *const c_void;
     get_error = c"eglGetError"() -> Int;
     get_platform_display = c"eglGetPlatformDisplayEXT"(Enum, *mut c_void, *const Int) -> Handle;

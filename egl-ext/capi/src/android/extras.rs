@@ -1,0 +1,83 @@
+//! `<hwcd/native.h>`: what Android and Tizen leave to their window systems.
+
+use std::ffi::c_int;
+use std::os::fd::{AsFd, AsRawFd};
+use std::time::Duration;
+
+use native_buffer::{PlaneSource, Window};
+use nix::errno::Errno;
+
+use super::hardware_buffer::find;
+use super::window::{NativeWindow, with};
+use super::{ClientBuffer, WINDOWS};
+use crate::ffi::{Descriptor, Out, Text, guard, or_zero, status};
+use crate::registry::Handle;
+use crate::tbm;
+
+#[repr(C)]
+struct PlaneLayout {
+    fd: c_int,
+    offset: u32,
+    stride: u32,
+}
+
+#[repr(C)]
+struct Layout {
+    width: u32,
+    height: u32,
+    drm_format: u32,
+    plane_count: u32,
+    planes: [PlaneLayout; 4],
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hwcd_window_create(width: u32, height: u32, title: Text) -> Handle {
+    let opened = guard(Err(Errno::EIO), || {
+        let title = title.get().unwrap_or_default().to_string_lossy();
+        Window::open(width, height, &title).map(|window| WINDOWS.add(NativeWindow::new(window)))
+    });
+    opened.inspect_err(|errno| errno.set()).unwrap_or_default()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hwcd_window_present(window: Handle, buffer: Handle, fence: Descriptor) -> c_int {
+    status(|| {
+        let (fence, buffer) = (fence.into_fence()?, find(buffer)?);
+        with(window, |window| window.present(&buffer, fence))
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hwcd_window_wait_for_release(window: Handle, buffer: Handle, milliseconds: c_int) -> c_int {
+    status(|| {
+        let (buffer, limit) = (find(buffer)?, u64::try_from(milliseconds).ok().map(Duration::from_millis));
+        with(window, |window| window.wait_for_release(&buffer, limit))
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hwcd_buffer_from_tbm_surface(surface: Handle) -> Handle {
+    or_zero(|| Some(ClientBuffer::register(tbm::buffer_of(surface)?, 1)))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hwcd_buffer_get_layout(buffer: Handle, out: Out<Layout>) -> c_int {
+    status(|| {
+        let (buffer, out) = (find(buffer)?, out.ok_or(Errno::EINVAL)?);
+        buffer.share();
+        let plane = |index: usize| match buffer.planes().get(index) {
+            Some(&PlaneSource { ref store, offset, stride }) => {
+                PlaneLayout { fd: store.memory().as_fd().as_raw_fd(), offset, stride }
+            }
+            None => PlaneLayout { fd: -1, offset: 0, stride: 0 },
+        };
+        out.write(Layout {
+            width: buffer.description().width,
+            height: buffer.description().height,
+            drm_format: buffer.format().map_or(0, |format| format.fourcc() as u32),
+            plane_count: buffer.planes().len() as u32,
+            planes: std::array::from_fn(plane),
+        });
+        Ok(())
+    })
+}

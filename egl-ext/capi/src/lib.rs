@@ -1,0 +1,11 @@
+//! The C face of [`native_buffer`]: libnativewindow, libtbm and a glvnd EGL vendor.
+//!
+//! They are one shared object under three names, so that a buffer from one is known to the others.
+//! Handles from C are never followed, only looked up in a [`registry`]. Pointers that C must get
+//! right arrive as references, so most entry points are safe code.
+
+mod android;
+mod ffi;
+mod registry;
+mod tbm;
+mod vendor;
