@@ -6,12 +6,14 @@ PROFILE ?= release
 export PATH := $(PATH):$(HOME)/.cargo/bin
 target := $(abspath $(or $(CARGO_TARGET_DIR),target))
 binaries := $(target)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
+native := egl-ext/capi/install.sh
 
-.PHONY: build run test lab install
+.PHONY: build run test lab install uninstall
 
 build:
 	@.ci/dependencies build
 	cargo build --locked --profile $(PROFILE) --workspace --exclude hwcd-tests
+	flock "$(binaries)" $(native) link "$(binaries)/libhwcd_native.so" "$(binaries)/native"
 
 run: build
 	@if [ -z "$$XDG_RUNTIME_DIR" ]; then \
@@ -40,3 +42,9 @@ lab:
 install: $(if $(and $(SUDO_USER),$(wildcard $(binaries)/hwcd)),,build)
 	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" "$(binaries)/hwcd" "$(binaries)/hwcctl"
 	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/doc/hwcd" README.md LICENSE-* docs/*.md
+	$(native) copy "$(binaries)/libhwcd_native.so" "$(PREFIX)" "$(DESTDIR)"
+
+uninstall:
+	$(native) remove "$(PREFIX)" "$(DESTDIR)"
+	rm -f "$(DESTDIR)$(PREFIX)/bin/hwcd" "$(DESTDIR)$(PREFIX)/bin/hwcctl"
+	rm -rf "$(DESTDIR)$(PREFIX)/share/doc/hwcd"

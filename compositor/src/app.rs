@@ -60,6 +60,7 @@ impl App {
         let mut command = Command::new(program);
         command.args(arguments).env("WAYLAND_DISPLAY", socket).env("XDG_SESSION_TYPE", "wayland");
         command.env_remove("WAYLAND_SOCKET").env_remove("DISPLAY");
+        command.envs(crate::app_environment::variables());
         // SAFETY: these calls are async-signal-safe.
         unsafe {
             command.pre_exec(|| {

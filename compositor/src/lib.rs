@@ -4,6 +4,7 @@
 //! [`daemon`] sets everything up and runs the event loop. A frame's journey is in `output::frame`.
 
 mod app;
+mod app_environment;
 mod backend;
 pub mod cli;
 pub mod control;
