@@ -1,12 +1,12 @@
 //! The configuration file as a whole.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use crate::choice::choice;
 use crate::file::{self, FileError, Problem};
-use crate::{OutputConfig, Seconds, Version};
+use crate::{AppConfig, InputConfig, OutputConfig, OutputName, Rgb, Seconds, Version};
 
 pub const DEFAULT_PATH: &str = "/etc/hwcd/hwcd.toml";
 
@@ -55,21 +55,45 @@ impl Default for Protection {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Power {
+    /// The outputs go off after this long without input; 0 leaves them on.
+    pub idle_timeout: Seconds,
+    pub wake_on_input: bool,
+}
+
+impl Default for Power {
+    fn default() -> Power {
+        Power { idle_timeout: Seconds(0.0), wake_on_input: true }
+    }
+}
+
+/// What a screen shows while it has no window.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Background {
+    pub color: Rgb,
+    /// A PNG file. A relative path starts from the configuration file's folder.
+    pub image: Option<PathBuf>,
+    /// Adds a few lines on the outputs and the apps.
+    pub diagnostics: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Config {
     pub version: Version,
     pub layout: Layout,
     pub protection: Protection,
+    pub input: InputConfig,
+    pub power: Power,
+    pub background: Background,
     /// The first that matches an output applies to it.
     #[serde(rename = "output", skip_serializing_if = "Vec::is_empty")]
     pub outputs: Vec<OutputConfig>,
-}
-
-impl Default for Config {
-    fn default() -> Config {
-        Config { version: Version(1), layout: Layout::Mirror, protection: Protection::default(), outputs: Vec::new() }
-    }
+    #[serde(rename = "app", skip_serializing_if = "Vec::is_empty")]
+    pub apps: Vec<AppConfig>,
 }
 
 impl Config {
@@ -80,20 +104,31 @@ impl Config {
             return Ok(Config::default());
         }
         let path = path.unwrap_or(default);
-        file::read(path).and_then(|text| Config::parse(&text)).map_err(|problem| problem.in_file(path.display()))
+        let config = file::read(path).and_then(|text| Config::parse(&text));
+        let mut config = config.map_err(|problem| problem.in_file(path.display()))?;
+        config.background.image = config.background.image.map(|image| path.with_file_name("").join(image));
+        Ok(config)
     }
 
     pub fn parse(text: &str) -> Result<Config, Problem> {
         file::parse_toml(text)
     }
 
+    /// The connectors that apps and input devices are put on.
+    pub fn placements(&self) -> impl Iterator<Item = &OutputName> {
+        let apps = self.apps.iter().filter_map(|app| app.output.as_ref());
+        apps.chain(self.input.devices.iter().filter_map(|device| device.output.as_ref()))
+    }
+
     /// Whether any setting names this connector.
     pub fn names_output(&self, connector: &str) -> bool {
-        self.outputs.iter().filter_map(|output| output.name.as_ref()).any(|name| name.matches(connector))
+        let described = self.outputs.iter().filter_map(|output| output.name.as_ref());
+        described.chain(self.placements()).any(|name| name.matches(connector))
     }
 
     /// The whole configuration, with every default filled in.
     pub fn to_toml(&self) -> String {
-        toml::to_string(self).expect("every setting has a TOML form")
+        // Only a path that is not UTF-8 has no TOML form.
+        toml::to_string(self).unwrap_or_else(|error| format!("# {error}\n"))
     }
 }

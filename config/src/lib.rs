@@ -1,20 +1,24 @@
 //! The files that hwcd reads, as checked plain data: its [`Config`] and [`board`] profiles.
 
+mod app;
 pub mod board;
 mod choice;
 mod config;
 mod file;
+mod input;
 mod mode;
 mod output;
 #[cfg(test)]
 mod tests;
 mod values;
 
-pub use config::{Config, DEFAULT_PATH, External, Layout, Protection, WhenUnprotected};
+pub use app::{AppConfig, Restart};
+pub use config::{Background, Config, DEFAULT_PATH, External, Layout, Power, Protection, WhenUnprotected};
 pub use file::{FileError, Problem, decode};
+pub use input::{CursorPolicy, DeviceClass, DeviceConfig, InputConfig, KeyboardConfig};
 pub use mode::ModeSpec;
 pub use output::{HdcpPolicy, OutputConfig, TreatAs};
-pub use values::{Coordinate, OutputName, Rotation, Scale, Seconds, Version};
+pub use values::{Coordinate, OutputName, Rgb, Rotation, Scale, Seconds, Version};
 
 /// Makes a table with `#[serde(remote = "Self")]` run its `check` method as it is read, so that
 /// keys which contradict each other are reported at the table's line.

@@ -55,3 +55,22 @@ fn the_printed_configuration_reads_back_the_same() {
 fn an_edid_alone_cannot_make_an_output_internal() {
     assert!(message("[[output]]\nmake = \"SNY\"\ntreat-as = \"internal\"").contains("can be forged"));
 }
+
+#[test]
+fn every_example_is_valid_and_prints_back_the_same() {
+    let examples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
+    let configs: Vec<_> = examples.map(|file| Config::load(Some(&file.unwrap().path())).unwrap()).collect();
+    assert_eq!(configs.len(), 4);
+    for config in configs {
+        assert_eq!(Config::parse(&config.to_toml()).unwrap(), config);
+    }
+}
+
+#[test]
+fn a_command_in_one_string_is_refused_and_never_split() {
+    let message = message("[[app]]\ncommand = \"foot -F\"");
+    assert!(
+        message.starts_with("hwcd.toml:2: app[0].command:") && message.contains("a list in [brackets]"),
+        "{message}"
+    );
+}

@@ -75,6 +75,12 @@ checked_number! {
     Seconds(f64 as "f64"), |seconds| (0.0..=31_536_000.0).contains(&seconds), "use seconds, from 0 up to a year"
 }
 
+impl Default for Version {
+    fn default() -> Version {
+        Version(1)
+    }
+}
+
 impl Seconds {
     pub fn duration(self) -> Duration {
         Duration::from_secs_f64(self.0)
@@ -83,5 +89,32 @@ impl Seconds {
     /// For settings where zero means "never".
     pub fn unless_zero(self) -> Option<Duration> {
         Some(self.duration()).filter(|duration| !duration.is_zero())
+    }
+}
+
+/// `0xRRGGBB`, written "#rrggbb" or "#rgb".
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Rgb(pub u32);
+
+impl TryFrom<String> for Rgb {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Rgb, String> {
+        let digits: Option<Vec<u32>> =
+            text.trim().trim_start_matches('#').chars().map(|digit| digit.to_digit(16)).collect();
+        match digits {
+            Some(digits) if digits.len() == 6 => Ok(Rgb(digits.iter().fold(0, |rgb, digit| rgb << 4 | digit))),
+            Some(digits) if digits.len() == 3 => {
+                Ok(Rgb(digits.iter().fold(0, |rgb, digit| (rgb << 8) | (digit * 0x11))))
+            }
+            _ => Err(format!("{text:?} is not a colour; write it as \"#rrggbb\"")),
+        }
+    }
+}
+
+impl From<Rgb> for String {
+    fn from(Rgb(rgb): Rgb) -> String {
+        format!("#{rgb:06x}")
     }
 }
