@@ -6,70 +6,54 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use calloop::EventLoop;
 use calloop::signals::{Signal, Signals};
-use hwcd_config::Config;
 use slog::{Logger, info};
 
-use crate::app::{App, SpawnError};
+use crate::app::{self, SpawnError};
 use crate::backend::Backend;
 use crate::cli::Hwcd;
 use crate::control::Control;
 use crate::input::Input;
 use crate::output::Outputs;
+use crate::power::Idle;
 use crate::protocols::{self, Protocols};
+use crate::settings::Settings;
 use crate::shell::Shell;
 use crate::sockets::{ADMIN_SUFFIX, Audience, CONTROL_SUFFIX, Sockets};
 use crate::state::{Loop, State};
+use crate::supervisor::{Apps, GRACE};
 use crate::{control, process, render};
 
 /// Runs the compositor until its app ends or a signal stops it. Returns the exit status.
 pub fn run(options: &Hwcd, log: &Logger) -> Result<u8> {
-    let config = Config::load(options.config.as_deref())?;
+    let settings = Settings::load(options.config.as_deref())?;
     if options.check {
-        std::io::stdout().write_all(config.to_toml().as_bytes())?;
+        std::io::stdout().write_all(settings.config.to_toml().as_bytes())?;
         return Ok(0);
     }
-    options.app.first().map(App::check).transpose()?;
+    options.app.first().map(app::check).transpose()?;
     // This blocks the signals, which must happen before a driver starts threads.
     let signals = Signals::new(&[Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP, Signal::SIGCHLD])?;
     process::raise_descriptor_limit()?;
     process::forbid_core_dumps()?;
     let mut event_loop: EventLoop<'static, State> = EventLoop::try_new()?;
     let handle = event_loop.handle();
+    handle.insert_source(signals, |event, _, state| on_signal(state, event.signal()))?;
 
     let mut sockets = Sockets::claim(options.socket.as_deref())?;
     sockets.listen(&handle, "", Audience::Anyone, protocols::accept_client)?;
     sockets.listen(&handle, ADMIN_SUFFIX, Audience::Owner, protocols::accept_admin)?;
     sockets.listen(&handle, CONTROL_SUFFIX, Audience::Owner, control::accept)?;
-    let mut state = new_state(options, config, &handle, log)?;
-
-    let app = options.app.split_first().map(|(program, arguments)| App::spawn(program, arguments, sockets.name()));
-    let app = std::rc::Rc::new(std::cell::RefCell::new(app.transpose()?));
-    let watched = app.clone();
-    handle.insert_source(signals, move |event, _, state| {
-        let status = match event.signal() {
-            Signal::SIGCHLD => watched.borrow_mut().as_mut().and_then(App::exit_status),
-            Signal::SIGHUP => {
-                // A failure has been logged.
-                let _ = state.reload();
-                None
-            }
-            _ => Some(0),
-        };
-        state.exit = state.exit.take().or(status.map(Ok));
-    })?;
+    let mut state = new_state(options, settings, sockets.name(), &handle, log)?;
+    state.apps.start_main(&options.app)?;
     info!(log, "ready"; "socket" => sockets.name());
 
-    let outcome = loop {
-        let deadline = state.settle();
-        if let Some(outcome) = state.exit.take() {
-            break outcome;
-        }
-        let timeout = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        event_loop.dispatch(timeout, &mut state).context("the event loop failed")?;
-    };
+    let served = run_until(&mut event_loop, &mut state, None, |state| state.exit.is_some());
+    let outcome = served.and_then(|()| state.exit.take().unwrap_or(Ok(0)));
+    // Apps are served while they close. One that even SIGKILL does not end is left behind.
+    state.apps.stop_all();
+    let _ = run_until(&mut event_loop, &mut state, Some(Instant::now() + 2 * GRACE), |state| state.apps.is_empty());
     // This fails if another session has the display, and then our frames are off it already.
     let _ = state.backend.display.reset();
-    app.take();
     outcome
 }
 
@@ -78,21 +62,56 @@ pub fn exit_status(error: &anyhow::Error) -> u8 {
     error.downcast_ref::<SpawnError>().map_or(1, SpawnError::exit_status)
 }
 
-fn new_state(options: &Hwcd, config: Config, event_loop: &Loop, log: &Logger) -> Result<State> {
+fn run_until(
+    event_loop: &mut EventLoop<'static, State>,
+    state: &mut State,
+    limit: Option<Instant>,
+    done: fn(&State) -> bool,
+) -> Result<()> {
+    loop {
+        let deadline = state.settle().into_iter().chain(limit).min();
+        let now = Instant::now();
+        if done(state) || limit.is_some_and(|limit| limit <= now) {
+            return Ok(());
+        }
+        let timeout = deadline.map(|deadline| deadline.saturating_duration_since(now));
+        event_loop.dispatch(timeout, state).context("the event loop failed")?;
+    }
+}
+
+fn on_signal(state: &mut State, signal: Signal) {
+    let status = match signal {
+        Signal::SIGCHLD => state.apps.reap(),
+        Signal::SIGHUP => {
+            // A failure has been logged.
+            let _ = state.reload();
+            None
+        }
+        _ => Some(0),
+    };
+    state.exit = state.exit.take().or(status.map(Ok));
+    state.outputs.mark_dirty();
+}
+
+fn new_state(options: &Hwcd, settings: Settings, socket: &str, event_loop: &Loop, log: &Logger) -> Result<State> {
+    let Settings { config, backdrop } = settings;
     let backend = Backend::open(options, event_loop, log)?;
     let renderer = render::choose(options.renderer, &backend.allocator, log)?;
     let wayland = protocols::serve(event_loop)?;
     let mut protocols = Protocols::new(&wayland, &backend, &*renderer)?;
     let mut state = State {
         log: log.clone(),
-        config,
         config_path: options.config.clone(),
         event_loop: event_loop.clone(),
-        input: Input::new(&wayland, &mut protocols.seats)?,
+        input: Input::new(&wayland, &mut protocols.seats, &config.input)?,
         shell: Shell::default(),
         outputs: Outputs::new(&wayland, event_loop, log),
+        apps: Apps::new(socket, log),
+        idle: Idle::default(),
         control: Control::default(),
         exit: None,
+        config,
+        backdrop,
         wayland,
         protocols,
         renderer,

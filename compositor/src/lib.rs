@@ -5,6 +5,7 @@
 
 mod app;
 mod app_environment;
+mod backdrop;
 mod backend;
 pub mod cli;
 pub mod control;
@@ -12,11 +13,14 @@ pub mod daemon;
 mod input;
 pub mod log;
 mod output;
+mod power;
 pub mod probe;
 mod process;
 mod protocols;
 mod render;
 mod scene;
+mod settings;
 mod shell;
 mod sockets;
 mod state;
+mod supervisor;

@@ -7,14 +7,14 @@ use smithay::wayland::compositor::{
     SubsurfaceCachedState, SurfaceAttributes, SurfaceData, TraversalAction, with_states, with_surface_tree_upward,
 };
 
-use crate::input::Cursor;
+use crate::backdrop::Backdrop;
 use crate::output::View;
 use crate::protocols::Picture;
 use crate::shell::Shell;
 
 pub type Position = Point<i32, Logical>;
 
-/// A clip that cuts nothing off.
+/// The clip of what floats over all screens, and takes no input: the cursor and what it drags.
 pub const EVERYWHERE: Rect = Rect::new(i32::MIN / 2, i32::MIN / 2, i32::MAX, i32::MAX);
 
 pub struct Item {
@@ -29,8 +29,8 @@ pub struct Item {
 
 impl Item {
     /// Something that the compositor draws itself.
-    pub fn own(layer: Layer) -> Item {
-        Item { layer, clip: EVERYWHERE, surface: None, wish: None }
+    pub fn own(layer: Layer, clip: Rect) -> Item {
+        Item { layer, clip, surface: None, wish: None }
     }
 
     pub fn is_in(&self, area: Rect) -> bool {
@@ -65,17 +65,17 @@ fn walk(root: &WlSurface, position: Position, mut visit: impl FnMut(&WlSurface, 
 }
 
 impl Scene {
-    pub fn gather(shell: &Shell, cursor: &Cursor) -> Scene {
-        let mut scene = Scene::of_windows(shell);
-        cursor.add_to(&mut scene);
+    /// All but the cursor.
+    pub fn gather(shell: &Shell, backdrop: &Backdrop) -> Scene {
+        let mut scene = Scene::default();
+        shell.empty_screens().for_each(|area| backdrop.add_to(&mut scene, area));
+        shell.add_to(&mut scene);
         scene
     }
 
-    /// All but the cursor.
-    pub fn of_windows(shell: &Shell) -> Scene {
-        let mut scene = Scene::default();
-        shell.add_to(&mut scene);
-        scene
+    /// Only what takes input.
+    pub fn of_clients(shell: &Shell) -> Scene {
+        Scene::gather(shell, &Backdrop::default())
     }
 
     /// Adds `root` and its subsurfaces, with the top left corner of `root` at `position`.
@@ -114,7 +114,7 @@ impl Scene {
     /// The topmost surface that takes input at `point`, and its top left corner.
     pub fn surface_at(&self, point: Point<f64, Logical>) -> Option<(WlSurface, Point<f64, Logical>)> {
         let pixel = Rect::new(point.x.floor() as i32, point.y.floor() as i32, 1, 1);
-        self.items.iter().rev().filter(|item| item.is_in(pixel)).find_map(|item| {
+        self.items.iter().rev().filter(|item| item.clip != EVERYWHERE && item.is_in(pixel)).find_map(|item| {
             let (surface, dst) = (item.surface.as_ref()?, item.layer.dst);
             let accepts = with_states(surface, |states| {
                 let mut attributes = states.cached_state.get::<SurfaceAttributes>();

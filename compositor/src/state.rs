@@ -7,17 +7,20 @@ use anyhow::Result;
 use calloop::LoopHandle;
 use hwc::ConnectorId;
 use hwcd_config::Config;
-use slog::{Logger, info, warn};
+use slog::{Logger, warn};
 use smithay::reexports::wayland_server::DisplayHandle;
 
+use crate::backdrop::{self, Backdrop};
 use crate::backend::Backend;
 use crate::control::Control;
 use crate::input::Input;
 use crate::output::Outputs;
+use crate::power::Idle;
 use crate::protocols::Protocols;
 use crate::render::Renderer;
 use crate::scene::Scene;
 use crate::shell::Shell;
+use crate::supervisor::Apps;
 
 pub type Loop = LoopHandle<'static, State>;
 
@@ -34,6 +37,9 @@ pub struct State {
     pub outputs: Outputs,
     pub renderer: Box<dyn Renderer>,
     pub backend: Backend,
+    pub apps: Apps,
+    pub backdrop: Backdrop,
+    pub idle: Idle,
     pub control: Control,
     /// Set to end the event loop, with an exit status or an error.
     pub exit: Option<Result<u8>>,
@@ -41,28 +47,16 @@ pub struct State {
 
 impl State {
     pub fn scene(&self) -> Scene {
-        Scene::gather(&self.shell, &self.input.cursor)
-    }
-
-    /// Reads the configuration again. If it is wrong, nothing changes.
-    pub fn reload(&mut self) -> Result<()> {
-        let config = Config::load(self.config_path.as_deref());
-        self.config = config.inspect_err(|error| warn!(self.log, "not reloaded: {error}"))?;
-        self.apply_config();
-        info!(self.log, "configuration reloaded");
-        Ok(())
-    }
-
-    pub fn apply_config(&mut self) {
-        self.shell.set_policy(self.config.protection.when_unprotected);
-        self.update_outputs();
-        self.outputs.check_names(&self.config);
+        let mut scene = Scene::gather(&self.shell, &self.backdrop);
+        self.input.cursor.add_to(&mut scene);
+        scene
     }
 
     /// Brings the outputs in line with the connectors, and the windows with the outputs.
     pub fn update_outputs(&mut self) {
         self.outputs.update(&self.config, &mut self.backend, &*self.renderer);
         self.shell.set_screens(self.outputs.screens());
+        self.protocols.announce_outputs(&self.outputs, &self.wayland);
         self.handle_display_events();
         self.control.note_change();
     }
@@ -74,12 +68,6 @@ impl State {
             warn!(self.log, "{cause}");
         }
         self.update_outputs();
-    }
-
-    pub fn set_power(&mut self, output: Option<&str>, on: bool) -> Result<()> {
-        self.outputs.set_power(output, on)?;
-        self.update_outputs();
-        Ok(())
     }
 
     pub fn handle_display_events(&mut self) {
@@ -97,24 +85,35 @@ impl State {
     /// Runs after each batch of events, so that a burst of requests costs one frame. Returns
     /// when it must run again even if no event comes.
     pub fn settle(&mut self) -> Option<Instant> {
+        let now = Instant::now();
+        if self.apps.tick(now, |session| self.shell.ping(session)) {
+            self.outputs.mark_dirty();
+        }
+        if self.idle_deadline().is_some_and(|deadline| deadline <= now) {
+            self.set_asleep(true);
+        }
         if self.shell.take_change() {
             self.refocus();
             self.outputs.mark_dirty();
         }
-        let now = Instant::now();
         if self.outputs.deadline(now).is_some_and(|deadline| deadline <= now) {
             self.repaint(now);
         }
         self.update_followers();
         let _ = self.wayland.flush_clients();
-        self.outputs.deadline(now)
+        [self.outputs.deadline(now), self.apps.deadline(), self.idle_deadline()].into_iter().flatten().min()
     }
 
     fn repaint(&mut self, now: Instant) {
+        if self.shell.empty_screens().next().is_some() {
+            self.backdrop.set_text(|| backdrop::diagnostics(&self.backend, &self.outputs, &self.apps));
+        }
         let scene = self.scene();
         self.outputs.repaint(&scene, now, &mut self.backend, &mut *self.renderer);
         self.protocols.protected.send_status(&scene, &self.outputs);
         self.serve_copies();
+        self.idle.observe(&scene, now);
+        self.follow_scene(|location| scene.surface_at(location));
         if self.shell.move_unprotected(|area| self.outputs.protection_over(area)) {
             self.outputs.mark_dirty();
         }

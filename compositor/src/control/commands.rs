@@ -91,6 +91,7 @@ impl State {
             },
             renderer: self.renderer.status(),
             settled: self.outputs.are_settled(),
+            apps: self.apps.status(),
             windows: self.shell.status(),
             outputs: self.outputs.status(),
         })))

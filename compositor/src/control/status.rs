@@ -10,6 +10,7 @@ pub struct Status {
     pub renderer: RendererStatus,
     /// Whether every lit output shows the scene as it is, with no frame on its way.
     pub settled: bool,
+    pub apps: Vec<AppStatus>,
     pub windows: Vec<WindowStatus>,
     pub outputs: Vec<OutputStatus>,
 }
@@ -30,6 +31,17 @@ pub struct RendererStatus {
     /// "gles" or "software".
     pub kind: String,
     pub description: String,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct AppStatus {
+    pub command: Vec<String>,
+    /// "waiting" (to be started), "running", "stopping" or "ended".
+    pub state: String,
+    pub pid: Option<i32>,
+    pub starts: u64,
+    /// How its last run ended.
+    pub last_end: Option<String>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]

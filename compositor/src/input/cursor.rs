@@ -1,27 +1,29 @@
 //! The pointer's picture, and what is being dragged with it.
 
-use std::io;
-use std::sync::Arc;
+use std::collections::HashMap;
 
-use hwc::buffer::{Access, Buffer, Format, Origin};
-use hwc::{Content, Layer, LayerId, Rect};
-use smithay::input::pointer::{CursorImageStatus, CursorImageSurfaceData};
+use hwc::{Layer, Rect};
+use hwcd_config::CursorPolicy;
+use smithay::input::pointer::{CursorIcon, CursorImageStatus, CursorImageSurfaceData};
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::IsAlive;
 use smithay::wayland::compositor::with_states;
 
-use super::Location;
+use super::{Location, shapes};
 use crate::scene::{EVERYWHERE, Item, Position, Scene};
 
-const ARROW_SIDE: i32 = 20;
-
+#[derive(Default)]
 pub struct Cursor {
-    /// `None`, and nothing to see, until a pointer has moved.
+    /// `None` until a pointer has moved.
     location: Option<Location>,
-    pub image: CursorImageStatus,
+    policy: CursorPolicy,
+    /// A mouse has moved since the screen was last touched.
+    pub(super) in_use: bool,
+    /// `None` is the default shape.
+    image: Option<CursorImageStatus>,
     /// The dragged surface and its offset from the pointer.
     pub drag_icon: Option<(WlSurface, Position)>,
-    arrow: Layer,
+    shapes: HashMap<CursorIcon, Option<Layer>>,
 }
 
 fn shifted(position: Position, by: Position, sign: i32) -> Position {
@@ -38,9 +40,23 @@ fn with_hotspot(surface: &WlSurface, action: impl FnOnce(&mut Position)) {
 }
 
 impl Cursor {
-    pub fn new() -> io::Result<Cursor> {
-        let arrow = Layer::new(LayerId::unique(), Content::Buffer(Arc::new(draw_arrow()?).into()), Rect::default());
-        Ok(Cursor { location: None, image: CursorImageStatus::default_named(), drag_icon: None, arrow })
+    /// `centre` is where a cursor that is always shown starts.
+    pub fn set_policy(&mut self, policy: CursorPolicy, centre: Location) {
+        self.policy = policy;
+        if policy == CursorPolicy::Always && self.location.is_none() {
+            self.move_to(centre);
+        }
+    }
+
+    pub fn set_image(&mut self, image: CursorImageStatus) {
+        if let CursorImageStatus::Named(icon) = image {
+            self.load(icon);
+        }
+        self.image = Some(image);
+    }
+
+    fn load(&mut self, icon: CursorIcon) {
+        self.shapes.entry(icon).or_insert_with(|| shapes::load(icon));
     }
 
     pub fn location(&self) -> Option<Location> {
@@ -49,6 +65,7 @@ impl Cursor {
 
     pub fn move_to(&mut self, location: Location) {
         self.location = Some(location);
+        self.load(CursorIcon::Default);
     }
 
     /// Follows a commit that moved `surface`'s content by `offset`.
@@ -64,36 +81,30 @@ impl Cursor {
         if let Some((icon, offset)) = self.drag_icon.as_ref().filter(|(icon, _)| icon.alive()) {
             scene.add_tree(icon, shifted(tip, *offset, 1), EVERYWHERE);
         }
+        if self.policy == CursorPolicy::Never || (self.policy == CursorPolicy::Auto && !self.in_use) {
+            return;
+        }
         let first = scene.items.len();
+        let mut add_shape = |icon: &CursorIcon| {
+            let shape = self.shapes.get(icon).cloned().flatten();
+            let at_tip = |shape: Layer| Layer {
+                dst: Rect { x: tip.x + shape.dst.x, y: tip.y + shape.dst.y, ..shape.dst },
+                ..shape
+            };
+            scene.items.extend(shape.map(|shape| Item::own(at_tip(shape), EVERYWHERE)));
+        };
         match &self.image {
-            CursorImageStatus::Hidden => {}
-            CursorImageStatus::Surface(surface) if surface.alive() => {
+            Some(CursorImageStatus::Hidden) => {}
+            Some(CursorImageStatus::Named(icon)) => add_shape(icon),
+            Some(CursorImageStatus::Surface(surface)) if surface.alive() => {
                 let mut corner = tip;
                 with_hotspot(surface, |hotspot| corner = shifted(tip, *hotspot, -1));
                 scene.add_tree(surface, corner, EVERYWHERE);
             }
-            _ => {
-                let layer = Layer { dst: Rect::new(tip.x, tip.y, ARROW_SIDE, ARROW_SIDE), ..self.arrow.clone() };
-                scene.items.push(Item::own(layer));
-            }
+            _ => add_shape(&CursorIcon::Default),
         }
         if let [only] = &mut scene.items[first..] {
             only.layer.is_cursor = true;
         }
     }
-}
-
-/// A white arrowhead with a black edge, so that a board needs no cursor theme.
-fn draw_arrow() -> io::Result<Buffer> {
-    let buffer = Buffer::in_memory(ARROW_SIDE as u32, ARROW_SIDE as u32, Format::ARGB8888, Origin::Shm)?;
-    let plane = &buffer.planes()[0];
-    let inside = |x: i32, y: i32| (0..=y).contains(&x) && (y < 13 || x + y < ARROW_SIDE - 1);
-    let mut view = plane.memory.view(Access::ReadWrite)?;
-    for (row, y) in view.bytes_mut().chunks_exact_mut(plane.stride as usize).zip(0..) {
-        for (pixel, x) in row.chunks_exact_mut(4).zip(0..).filter(|(_, x)| inside(*x, y)) {
-            let edge = [(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)].iter().any(|&(x, y)| !inside(x, y));
-            pixel.copy_from_slice(&if edge { [0, 0, 0, 0xff] } else { [0xff; 4] });
-        }
-    }
-    Ok(buffer)
 }

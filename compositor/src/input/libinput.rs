@@ -1,25 +1,60 @@
 //! Turns libinput's events into the seat's.
 
+use hwcd_config::{DeviceClass, InputConfig};
+use slog::info;
 use smithay::backend::input::{
-    AbsolutePositionEvent, Axis, AxisSource, Event, InputEvent, KeyboardKeyEvent, PointerAxisEvent, PointerButtonEvent,
-    PointerMotionEvent, TouchEvent,
+    AbsolutePositionEvent, Axis, AxisSource, ButtonState, Event, InputEvent, KeyState, KeyboardKeyEvent,
+    PointerAxisEvent, PointerButtonEvent, PointerMotionEvent, TouchEvent,
 };
 use smithay::backend::libinput::LibinputInputBackend as Libinput;
 use smithay::input::pointer::AxisFrame;
+use smithay::reexports::input::Device;
 
-use super::Location;
+use super::{Held, Location};
 use crate::state::State;
+
+/// The class that `input.deny` knows an event by. What ends a press has none, so that nothing is
+/// left held down when a reload denies its class.
+fn class_of(event: &InputEvent<Libinput>) -> Option<DeviceClass> {
+    match event {
+        InputEvent::Keyboard { event } => (event.state() == KeyState::Pressed).then_some(DeviceClass::Keyboard),
+        InputEvent::PointerButton { event } => {
+            (PointerButtonEvent::state(event) == ButtonState::Pressed).then_some(DeviceClass::Pointer)
+        }
+        InputEvent::PointerMotion { .. }
+        | InputEvent::PointerMotionAbsolute { .. }
+        | InputEvent::PointerAxis { .. } => Some(DeviceClass::Pointer),
+        InputEvent::TouchDown { .. } | InputEvent::TouchMotion { .. } => Some(DeviceClass::Touch),
+        _ => None,
+    }
+}
+
+/// A device that lacks a setting refuses it, which is no fault.
+pub(super) fn configure(device: &mut Device, config: &InputConfig) {
+    let _ = device.config_tap_set_enabled(true);
+    let calibration = config.device(device.name()).and_then(|device| device.calibration);
+    if let Some(matrix) =
+        calibration.map(|matrix| matrix.map(|n| n as f32)).or(device.config_calibration_default_matrix())
+    {
+        let _ = device.config_calibration_set_matrix(matrix);
+    }
+}
 
 impl State {
     pub fn handle_libinput(&mut self, event: InputEvent<Libinput>) {
+        if class_of(&event).is_some_and(|class| self.config.input.deny.contains(&class)) {
+            return self.input.swallowed.extend(pressed_by(&event));
+        }
         match event {
             InputEvent::DeviceAdded { mut device } => {
-                // Only touchpads have this setting.
-                let _ = device.config_tap_set_enabled(true);
+                info!(self.log, "input device"; "name" => format!("{:?}", device.name()));
+                configure(&mut device, &self.config.input);
+                self.input.devices.push(device);
             }
+            InputEvent::DeviceRemoved { device } => self.input.devices.retain(|other| *other != device),
             InputEvent::Keyboard { event } => self.key(event.key_code(), event.state(), event.time_msec()),
             InputEvent::PointerMotion { event } => {
-                self.pointer_to(self.pointer_location() + event.delta(), event.time_msec());
+                self.pointer_by(event.delta(), event.delta_unaccel(), event.time());
             }
             InputEvent::PointerMotionAbsolute { event } => self.pointer_to(self.locate(&event), event.time_msec()),
             InputEvent::PointerButton { event } => {
@@ -38,7 +73,21 @@ impl State {
     }
 
     fn locate(&self, event: &impl AbsolutePositionEvent<Libinput>) -> Location {
-        self.outputs.locate(None, event.x_transformed(1), event.y_transformed(1))
+        let device = event.device();
+        let configured = self.config.input.device(device.name()).and_then(|device| device.output.as_ref());
+        // udev's WL_OUTPUT is the other way to say it.
+        let output = configured.map(ToString::to_string).or_else(|| device.output_name().map(str::to_owned));
+        self.outputs.locate(output.as_deref(), event.x_transformed(1), event.y_transformed(1))
+    }
+}
+
+/// What a denied event presses, so that its release can be swallowed too.
+fn pressed_by(event: &InputEvent<Libinput>) -> Option<Held> {
+    match event {
+        InputEvent::Keyboard { event } => Some(Held::Key(event.key_code())),
+        InputEvent::PointerButton { event } => Some(Held::Button(event.button_code())),
+        InputEvent::TouchDown { event } => Some(Held::Finger(event.slot())),
+        _ => None,
     }
 }
 

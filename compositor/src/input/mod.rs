@@ -1,28 +1,41 @@
-//! Keyboard, pointer and touch: from a position in the layout to the client that is there.
+//! The seat: from a key, a button or a position in the layout to the client that it is for.
 
 mod cursor;
+mod keyboard;
 mod libinput;
+mod pointer;
+mod shapes;
+mod touch;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 pub use cursor::Cursor;
-use slog::warn;
-use smithay::backend::input::{ButtonState, KeyState, Keycode, TouchSlot};
+use hwcd_config::InputConfig;
+pub use keyboard::check_keyboard;
+use smithay::backend::input::{Keycode, TouchSlot};
 use smithay::desktop::{PopupGrab, PopupKeyboardGrab, PopupPointerGrab, PopupUngrabStrategy};
-use smithay::input::keyboard::{FilterResult, KeyboardHandle, XkbConfig, keysyms};
-use smithay::input::pointer::{self, AxisFrame, Focus, PointerHandle};
-use smithay::input::touch::{self, TouchHandle};
+use smithay::input::keyboard::KeyboardHandle;
+use smithay::input::pointer::{Focus, PointerHandle};
+use smithay::input::touch::TouchHandle;
 use smithay::input::{Seat, SeatState};
+use smithay::reexports::input::Device;
+use smithay::reexports::wayland_server::DisplayHandle;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
-use smithay::reexports::wayland_server::{DisplayHandle, Resource};
 use smithay::utils::{Clock, Logical, Monotonic, Point, SERIAL_COUNTER};
 
 use crate::scene::Scene;
 use crate::state::State;
 
 pub type Location = Point<f64, Logical>;
+/// A surface, and where its top left corner is.
+pub type Target = (WlSurface, Location);
 
-const REPEAT_DELAY_MS: i32 = 400;
-const REPEATS_PER_SECOND: i32 = 25;
+/// Something that goes down and comes up again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Held {
+    Key(Keycode),
+    Button(u32),
+    Finger(TouchSlot),
+}
 
 pub struct Input {
     pub seat: Seat<State>,
@@ -30,40 +43,76 @@ pub struct Input {
     pointer: PointerHandle<State>,
     touch: TouchHandle<State>,
     pub cursor: Cursor,
+    devices: Vec<Device>,
     popup_grab: Option<PopupGrab<State>>,
     /// The window that was last given the keyboard.
     focused: Option<WlSurface>,
+    /// What the pointer was last found to be over.
+    hovered: Option<Target>,
+    /// What went down on a dark screen, and is still down.
+    swallowed: Vec<Held>,
+}
+
+pub fn now_millis() -> u32 {
+    Clock::<Monotonic>::new().now().as_millis()
 }
 
 impl Input {
     /// The seat always has all three capabilities: many apps miss a device that comes late.
-    pub fn new(wayland: &DisplayHandle, seats: &mut SeatState<State>) -> Result<Input> {
+    pub fn new(wayland: &DisplayHandle, seats: &mut SeatState<State>, config: &InputConfig) -> Result<Input> {
         let mut seat = seats.new_wl_seat(wayland, "seat0");
-        let keyboard = seat
-            .add_keyboard(XkbConfig::default(), REPEAT_DELAY_MS, REPEATS_PER_SECOND)
-            .map_err(|_| anyhow!("cannot load the keyboard layout; install xkb-data, and check XKB_DEFAULT_LAYOUT"))?;
-        let (pointer, touch) = (seat.add_pointer(), seat.add_touch());
-        Ok(Input { seat, keyboard, pointer, touch, cursor: Cursor::new()?, popup_grab: None, focused: None })
+        Ok(Input {
+            keyboard: keyboard::add_to(&mut seat, &config.keyboard)?,
+            pointer: seat.add_pointer(),
+            touch: seat.add_touch(),
+            seat,
+            cursor: Cursor::default(),
+            devices: Vec::new(),
+            popup_grab: None,
+            focused: None,
+            hovered: None,
+            swallowed: Vec::new(),
+        })
     }
 }
 
 impl State {
-    fn surface_at(&self, location: Location) -> Option<(WlSurface, Location)> {
-        Scene::of_windows(&self.shell).surface_at(location)
+    pub fn configure_input(&mut self) {
+        self.input.cursor.set_policy(self.config.input.cursor, self.outputs.locate(None, 0.5, 0.5));
+        self.input.devices.iter_mut().for_each(|device| libinput::configure(device, &self.config.input));
     }
 
-    /// Moves the keyboard and the pointer to whatever window is now on top.
+    fn surface_at(&self, location: Location) -> Option<Target> {
+        Scene::of_clients(&self.shell).surface_at(location)
+    }
+
+    /// Whether a press or a release is for the app. The press that wakes the screen is not, nor
+    /// is its release, nor the other fingers of the same hand.
+    fn admit(&mut self, held: Held, down: bool) -> bool {
+        let was_swallowed = self.input.swallowed.extract_if(.., |other| *other == held).count() > 0;
+        if !down {
+            return !was_swallowed;
+        }
+        let is_finger = |held: &Held| matches!(held, Held::Finger(_));
+        let admitted = self.note_activity() && !(is_finger(&held) && self.input.swallowed.iter().any(is_finger));
+        self.input.swallowed.extend((!admitted).then_some(held));
+        admitted
+    }
+
+    fn click(&mut self, surface: &WlSurface) {
+        self.shell.click(surface);
+        self.refocus();
+    }
+
+    /// Moves the keyboard to the surface that the shell wants it on.
     pub fn refocus(&mut self) {
-        let top = self.shell.focused().cloned();
-        if top != self.input.focused {
+        let wanted = self.shell.focused().cloned();
+        if wanted != self.input.focused {
             self.dismiss_popups();
-            self.input.focused = top.clone();
-            self.input.keyboard.clone().set_focus(self, top, SERIAL_COUNTER.next_serial());
+            self.input.focused = wanted.clone();
+            self.input.keyboard.clone().set_focus(self, wanted, SERIAL_COUNTER.next_serial());
         } else if self.input.popup_grab.as_ref().is_some_and(PopupGrab::has_ended) {
             self.dismiss_popups();
-        }
-        if let Some(location) = self.input.cursor.location() {
-            self.pointer_to(location, Clock::<Monotonic>::new().now().as_millis());
         }
     }
 
@@ -86,85 +135,5 @@ impl State {
             pointer.unset_grab(self, serial, 0);
         }
         self.outputs.mark_dirty();
-    }
-
-    pub fn key(&mut self, key: Keycode, key_state: KeyState, time: u32) {
-        let keyboard = self.input.keyboard.clone();
-        let vt =
-            keyboard.input(self, key, key_state, SERIAL_COUNTER.next_serial(), time, |_, _, symbols| {
-                match symbols.modified_sym().raw() {
-                    symbol @ keysyms::KEY_XF86Switch_VT_1..=keysyms::KEY_XF86Switch_VT_12 => {
-                        FilterResult::Intercept((symbol - keysyms::KEY_XF86Switch_VT_1 + 1) as i32)
-                    }
-                    _ => FilterResult::Forward,
-                }
-            });
-        if let (Some(vt), Some(seat), KeyState::Pressed) = (vt, &mut self.backend.seat, key_state)
-            && let Err(error) = seat.switch_vt(vt)
-        {
-            warn!(self.log, "cannot switch to VT {vt}: {error}");
-        }
-    }
-
-    pub fn pointer_location(&self) -> Location {
-        self.input.cursor.location().unwrap_or_else(|| self.outputs.locate(None, 0.5, 0.5))
-    }
-
-    pub fn pointer_to(&mut self, location: Location, time: u32) {
-        let location = self.outputs.confine(location);
-        self.input.cursor.move_to(location);
-        let (pointer, under) = (self.input.pointer.clone(), self.surface_at(location));
-        pointer.motion(self, under, &pointer::MotionEvent { location, serial: SERIAL_COUNTER.next_serial(), time });
-        pointer.frame(self);
-        self.outputs.mark_dirty();
-    }
-
-    pub fn pointer_button(&mut self, button: u32, state: ButtonState, time: u32) {
-        // A click may be the first that a mouse does, and the surface may have changed under it.
-        let location = self.pointer_location();
-        if self.input.pointer.current_focus() != self.surface_at(location).map(|(surface, _)| surface) {
-            self.pointer_to(location, time);
-        }
-        let pointer = self.input.pointer.clone();
-        pointer.button(self, &pointer::ButtonEvent { button, state, serial: SERIAL_COUNTER.next_serial(), time });
-        pointer.frame(self);
-    }
-
-    pub fn pointer_axis(&mut self, frame: AxisFrame) {
-        let pointer = self.input.pointer.clone();
-        pointer.axis(self, frame);
-        pointer.frame(self);
-    }
-
-    pub fn touch_down(&mut self, slot: TouchSlot, location: Location, time: u32) {
-        let under = self.surface_at(location);
-        // A client sees touches on its own surfaces, and closes its menus by itself.
-        let owner = self.input.focused.as_ref().map(Resource::id);
-        if !under.as_ref().zip(owner).is_some_and(|((surface, _), owner)| surface.id().same_client_as(&owner)) {
-            self.dismiss_popups();
-        }
-        // smithay's implicit grab would send this finger to the surface that the first one touched.
-        let touch = self.input.touch.clone();
-        if touch.with_grab(|_, grab| grab.is::<touch::TouchDownGrab<State>>()) == Some(true) {
-            touch.unset_grab(self);
-        }
-        touch.down(self, under, &touch::DownEvent { slot, location, serial: SERIAL_COUNTER.next_serial(), time });
-    }
-
-    pub fn touch_motion(&mut self, slot: TouchSlot, location: Location, time: u32) {
-        let under = self.surface_at(location);
-        self.input.touch.clone().motion(self, under, &touch::MotionEvent { slot, location, time });
-    }
-
-    pub fn touch_up(&mut self, slot: TouchSlot, time: u32) {
-        self.input.touch.clone().up(self, &touch::UpEvent { slot, serial: SERIAL_COUNTER.next_serial(), time });
-    }
-
-    pub fn touch_frame(&mut self) {
-        self.input.touch.clone().frame(self);
-    }
-
-    pub fn touch_cancel(&mut self) {
-        self.input.touch.clone().cancel(self);
     }
 }

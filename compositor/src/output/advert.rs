@@ -5,6 +5,8 @@ use smithay::reexports::wayland_server::DisplayHandle;
 use smithay::reexports::wayland_server::backend::GlobalId;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::Transform;
+use smithay::wayland::compositor::{send_surface_state, with_states};
+use smithay::wayland::fractional_scale::with_fractional_scale;
 
 use super::head::Head;
 use crate::state::{Loop, State};
@@ -16,15 +18,17 @@ pub struct Advert {
     pub output: Output,
     global: GlobalId,
     entered: Vec<WlSurface>,
+    /// The surfaces that were last told to draw for this output, and its scale then.
+    paced: (Vec<WlSurface>, f64),
 }
 
 impl Advert {
     pub fn new(wayland: &DisplayHandle, head: &Head) -> Advert {
-        let (make, model) = head.sink.clone().unwrap_or_else(|| ("Unknown".to_owned(), "Unknown".to_owned()));
+        let (make, model) = head.make_and_model();
         let size = (head.connector.physical_size.width, head.connector.physical_size.height).into();
         let output =
             Output::new(head.name().to_owned(), PhysicalProperties { size, subpixel: Subpixel::Unknown, make, model });
-        Advert { global: output.create_global::<State>(wayland), output, entered: Vec::new() }
+        Advert { global: output.create_global::<State>(wayland), output, entered: Vec::new(), paced: (Vec::new(), 1.0) }
     }
 
     /// Tells clients what has changed about `head`.
@@ -58,6 +62,14 @@ impl Advert {
         self.output.cleanup();
     }
 
+    /// Has `surfaces` draw at this output's scale.
+    pub fn set_paced<'a>(&mut self, surfaces: impl Iterator<Item = &'a WlSurface> + Clone, scale: f64) {
+        if scale != self.paced.1 || !surfaces.clone().eq(&self.paced.0) {
+            self.paced = (surfaces.cloned().collect(), scale);
+            self.paced.0.iter().for_each(|surface| prefer_scale(surface, scale));
+        }
+    }
+
     pub fn withdraw(mut self, wayland: &DisplayHandle, event_loop: &Loop) {
         self.set_surfaces([].iter());
         wayland.disable_global::<State>(self.global.clone());
@@ -66,4 +78,11 @@ impl Advert {
             calloop::timer::TimeoutAction::Drop
         });
     }
+}
+
+pub fn prefer_scale(surface: &WlSurface, scale: f64) {
+    with_states(surface, |states| {
+        send_surface_state(surface, states, scale.ceil() as i32, Transform::Normal);
+        with_fractional_scale(states, |fractional| fractional.set_preferred_scale(scale));
+    });
 }

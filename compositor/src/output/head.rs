@@ -28,7 +28,9 @@ pub struct Head {
     pub sink: Option<(String, String)>,
     pub settings: OutputConfig,
     policy: Policy,
-    /// False after `hwcctl power off`, or the idle timeout.
+    /// False after `hwcctl power off` with its name.
+    pub switched_on: bool,
+    /// It is switched on, and the outputs are not asleep.
     pub powered: bool,
     /// The mode that it had last. A TV that is switched off keeps its place in the layout.
     pub last_mode: Option<Mode>,
@@ -54,6 +56,7 @@ impl Head {
             sink: None,
             settings: OutputConfig::default(),
             policy: Policy { internal: false, hdcp: Default::default(), protection: Default::default() },
+            switched_on: true,
             powered: true,
             last_mode: None,
             view: None,
@@ -68,6 +71,10 @@ impl Head {
 
     pub fn name(&self) -> &str {
         &self.connector.name
+    }
+
+    pub fn make_and_model(&self) -> (String, String) {
+        self.sink.clone().unwrap_or_else(|| ("Unknown".to_owned(), "Unknown".to_owned()))
     }
 
     pub fn is_internal(&self) -> bool {

@@ -16,16 +16,17 @@ mod view;
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
+pub use head::Head;
 use hwc::{ConnectorId, Event, HdcpType, Rect};
 use hwcd_config::{Config, Layout};
 pub use layout::Screen;
 use slog::{Logger, warn};
 use smithay::reexports::wayland_server::DisplayHandle;
+use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 pub use view::View;
 
 use self::advert::Advert;
 use self::feedback::Feedback;
-use self::head::Head;
 use crate::backend::Backend;
 use crate::control::status::OutputStatus;
 use crate::input::Location;
@@ -37,6 +38,8 @@ pub struct Outputs {
     /// Internal panels first.
     heads: Vec<Head>,
     screens: Vec<Screen>,
+    /// All are off, until someone wakes them.
+    asleep: bool,
     /// The scene may differ from the one last passed to [`repaint`](Self::repaint).
     dirty: bool,
     /// When clients that no lit output paces may draw again, and whether any waits for that.
@@ -51,12 +54,17 @@ impl Outputs {
         Outputs {
             heads: Vec::new(),
             screens: Vec::new(),
+            asleep: false,
             dirty: false,
             placeholder_tick: (Instant::now(), false),
             wayland: wayland.clone(),
             event_loop: event_loop.clone(),
             log: log.clone(),
         }
+    }
+
+    pub fn heads(&self) -> &[Head] {
+        &self.heads
     }
 
     pub fn screens(&self) -> &[Screen] {
@@ -72,6 +80,7 @@ impl Outputs {
             let known = gone.iter().position(|head| head.name() == connector.name);
             let mut head =
                 known.map_or_else(|| Head::new(connector.clone(), &self.log), |index| gone.swap_remove(index));
+            head.powered = head.switched_on && !self.asleep;
             head.update(connector, config, backend);
             self.heads.push(head);
         }
@@ -130,11 +139,14 @@ impl Outputs {
             None => head.name().to_owned(),
         };
         let existing: Vec<String> = self.heads.iter().map(describe).collect();
-        for settings in unmatched {
+        let unmatched = unmatched.map(|settings| {
             let parts =
                 [settings.name.as_ref().map(ToString::to_string), settings.make.clone(), settings.model.clone()];
-            let wanted: Vec<String> = parts.into_iter().flatten().collect();
-            warn!(self.log, "no output matches {:?}; the outputs are {}", wanted.join(" "), existing.join(", "));
+            parts.into_iter().flatten().collect::<Vec<String>>().join(" ")
+        });
+        let misplaced = config.placements().filter(|name| !self.heads.iter().any(|head| name.matches(head.name())));
+        for wanted in unmatched.chain(misplaced.map(ToString::to_string)) {
+            warn!(self.log, "no output matches {wanted:?}; the outputs are {}", existing.join(", "));
         }
     }
 
@@ -150,11 +162,28 @@ impl Outputs {
     }
 
     /// Switches the named output, or all, on or off at the next [`update`](Self::update).
+    /// Switching all off puts them to sleep, from which input can wake them.
     pub fn set_power(&mut self, name: Option<&str>, on: bool) -> Result<()> {
-        let only = name.map(|name| self.index_of(name)).transpose()?;
-        let chosen = self.heads.iter_mut().enumerate().filter(|(index, _)| only.is_none_or(|only| only == *index));
-        chosen.for_each(|(_, head)| head.powered = on);
+        match name.map(|name| self.index_of(name)).transpose()? {
+            Some(index) => self.heads[index].switched_on = on,
+            None => self.heads.iter_mut().for_each(|head| head.switched_on |= on),
+        }
+        self.asleep = !on && (name.is_none() || self.asleep);
         Ok(())
+    }
+
+    pub fn is_asleep(&self) -> bool {
+        self.asleep
+    }
+
+    pub fn set_asleep(&mut self, asleep: bool) {
+        self.asleep = asleep;
+    }
+
+    /// Tells a surface that is not shown yet the scale of the first output.
+    pub fn suggest_scale(&self, surface: &WlSurface) {
+        let first = self.heads.iter().find(|head| head.view.is_some());
+        advert::prefer_scale(surface, first.map_or(1.0, |head| head.settings.scale.0));
     }
 
     /// Turns an output off until the next [`update`](Self::update) sets its mode again.
@@ -192,6 +221,9 @@ impl Outputs {
                 advert.set_surfaces(
                     scene.items.iter().filter(|item| item.is_in(view.area)).filter_map(|item| item.surface.as_ref()),
                 );
+            }
+            if let Some(advert) = &mut head.advert {
+                advert.set_paced(paced.iter().filter_map(|item| item.surface.as_ref()), head.settings.scale.0);
             }
             if head.wants_repaint(now) {
                 head.repaint(scene, &paced, backend, renderer);

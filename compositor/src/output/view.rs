@@ -39,6 +39,11 @@ impl View {
         Some(layer).filter(|layer| !layer.dst.is_empty())
     }
 
+    /// The same view for someone who sees the output the right way up.
+    pub fn upright(self) -> View {
+        View::fit(self.area, self.transform.size(self.mode), Transform::Normal)
+    }
+
     fn to_pixels(self, logical: Rect) -> Rect {
         Affine::between(self.area.into(), self.transform, self.frame.into()).rect(logical.into()).round()
     }

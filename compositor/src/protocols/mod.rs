@@ -6,8 +6,11 @@ mod dispatch;
 mod dmabuf;
 mod fence;
 mod generated;
+mod layer_shell;
 mod native;
+mod output_management;
 mod picture;
+mod power;
 mod protection;
 mod screencopy;
 mod seat;
@@ -16,7 +19,9 @@ mod staged;
 mod surface;
 mod syncobj;
 mod tbm;
+mod typing;
 mod vet;
+mod virtual_pointer;
 mod xdg;
 
 use std::os::fd::AsFd;
@@ -26,16 +31,24 @@ use std::sync::Arc;
 use anyhow::Result;
 use calloop::generic::Generic;
 use calloop::{Interest, Mode, PostAction};
+use nix::sys::socket::{getsockopt, sockopt};
+use nix::unistd::{Pid, getsid};
 pub use picture::Picture;
 use slog::{Logger, warn};
 use smithay::input::SeatState;
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::WmCapabilities;
 use smithay::reexports::wayland_server::backend::{ClientData, ClientId, DisconnectReason};
-use smithay::reexports::wayland_server::{Client, Display, DisplayHandle};
+use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
+use smithay::reexports::wayland_server::{Client, Display, DisplayHandle, Resource};
 use smithay::wayland::compositor::{CompositorClientState, CompositorState};
+use smithay::wayland::cursor_shape::CursorShapeManagerState;
+use smithay::wayland::fractional_scale::{FractionalScaleHandler, FractionalScaleManagerState};
 use smithay::wayland::output::{OutputHandler, OutputManagerState};
+use smithay::wayland::pointer_constraints::PointerConstraintsState;
 use smithay::wayland::presentation::PresentationState;
+use smithay::wayland::relative_pointer::RelativePointerManagerState;
 use smithay::wayland::selection::data_device::DataDeviceState;
+use smithay::wayland::shell::wlr_layer::WlrLayerShellState;
 use smithay::wayland::shell::xdg::XdgShellState;
 use smithay::wayland::shell::xdg::decoration::XdgDecorationState;
 use smithay::wayland::shell::xdg::dialog::XdgDialogState;
@@ -43,6 +56,7 @@ use smithay::wayland::single_pixel_buffer::SinglePixelBufferState;
 use smithay::wayland::viewporter::ViewporterState;
 
 use crate::backend::Backend;
+use crate::output::Outputs;
 use crate::render::Renderer;
 use crate::state::{Loop, State};
 
@@ -54,6 +68,9 @@ pub struct Protocols {
     allocations: native::Allocations,
     copies: screencopy::Copies,
     pub protected: protection::ProtectedSurfaces,
+    layer_shell: WlrLayerShellState,
+    output_managers: output_management::OutputManagers,
+    switches: power::Switches,
     pub seats: SeatState<State>,
 }
 
@@ -69,6 +86,14 @@ impl Protocols {
         tbm::create_global(wayland);
         color::create_global(wayland);
         syncobj::create_global(wayland, renderer.gpu().into_iter().chain(backend.allocator.device()));
+        output_management::create_global(wayland);
+        power::create_globals(wayland);
+        typing::create_globals(wayland);
+        virtual_pointer::create_global(wayland);
+        CursorShapeManagerState::new::<State>(wayland);
+        FractionalScaleManagerState::new::<State>(wayland);
+        PointerConstraintsState::new::<State>(wayland);
+        RelativePointerManagerState::new::<State>(wayland);
         OutputManagerState::new_with_xdg_output::<State>(wayland);
         PresentationState::new::<State>(wayland, nix::libc::CLOCK_MONOTONIC as u32);
         SinglePixelBufferState::new::<State>(wayland);
@@ -82,8 +107,17 @@ impl Protocols {
             allocations: native::Allocations::default(),
             copies: screencopy::Copies::default(),
             protected: protection::ProtectedSurfaces::default(),
+            layer_shell: WlrLayerShellState::new_with_filter::<State, _>(wayland, is_privileged),
+            output_managers: output_management::OutputManagers::default(),
+            switches: power::Switches::default(),
             seats: SeatState::new(),
         })
+    }
+
+    /// Tells the clients that manage outputs what has changed.
+    pub fn announce_outputs(&mut self, outputs: &Outputs, wayland: &DisplayHandle) {
+        self.output_managers.update(outputs, wayland);
+        self.switches.update(outputs);
     }
 }
 
@@ -108,7 +142,11 @@ pub fn accept_admin(state: &mut State, stream: UnixStream) -> Result<()> {
 }
 
 fn insert_client(state: &mut State, stream: UnixStream, privileged: bool) -> Result<()> {
-    let client = ClientState { compositor: CompositorClientState::default(), privileged, log: state.log.clone() };
+    // A peer in another pid namespace has pid 0, which getsid would take for our own.
+    let pid = Some(getsockopt(&stream, sockopt::PeerCredentials)?.pid()).filter(|pid| *pid > 0);
+    let session = pid.and_then(|pid| getsid(Some(Pid::from_raw(pid))).ok());
+    let client =
+        ClientState { compositor: CompositorClientState::default(), privileged, session, log: state.log.clone() };
     state.wayland.insert_client(stream, Arc::new(client))?;
     Ok(())
 }
@@ -117,7 +155,13 @@ fn is_privileged(client: &Client) -> bool {
     client.get_data::<ClientState>().is_some_and(|client| client.privileged)
 }
 
+/// The process session of a surface's client. Each app that hwcd starts has its own.
+pub fn session_of(surface: &WlSurface) -> Option<Pid> {
+    surface.client()?.get_data::<ClientState>()?.session
+}
+
 struct ClientState {
+    session: Option<Pid>,
     compositor: CompositorClientState,
     privileged: bool,
     log: Logger,
@@ -133,6 +177,14 @@ impl ClientData for ClientState {
 
 impl OutputHandler for State {}
 
+impl FractionalScaleHandler for State {
+    /// Most surfaces end up on the first output, and can draw their first frame for it.
+    fn new_fractional_scale(&mut self, surface: WlSurface) {
+        self.outputs.suggest_scale(&surface);
+    }
+}
+
+smithay::delegate_fractional_scale!(State);
 smithay::delegate_output!(State);
 smithay::delegate_presentation!(State);
 smithay::delegate_single_pixel_buffer!(State);

@@ -131,7 +131,7 @@ impl State {
             .ok()
             .filter(|view| *view == source.view)
             .context("the output has changed")?;
-        let scene = if source.with_cursor { self.scene() } else { Scene::of_windows(&self.shell) };
+        let scene = if source.with_cursor { self.scene() } else { Scene::gather(&self.shell, &self.backdrop) };
         let mut shared = source.capture.lock().unwrap_or_else(PoisonError::into_inner);
         let capture = match shared.take().filter(|capture| capture.size() == view.mode) {
             Some(capture) => shared.insert(capture),

@@ -107,6 +107,11 @@ impl XdgShellHandler for State {
 
     fn new_toplevel(&mut self, toplevel: ToplevelSurface) {
         self.shell.add(toplevel);
+        self.place_windows();
+    }
+
+    fn app_id_changed(&mut self, _: ToplevelSurface) {
+        self.place_windows();
     }
 
     fn toplevel_destroyed(&mut self, toplevel: ToplevelSurface) {
@@ -142,7 +147,7 @@ impl XdgShellHandler for State {
 
     fn new_popup(&mut self, popup: PopupSurface, _: PositionerState) {
         if has_sound_ancestry(popup.wl_surface()) {
-            return self.shell.add_popup(popup);
+            return self.shell.add_popup(popup.into());
         }
         with_popup_parent(popup.wl_surface(), Option::take);
         let message = format!("a popup needs a window as its ancestor, at most {MAX_POPUP_DEPTH} levels up");

@@ -3,25 +3,33 @@
 //! On each screen the newest window fills it and hides those before it. A window with a parent
 //! is a dialog: it keeps its own size, in the middle, over what is there.
 
+mod focus;
+mod panels;
 mod placement;
 mod popups;
 
+use hwc::Rect;
 use hwcd_config::WhenUnprotected;
+use nix::unistd::Pid;
+pub use placement::geometry;
 use smithay::desktop::PopupManager;
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::State as WindowState;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
+use smithay::utils::SERIAL_COUNTER;
 use smithay::wayland::compositor::with_states;
-use smithay::wayland::shell::xdg::{ToplevelSurface, XdgToplevelSurfaceData};
+use smithay::wayland::shell::PingError;
+use smithay::wayland::shell::xdg::{ShellClient, ToplevelSurface, XdgToplevelSurfaceData};
 
 use crate::control::status::WindowStatus;
 use crate::output::Screen;
-use crate::protocols::Picture;
+use crate::protocols::{Picture, session_of};
 
 struct Window {
     toplevel: ToplevelSurface,
     mapped: bool,
-    /// The output whose screen it belongs on; with none, the first.
-    output: Option<String>,
+    /// The output that the configuration puts it on, and the one that it asks for itself.
+    pinned: Option<String>,
+    wanted: Option<String>,
     /// It is on the internal panel for now, because its own screen may not show it.
     moved: bool,
 }
@@ -29,6 +37,15 @@ struct Window {
 impl Window {
     fn surface(&self) -> &WlSurface {
         self.toplevel.wl_surface()
+    }
+
+    /// Its app id and title.
+    fn names(&self) -> (String, String) {
+        with_states(self.surface(), |states| {
+            let role = states.data_map.get::<XdgToplevelSurfaceData>()?.lock().ok()?;
+            Some((role.app_id.clone().unwrap_or_default(), role.title.clone().unwrap_or_default()))
+        })
+        .unwrap_or_default()
     }
 
     fn is_dialog(&self) -> bool {
@@ -39,19 +56,28 @@ impl Window {
 pub struct Shell {
     /// Bottom first.
     windows: Vec<Window>,
+    panels: Vec<panels::Panel>,
     popups: PopupManager,
     /// Never empty.
     screens: Vec<Screen>,
+    /// For each screen, what the panels leave for windows.
+    usable: Vec<Rect>,
+    /// The root of the surface that was last clicked to move the keyboard.
+    clicked: Option<WlSurface>,
     when_unprotected: WhenUnprotected,
     changed: bool,
 }
 
 impl Default for Shell {
     fn default() -> Shell {
+        let area = Rect::new(0, 0, 1920, 1080);
         Shell {
             windows: Vec::new(),
+            panels: Vec::new(),
             popups: PopupManager::default(),
-            screens: vec![Screen { area: hwc::Rect::new(0, 0, 1920, 1080), ..Screen::default() }],
+            screens: vec![Screen { area, ..Screen::default() }],
+            usable: vec![area],
+            clicked: None,
             when_unprotected: WhenUnprotected::default(),
             changed: false,
         }
@@ -76,7 +102,7 @@ impl Shell {
     }
 
     pub fn add(&mut self, toplevel: ToplevelSurface) {
-        self.windows.push(Window { toplevel, mapped: false, output: None, moved: false });
+        self.windows.push(Window { toplevel, mapped: false, pinned: None, wanted: None, moved: false });
     }
 
     pub fn remove(&mut self, toplevel: &ToplevelSurface) {
@@ -84,17 +110,41 @@ impl Shell {
         self.restack();
     }
 
-    /// Puts a window on the screen that has `output`.
+    /// Puts a window on the screen that has `output`, unless the configuration has another for it.
     pub fn assign(&mut self, toplevel: &ToplevelSurface, output: String) {
         if let Some(window) = self.windows.iter_mut().find(|window| window.toplevel == *toplevel) {
-            window.output = Some(output);
+            window.wanted = Some(output);
             self.restack();
         }
+    }
+
+    /// Puts each window on the output that `output_of` gives for its session and app id.
+    pub fn pin_windows(&mut self, output_of: impl Fn(Option<Pid>, &str) -> Option<String>) {
+        let mut changed = false;
+        for window in &mut self.windows {
+            let pinned = output_of(session_of(window.surface()), &window.names().0);
+            changed |= std::mem::replace(&mut window.pinned, pinned.clone()) != pinned;
+        }
+        if changed {
+            self.restack();
+        }
+    }
+
+    /// Pings the clients of a session. Returns false if one has not answered the ping before.
+    pub fn ping(&self, session: Pid) -> bool {
+        let mut clients: Vec<ShellClient> = Vec::new();
+        for window in self.windows.iter().filter(|window| session_of(window.surface()) == Some(session)) {
+            clients.extend(Some(window.toplevel.client()).filter(|client| !clients.contains(client)));
+        }
+        clients.iter().all(|client| {
+            !matches!(client.send_ping(SERIAL_COUNTER.next_serial()), Err(PingError::PingAlreadyPending(_)))
+        })
     }
 
     /// Follows a commit on any surface.
     pub fn commit(&mut self, surface: &WlSurface) {
         self.commit_popup(surface);
+        self.commit_panel(surface);
         let Some(index) = self.windows.iter().position(|window| window.surface() == surface) else { return };
         let mapped = with_states(surface, |states| Picture::of(states).is_mapped());
         let window = &self.windows[index];
@@ -106,6 +156,7 @@ impl Shell {
             if !mapped {
                 window.toplevel.reset_initial_configure_sent();
             }
+            self.clicked = None;
             self.windows.push(window);
             self.restack();
         } else if !window.toplevel.is_initial_configure_sent() {
@@ -117,6 +168,7 @@ impl Shell {
     /// Tells each window of any change to its size or state.
     pub fn restack(&mut self) {
         self.changed = true;
+        self.arrange_panels();
         for window in self.windows.iter().filter(|window| window.toplevel.is_initial_configure_sent()) {
             self.propose_state(window);
             window.toplevel.send_pending_configure();
@@ -127,7 +179,7 @@ impl Shell {
         // A window that is about to appear will have the focus, so it may as well draw so.
         let activated = !window.mapped || self.focused() == Some(window.surface());
         let fullscreen = !window.is_dialog();
-        let area = self.screens[self.screen_of(window)].area;
+        let area = self.usable[self.screen_of(window)];
         let size = (area.width, area.height).into();
         window.toplevel.with_pending_state(|state| {
             state.size = fullscreen.then_some(size);
@@ -146,20 +198,11 @@ impl Shell {
         self.windows.iter().filter(|window| window.mapped)
     }
 
-    /// The surface that the keyboard belongs to.
-    pub fn focused(&self) -> Option<&WlSurface> {
-        self.visible().last().map(|window| window.surface())
-    }
-
     pub fn status(&self) -> Vec<WindowStatus> {
         let describe = |window: &Window| {
-            let outputs = self.screens[self.screen_of(window)].outputs.clone();
-            with_states(window.surface(), |states| {
-                let role = states.data_map.get::<XdgToplevelSurfaceData>()?.lock().ok()?;
-                let (app_id, title) = (role.app_id.clone().unwrap_or_default(), role.title.clone().unwrap_or_default());
-                Some(WindowStatus { app_id, title, outputs, moved_for_protection: window.moved })
-            })
+            let ((app_id, title), outputs) = (window.names(), self.screens[self.screen_of(window)].outputs.clone());
+            WindowStatus { app_id, title, outputs, moved_for_protection: window.moved }
         };
-        self.mapped().filter_map(describe).collect()
+        self.mapped().map(describe).collect()
     }
 }

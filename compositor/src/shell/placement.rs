@@ -4,6 +4,7 @@ use hwc::{HdcpType, Rect};
 use hwcd_config::WhenUnprotected;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::wayland::compositor::with_states;
+use smithay::wayland::shell::wlr_layer::Layer;
 use smithay::wayland::shell::xdg::SurfaceCachedState;
 
 use super::{Shell, Window, popups};
@@ -11,7 +12,7 @@ use crate::protocols::Picture;
 use crate::scene::{EVERYWHERE, Item, Position, Scene};
 
 /// The window's own part of a surface tree, without its shadow, relative to the root surface.
-pub(super) fn geometry(root: &WlSurface) -> Rect {
+pub fn geometry(root: &WlSurface) -> Rect {
     let bounds = Scene::bounds_of(root);
     let stated = with_states(root, |states| states.cached_state.get::<SurfaceCachedState>().current().geometry);
     let stated = stated.map(|rect| Rect::new(rect.loc.x, rect.loc.y, rect.size.w, rect.size.h));
@@ -26,7 +27,7 @@ pub(super) fn surface_position(corner: Position, geometry: Rect) -> Position {
 /// Where the corner of a window's geometry lies: centred, but never off the top or the left.
 ///
 /// A root surface that fits the screen stays put, though a subsurface may hang over its edge.
-pub(super) fn corner(area: Rect, root: &WlSurface, geometry: Rect) -> Position {
+fn corner(area: Rect, root: &WlSurface, geometry: Rect) -> Position {
     if with_states(root, |states| Picture::of(states).size()) == Some(area.size()) {
         return (area.x + geometry.x, area.y + geometry.y).into();
     }
@@ -34,12 +35,13 @@ pub(super) fn corner(area: Rect, root: &WlSurface, geometry: Rect) -> Position {
     (area.x + margin(area.width, geometry.width), area.y + margin(area.height, geometry.height)).into()
 }
 
-fn add_window(scene: &mut Scene, window: &Window, area: Rect) {
+/// Adds a window that fills `area`. Its popups may go anywhere in `screen`.
+fn add_window(scene: &mut Scene, window: &Window, area: Rect, screen: Rect) {
     let geometry = geometry(window.surface());
     let corner = corner(area, window.surface(), geometry);
     scene.add_tree(window.surface(), surface_position(corner, geometry), area);
     for (popup, position) in popups::of_window(window.surface(), corner) {
-        scene.add_tree(&popup, position, area);
+        scene.add_tree(&popup, position, screen);
     }
 }
 
@@ -50,7 +52,7 @@ fn strictest(items: &[Item]) -> Option<HdcpType> {
 /// The protection that a window needs to be shown whole.
 fn needs(window: &Window) -> Option<HdcpType> {
     let mut scene = Scene::default();
-    add_window(&mut scene, window, EVERYWHERE);
+    add_window(&mut scene, window, EVERYWHERE, EVERYWHERE);
     strictest(&scene.items)
 }
 
@@ -64,26 +66,39 @@ impl Shell {
         std::iter::successors(Some(window), parent).take(self.windows.len())
     }
 
-    fn home_of(&self, window: &Window) -> usize {
-        let has = |output: &String| {
-            self.screens.iter().position(|screen| screen.outputs.iter().any(|name| name.eq_ignore_ascii_case(output)))
-        };
-        self.lineage(window).last().and_then(|root| root.output.as_ref()).and_then(has).unwrap_or(0)
+    /// The screen that has `output`, or else the first.
+    pub(super) fn screen_with(&self, output: Option<&str>) -> usize {
+        let is_it = |name: &String| output.is_some_and(|output| name.eq_ignore_ascii_case(output));
+        self.screens.iter().position(|screen| screen.outputs.iter().any(is_it)).unwrap_or(0)
     }
 
-    fn panel(&self) -> Option<usize> {
+    fn home_of(&self, window: &Window) -> usize {
+        self.screen_with(self.lineage(window).last().and_then(|root| root.pinned.as_deref().or(root.wanted.as_deref())))
+    }
+
+    fn internal_screen(&self) -> Option<usize> {
         self.screens.iter().position(|screen| screen.internal)
     }
 
     pub(super) fn screen_of(&self, window: &Window) -> usize {
         let moved = self.lineage(window).any(|window| window.moved);
-        self.panel().filter(|_| moved).unwrap_or_else(|| self.home_of(window))
+        self.internal_screen().filter(|_| moved).unwrap_or_else(|| self.home_of(window))
     }
 
-    /// The area of the screen that the window with this root surface is on.
-    pub(super) fn area_of(&self, root: &WlSurface) -> Option<Rect> {
-        let window = self.windows.iter().find(|window| window.surface() == root)?;
-        Some(self.screens[self.screen_of(window)].area)
+    /// For the window or panel with this root surface: its corner, and the room for its popups.
+    pub(super) fn popup_frame(&self, root: &WlSurface) -> Option<(Position, Rect)> {
+        if let Some(panel) = self.panels.iter().find(|panel| panel.surface() == root) {
+            return Some(((panel.area.x, panel.area.y).into(), self.screen_area_of(panel)));
+        }
+        let area = self.usable[self.screen_of(self.windows.iter().find(|window| window.surface() == root)?)];
+        Some((corner(area, root, geometry(root)), area))
+    }
+
+    /// The screens that no window fills.
+    pub fn empty_screens(&self) -> impl Iterator<Item = Rect> {
+        let is_filled =
+            |index: usize| self.mapped().any(|window| !window.is_dialog() && self.screen_of(window) == index);
+        self.screens.iter().enumerate().filter(move |(index, _)| !is_filled(*index)).map(|(_, screen)| screen.area)
     }
 
     /// The windows that can be seen, bottom first. One that was moved lies over the panel's own.
@@ -101,15 +116,18 @@ impl Shell {
     }
 
     pub fn add_to(&self, scene: &mut Scene) {
+        self.add_panels(scene, [Layer::Background, Layer::Bottom]);
         for window in self.visible() {
             let first = scene.items.len();
-            add_window(scene, window, self.screens[self.screen_of(window)].area);
+            let screen = self.screen_of(window);
+            add_window(scene, window, self.usable[screen], self.screens[screen].area);
             // Under this policy a window is shown whole or not at all.
             if self.when_unprotected == WhenUnprotected::MoveToInternal {
                 let needed = strictest(&scene.items[first..]);
                 scene.items[first..].iter_mut().for_each(|item| item.layer.protection = needed);
             }
         }
+        self.add_panels(scene, [Layer::Top, Layer::Overlay]);
         // A moved window's own screen goes on asking for HDCP, so that the window can return.
         for window in self.mapped().filter(|window| window.moved) {
             scene.standing_demands.extend(needs(window).map(|kind| (self.screens[self.home_of(window)].area, kind)));
@@ -119,7 +137,7 @@ impl Shell {
     /// Moves windows that their screen may not show to the panel, and back when it may. The gate
     /// hides them meanwhile. Returns whether any has moved.
     pub fn move_unprotected(&mut self, protection_over: impl Fn(Rect) -> Option<HdcpType>) -> bool {
-        let enabled = self.when_unprotected == WhenUnprotected::MoveToInternal && self.panel().is_some();
+        let enabled = self.when_unprotected == WhenUnprotected::MoveToInternal && self.internal_screen().is_some();
         let must_move = |window: &Window| {
             let home = || &self.screens[self.home_of(window)];
             enabled && !home().internal && needs(window) > protection_over(home().area)

@@ -7,7 +7,7 @@ use smithay::utils::{Rectangle, Serial};
 use smithay::wayland::shell::xdg::{PopupSurface, PositionerState};
 
 use super::Shell;
-use super::placement::{corner, geometry, surface_position};
+use super::placement::{geometry, surface_position};
 use crate::scene::Position;
 use crate::state::State;
 
@@ -23,9 +23,14 @@ pub(super) fn of_window(window: &WlSurface, corner: Position) -> impl Iterator<I
 }
 
 impl Shell {
-    pub fn add_popup(&mut self, popup: PopupSurface) {
+    pub fn add_popup(&mut self, popup: PopupKind) {
         // This fails only if the parent is gone, and then there is nothing to show.
-        let _ = self.popups.track_popup(popup.into());
+        let _ = self.popups.track_popup(popup);
+    }
+
+    pub fn dismiss_popup(&mut self, root: &WlSurface, popup: &PopupKind) {
+        let _ = PopupManager::dismiss_popup(root, popup);
+        self.changed = true;
     }
 
     pub fn remove_dead_popups(&mut self) {
@@ -46,8 +51,8 @@ impl Shell {
     pub fn place_popup(&self, popup: &PopupSurface, positioner: PositionerState) {
         let kind = PopupKind::from(popup.clone());
         let Ok(root) = find_popup_root_surface(&kind) else { return };
-        let Some(area) = self.area_of(&root) else { return };
-        let parent_corner = corner(area, &root, geometry(&root)) + get_popup_toplevel_coords(&kind);
+        let Some((corner, area)) = self.popup_frame(&root) else { return };
+        let parent_corner = corner + get_popup_toplevel_coords(&kind);
         let screen = Rectangle::new(Position::from((area.x, area.y)) - parent_corner, (area.width, area.height).into());
         popup.with_pending_state(|state| {
             state.positioner = positioner;
@@ -55,12 +60,12 @@ impl Shell {
         });
     }
 
-    /// Gives `popup` the seat's input, if its window has the focus; otherwise dismisses it.
+    /// Gives `popup` the seat's input, if it is a panel's or its window has the focus; otherwise dismisses it.
     pub fn grab_popup(&mut self, popup: PopupSurface, seat: &Seat<State>, serial: Serial) -> Option<PopupGrab<State>> {
         let popup = PopupKind::from(popup);
         let root = find_popup_root_surface(&popup).ok()?;
-        if self.focused() != Some(&root) {
-            let _ = PopupManager::dismiss_popup(&root, &popup);
+        if self.focused() != Some(&root) && !self.panels.iter().any(|panel| *panel.surface() == root) {
+            self.dismiss_popup(&root, &popup);
             return None;
         }
         self.popups.grab_popup(root, popup, seat, serial).ok()

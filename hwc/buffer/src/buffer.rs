@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::{Format, Memory, Modifier, Pixels, YuvColor};
+use crate::{Access, Format, Memory, Modifier, Pixels, YuvColor};
 
 /// The longest side of a buffer, in pixels.
 pub const MAX_SIDE: u32 = 16_384;
@@ -141,6 +141,19 @@ impl Buffer {
         let stride = width.next_multiple_of(16) * format.bytes_per_pixel();
         let memory = Memory::sealed("hwc-buffer", format.packed(height, stride).1 as usize)?;
         Buffer::packed(shape, Arc::new(memory), 0, stride, origin).map_err(io::Error::other)
+    }
+
+    /// A new buffer in a 32-bit format, for the CPU to read, with `pixel(x, y)` at each place.
+    pub fn painted(width: u32, height: u32, format: Format, pixel: impl Fn(usize, usize) -> u32) -> io::Result<Buffer> {
+        let buffer = Buffer::in_memory(width, height, format, Origin::Shm)?;
+        let mut view = buffer.planes[0].memory.view(Access::ReadWrite)?;
+        for (y, row) in view.bytes_mut().chunks_mut(buffer.planes[0].stride as usize).take(height as usize).enumerate()
+        {
+            for (x, out) in row.as_chunks_mut().0.iter_mut().take(width as usize).enumerate() {
+                *out = pixel(x, y).to_le_bytes();
+            }
+        }
+        Ok(buffer)
     }
 
     /// Another buffer on the same pixels, whose YUV samples turn into RGB by `color`.

@@ -14,6 +14,10 @@ pub fn status(status: &Status) -> String {
         format!("hwcd {} on {} ({}){paused}", status.version, backend.device, backend.driver),
         format!("renderer: {} ({})", renderer.kind, renderer.description),
     ];
+    lines.extend(status.apps.iter().map(|app| {
+        let last = app.last_end.as_ref().map(|how| format!("; last run: {}", how.escape_debug())).unwrap_or_default();
+        format!("app: {:?}: {}, {} starts{last}", app.command.join(" "), app.state, app.starts)
+    }));
     lines.extend(status.windows.iter().map(|window| format!("window: {:?} {:?}", window.app_id, window.title)));
     lines.extend(status.outputs.iter().flat_map(output));
     join(lines)

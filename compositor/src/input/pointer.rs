@@ -1,0 +1,120 @@
+//! Pointer motion, buttons and scrolling, within any constraint that the app has set.
+
+use smithay::backend::input::ButtonState;
+use smithay::input::pointer::{AxisFrame, ButtonEvent, MotionEvent, RelativeMotionEvent};
+use smithay::utils::SERIAL_COUNTER;
+use smithay::wayland::pointer_constraints::{PointerConstraint, with_pointer_constraint};
+
+use super::{Held, Location};
+use crate::state::State;
+
+impl State {
+    fn pointer_location(&self) -> Location {
+        self.input.cursor.location().unwrap_or_else(|| self.outputs.locate(None, 0.5, 0.5))
+    }
+
+    /// A mouse has moved by `delta`, which was `raw` before acceleration.
+    pub fn pointer_by(&mut self, delta: Location, raw: Location, time_micros: u64) {
+        if self.note_activity() {
+            let (pointer, under) = (self.input.pointer.clone(), self.surface_at(self.pointer_location()));
+            pointer.relative_motion(
+                self,
+                under,
+                &RelativeMotionEvent { delta, delta_unaccel: raw, utime: time_micros },
+            );
+            self.pointer_to(self.pointer_location() + delta, (time_micros / 1000) as u32);
+        }
+    }
+
+    pub fn pointer_to(&mut self, location: Location, time: u32) {
+        if !self.note_activity() {
+            return;
+        }
+        self.input.cursor.in_use = true;
+        let location = self.outputs.confine(location);
+        if self.constraint_allows(location) {
+            self.point_at(location, time);
+        } else {
+            self.input.pointer.clone().frame(self);
+        }
+    }
+
+    /// Moves the pointer, or with its own location just finds what is under it now.
+    pub(super) fn point_at(&mut self, location: Location, time: u32) {
+        self.input.cursor.move_to(location);
+        let (pointer, under) = (self.input.pointer.clone(), self.surface_at(location));
+        self.input.hovered = under.clone();
+        pointer.motion(self, under, &MotionEvent { location, serial: SERIAL_COUNTER.next_serial(), time });
+        pointer.frame(self);
+        self.activate_constraint();
+        self.outputs.mark_dirty();
+    }
+
+    /// Tells the surface that has come to lie under a resting pointer, or has moved under it.
+    pub fn follow_scene(&mut self, under: impl FnOnce(Location) -> Option<super::Target>) {
+        let Some(location) = self.input.cursor.location().map(|location| self.outputs.confine(location)) else {
+            return;
+        };
+        let under = under(location);
+        if std::mem::replace(&mut self.input.hovered, under.clone()) != under {
+            self.point_at(location, super::now_millis());
+        }
+    }
+
+    fn constraint_allows(&self, to: Location) -> bool {
+        let Some(surface) = self.input.pointer.current_focus() else { return true };
+        let target = self.surface_at(to).filter(|(under, _)| *under == surface);
+        with_pointer_constraint(&surface, &self.input.pointer, |constraint| match constraint.as_deref() {
+            Some(constraint) if constraint.is_active() => match (constraint, target) {
+                (PointerConstraint::Confined(_), Some((_, corner))) => is_inside(constraint, to - corner),
+                _ => false,
+            },
+            _ => true,
+        })
+    }
+
+    /// A constraint takes hold once the pointer is in its region. smithay ends it on leaving.
+    pub fn activate_constraint(&mut self) {
+        let location = self.pointer_location();
+        let Some((surface, corner)) = self.surface_at(location) else { return };
+        if self.input.pointer.current_focus().as_ref() == Some(&surface) {
+            with_pointer_constraint(&surface, &self.input.pointer, |constraint| {
+                constraint.filter(|it| !it.is_active() && is_inside(it, location - corner)).inspect(|it| it.activate());
+            });
+        }
+    }
+
+    pub fn pointer_button(&mut self, button: u32, state: ButtonState, time: u32) {
+        if !self.admit(Held::Button(button), state == ButtonState::Pressed) {
+            return;
+        }
+        // A click may be the first that a mouse does.
+        if self.input.cursor.location().is_none() {
+            self.pointer_to(self.pointer_location(), time);
+        }
+        let pointer = self.input.pointer.clone();
+        if let Some(surface) = pointer.current_focus().filter(|_| state == ButtonState::Pressed) {
+            self.click(&surface);
+        }
+        pointer.button(self, &ButtonEvent { button, state, serial: SERIAL_COUNTER.next_serial(), time });
+        pointer.frame(self);
+        // The end of a drag lets the pointer enter what it is over.
+        if !pointer.is_grabbed()
+            && pointer.current_focus() != self.input.hovered.as_ref().map(|(surface, _)| surface.clone())
+        {
+            self.point_at(self.pointer_location(), time);
+        }
+    }
+
+    pub fn pointer_axis(&mut self, frame: AxisFrame) {
+        if self.note_activity() {
+            let pointer = self.input.pointer.clone();
+            pointer.axis(self, frame);
+            pointer.frame(self);
+        }
+    }
+}
+
+fn is_inside(constraint: &PointerConstraint, point: Location) -> bool {
+    constraint.region().is_none_or(|region| region.contains(point.to_i32_floor()))
+}

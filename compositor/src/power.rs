@@ -1,0 +1,75 @@
+//! Switches the outputs off when nobody uses the kiosk, and on again when someone does.
+
+use std::time::Instant;
+
+use anyhow::Result;
+use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
+use smithay::utils::IsAlive;
+
+use crate::scene::Scene;
+use crate::state::State;
+
+pub struct Idle {
+    last_activity: Instant,
+    /// One entry for each inhibitor object. Each counts only while its surface can be seen.
+    inhibitors: Vec<WlSurface>,
+    inhibited: bool,
+}
+
+impl Default for Idle {
+    fn default() -> Idle {
+        Idle { last_activity: Instant::now(), inhibitors: Vec::new(), inhibited: false }
+    }
+}
+
+impl Idle {
+    pub fn inhibit(&mut self, surface: WlSurface) {
+        self.inhibitors.push(surface);
+    }
+
+    pub fn uninhibit(&mut self, surface: &WlSurface) {
+        if let Some(index) = self.inhibitors.iter().position(|inhibitor| inhibitor == surface) {
+            self.inhibitors.swap_remove(index);
+        }
+    }
+
+    /// Notes whether `scene` keeps the outputs on. The timeout starts when it stops doing so.
+    pub fn observe(&mut self, scene: &Scene, now: Instant) {
+        self.inhibitors.retain(IsAlive::alive);
+        let is_seen = |inhibitor: &WlSurface| scene.items.iter().any(|item| item.surface.as_ref() == Some(inhibitor));
+        if std::mem::replace(&mut self.inhibited, self.inhibitors.iter().any(is_seen)) {
+            self.last_activity = now;
+        }
+    }
+}
+
+impl State {
+    /// Switches one output, or all.
+    pub fn set_power(&mut self, output: Option<&str>, on: bool) -> Result<()> {
+        self.outputs.set_power(output, on)?;
+        self.idle.last_activity = Instant::now();
+        self.update_outputs();
+        Ok(())
+    }
+
+    pub fn idle_deadline(&self) -> Option<Instant> {
+        let timeout = self.config.power.idle_timeout.unless_zero()?;
+        (!self.idle.inhibited && !self.outputs.is_asleep()).then(|| self.idle.last_activity + timeout)
+    }
+
+    pub fn set_asleep(&mut self, asleep: bool) {
+        self.outputs.set_asleep(asleep);
+        self.update_outputs();
+    }
+
+    /// Notes that someone has used an input device. Returns whether they could see what they
+    /// were doing; if not, the event is not for the app.
+    pub fn note_activity(&mut self) -> bool {
+        self.idle.last_activity = Instant::now();
+        let awake = !self.outputs.is_asleep();
+        if !awake && self.config.power.wake_on_input {
+            self.set_asleep(false);
+        }
+        awake
+    }
+}
