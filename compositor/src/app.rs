@@ -52,6 +52,7 @@ pub fn spawn(command: &[OsString], environment: &BTreeMap<String, String>, socke
     let mut command = Command::new(program);
     command.args(arguments).env("WAYLAND_DISPLAY", socket).env("XDG_SESSION_TYPE", "wayland");
     command.env_remove("WAYLAND_SOCKET").env_remove("DISPLAY");
+    crate::systemd::VARIABLES.iter().for_each(|name| _ = command.env_remove(name));
     command.envs(crate::app_environment::variables()).envs(environment);
     // SAFETY: these calls are async-signal-safe.
     unsafe {

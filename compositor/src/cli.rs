@@ -22,6 +22,9 @@ pub struct Hwcd {
     /// The DRM device to drive, such as /dev/dri/card0 [default: the first with a display]
     #[arg(long, value_name = "PATH")]
     pub device: Option<PathBuf>,
+    /// Start without a display device if there is none, and take it when it comes
+    #[arg(long)]
+    pub wait_for_device: bool,
     /// The virtual board: a built-in one, or a profile file [default: reference]
     #[arg(long, value_name = "NAME|FILE")]
     pub board: Option<String>,
@@ -92,6 +95,11 @@ pub enum Command {
     Reload,
     /// Switch an output, or all of them, on or off
     Power { state: Switch, output: Option<String> },
+    /// Print counters in Prometheus's text format
+    Metrics,
+    /// Write the manual pages and shell completions under a `share` folder
+    #[command(hide = true)]
+    Generate { dir: PathBuf },
     /// Act on a virtual board's displays
     #[command(subcommand)]
     Sim(Sim),

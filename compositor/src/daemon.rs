@@ -21,7 +21,7 @@ use crate::shell::Shell;
 use crate::sockets::{ADMIN_SUFFIX, Audience, CONTROL_SUFFIX, Sockets};
 use crate::state::{Loop, State};
 use crate::supervisor::{Apps, GRACE};
-use crate::{control, process, render};
+use crate::{control, process, render, systemd};
 
 /// Runs the compositor until its app ends or a signal stops it. Returns the exit status.
 pub fn run(options: &Hwcd, log: &Logger) -> Result<u8> {
@@ -39,16 +39,18 @@ pub fn run(options: &Hwcd, log: &Logger) -> Result<u8> {
     let handle = event_loop.handle();
     handle.insert_source(signals, |event, _, state| on_signal(state, event.signal()))?;
 
-    let mut sockets = Sockets::claim(options.socket.as_deref())?;
+    let mut sockets = Sockets::claim(options.socket.as_deref(), systemd::inherited_sockets())?;
     sockets.listen(&handle, "", Audience::Anyone, protocols::accept_client)?;
     sockets.listen(&handle, ADMIN_SUFFIX, Audience::Owner, protocols::accept_admin)?;
     sockets.listen(&handle, CONTROL_SUFFIX, Audience::Owner, control::accept)?;
     let mut state = new_state(options, settings, sockets.name(), &handle, log)?;
     state.apps.start_main(&options.app)?;
+    systemd::notify_ready();
     info!(log, "ready"; "socket" => sockets.name());
 
     let served = run_until(&mut event_loop, &mut state, None, |state| state.exit.is_some());
     let outcome = served.and_then(|()| state.exit.take().unwrap_or(Ok(0)));
+    systemd::notify_stopping();
     // Apps are served while they close. One that even SIGKILL does not end is left behind.
     state.apps.stop_all();
     let _ = run_until(&mut event_loop, &mut state, Some(Instant::now() + 2 * GRACE), |state| state.apps.is_empty());
@@ -110,6 +112,10 @@ fn new_state(options: &Hwcd, settings: Settings, socket: &str, event_loop: &Loop
         idle: Idle::default(),
         control: Control::default(),
         exit: None,
+        renderer_choice: options.renderer,
+        #[cfg(feature = "desktop")]
+        desktop: None,
+        watchdog: systemd::Watchdog::from_environment(),
         config,
         backdrop,
         wayland,
@@ -117,6 +123,13 @@ fn new_state(options: &Hwcd, settings: Settings, socket: &str, event_loop: &Loop
         renderer,
         backend,
     };
+    #[cfg(feature = "desktop")]
+    if options.backend == crate::cli::BackendChoice::Auto
+        && state.backend.seat.is_none()
+        && crate::backend::in_desktop()
+    {
+        state.join_desktop();
+    }
     state.apply_config();
     Ok(state)
 }

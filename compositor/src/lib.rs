@@ -10,7 +10,10 @@ mod backend;
 pub mod cli;
 pub mod control;
 pub mod daemon;
+#[cfg(feature = "desktop")]
+mod desktop;
 mod input;
+mod journal;
 pub mod log;
 mod output;
 mod power;
@@ -24,3 +27,4 @@ mod shell;
 mod sockets;
 mod state;
 mod supervisor;
+mod systemd;

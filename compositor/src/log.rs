@@ -7,13 +7,21 @@ use tracing::field::Field;
 use tracing::span::{Attributes, Id, Record};
 use tracing::{Event, Metadata, Subscriber};
 
-/// Logs to standard error. `HWCD_LOG` sets the level: error, warning, info or debug.
+use crate::journal::Journal;
+
+/// Logs to standard error, or to the journal if that is where it leads.
+/// `HWCD_LOG` sets the level: error, warning, info or debug.
 pub fn start() -> Logger {
     let level: Level = std::env::var("HWCD_LOG").ok().and_then(|name| name.parse().ok()).unwrap_or(Level::Info);
-    let decorator = slog_term::PlainSyncDecorator::new(std::io::stderr());
-    let terminal = slog_term::FullFormat::new(decorator).use_utc_timestamp().use_original_order().build();
     // A log that cannot be written must not take the screen down.
-    let log = Logger::root(terminal.filter_level(level).ignore_res(), slog::o!());
+    let log = match Journal::instead_of_stderr() {
+        Some(journal) => Logger::root(journal.filter_level(level).ignore_res(), slog::o!()),
+        None => {
+            let decorator = slog_term::PlainSyncDecorator::new(std::io::stderr());
+            let terminal = slog_term::FullFormat::new(decorator).use_utc_timestamp().use_original_order().build();
+            Logger::root(terminal.filter_level(level).ignore_res(), slog::o!())
+        }
+    };
     let _ = tracing::subscriber::set_global_default(Bridge(log.clone()));
     log
 }

@@ -43,12 +43,14 @@ pub struct Sockets {
     dir: PathBuf,
     name: String,
     files: Vec<PathBuf>,
+    /// Opened by a service manager, which also owns their files.
+    inherited: Vec<UnixListener>,
     _lock: Flock<File>,
 }
 
 impl Sockets {
     /// Takes `name`, or the first free one, with the lock file that libwayland uses.
-    pub fn claim(name: Option<&str>) -> Result<Sockets> {
+    pub fn claim(name: Option<&str>, inherited: Vec<UnixListener>) -> Result<Sockets> {
         let dir = runtime_dir()?;
         let candidates: Vec<String> = match name {
             Some(name) if name.is_empty() || name.contains('/') => {
@@ -64,7 +66,7 @@ impl Sockets {
             let file =
                 file.with_context(|| format!("XDG_RUNTIME_DIR must be writable by this user: {}", path.display()))?;
             if let Ok(lock) = Flock::lock(file, FlockArg::LockExclusiveNonblock) {
-                return Ok(Sockets { dir, name: name.clone(), files: vec![path], _lock: lock });
+                return Ok(Sockets { dir, name: name.clone(), files: vec![path], inherited, _lock: lock });
             }
         }
         bail!("the socket name {} is in use by another compositor; choose another with --socket", candidates[0])
@@ -91,12 +93,20 @@ impl Sockets {
             let listener = UnixListener::bind(&path)?;
             let mode = if audience == Audience::Owner { 0o600 } else { 0o666 };
             fs::set_permissions(&path, Permissions::from_mode(mode))?;
-            listener.set_nonblocking(true)?;
             Ok(listener)
         };
-        let listener = bind().with_context(|| format!("cannot listen on {}; try another --socket", path.display()))?;
-        self.files.push(path);
-
+        let is_it =
+            |listener: &UnixListener| listener.local_addr().is_ok_and(|address| address.as_pathname() == Some(&path));
+        let listener = match self.inherited.iter().position(is_it) {
+            Some(index) => self.inherited.swap_remove(index),
+            None => {
+                let listener =
+                    bind().with_context(|| format!("cannot listen on {}; try another --socket", path.display()))?;
+                self.files.push(path);
+                listener
+            }
+        };
+        listener.set_nonblocking(true)?;
         event_loop.insert_source(Generic::new(listener, Interest::READ, Mode::Level), move |_, listener, state| {
             if let Ok((stream, _)) = listener.accept()
                 && let Err(error) = admit(&stream, audience).and_then(|()| accept(state, stream))

@@ -12,6 +12,7 @@ use smithay::reexports::wayland_server::DisplayHandle;
 
 use crate::backdrop::{self, Backdrop};
 use crate::backend::Backend;
+use crate::cli::RendererChoice;
 use crate::control::Control;
 use crate::input::Input;
 use crate::output::Outputs;
@@ -21,6 +22,7 @@ use crate::render::Renderer;
 use crate::scene::Scene;
 use crate::shell::Shell;
 use crate::supervisor::Apps;
+use crate::systemd::Watchdog;
 
 pub type Loop = LoopHandle<'static, State>;
 
@@ -36,7 +38,11 @@ pub struct State {
     pub input: Input,
     pub outputs: Outputs,
     pub renderer: Box<dyn Renderer>,
+    pub renderer_choice: RendererChoice,
     pub backend: Backend,
+    #[cfg(feature = "desktop")]
+    pub desktop: Option<crate::desktop::Desktop>,
+    pub watchdog: Watchdog,
     pub apps: Apps,
     pub backdrop: Backdrop,
     pub idle: Idle,
@@ -78,7 +84,7 @@ impl State {
                     self.control.note_change();
                 }
             }
-            Err(error) => self.exit = Some(Err(anyhow::Error::new(error).context("the display device is gone"))),
+            Err(error) => self.lose_display(error.into()),
         }
     }
 
@@ -86,6 +92,7 @@ impl State {
     /// when it must run again even if no event comes.
     pub fn settle(&mut self) -> Option<Instant> {
         let now = Instant::now();
+        self.search_for_card(now);
         if self.apps.tick(now, |session| self.shell.ping(session)) {
             self.outputs.mark_dirty();
         }
@@ -101,7 +108,16 @@ impl State {
         }
         self.update_followers();
         let _ = self.wayland.flush_clients();
-        [self.outputs.deadline(now), self.apps.deadline(), self.idle_deadline()].into_iter().flatten().min()
+        [
+            self.outputs.deadline(now),
+            self.apps.deadline(),
+            self.idle_deadline(),
+            self.backend.deadline(),
+            self.watchdog.feed(now),
+        ]
+        .into_iter()
+        .flatten()
+        .min()
     }
 
     fn repaint(&mut self, now: Instant) {
@@ -112,6 +128,8 @@ impl State {
         self.outputs.repaint(&scene, now, &mut self.backend, &mut *self.renderer);
         self.protocols.protected.send_status(&scene, &self.outputs);
         self.serve_copies();
+        #[cfg(feature = "desktop")]
+        self.repaint_desktop(&scene);
         self.idle.observe(&scene, now);
         self.follow_scene(|location| scene.surface_at(location));
         if self.shell.move_unprotected(|area| self.outputs.protection_over(area)) {

@@ -5,17 +5,20 @@ use std::path::{Path, PathBuf};
 
 use smithay::reexports::udev::Enumerator;
 
-/// The card nodes that have connectors. Those with a display plugged in come first; a card
-/// without connectors is only a GPU.
+/// The card nodes that have connectors. The firmware's framebuffer comes last, and of the rest
+/// those with a display plugged in come first. A card without connectors is only a GPU.
 pub fn cards() -> Vec<PathBuf> {
-    let scan = || -> std::io::Result<Vec<(bool, PathBuf)>> {
+    let scan = || -> std::io::Result<Vec<([bool; 2], PathBuf)>> {
         let mut enumerator = Enumerator::new()?;
         enumerator.match_subsystem("drm")?;
         enumerator.match_sysname("card[0-9]*")?;
         let describe = |device: smithay::reexports::udev::Device| {
             let node = device.devnode().filter(|node| node.exists())?.to_owned();
             let states = connector_states(device.syspath());
-            (!states.is_empty()).then(|| (!states.iter().any(|state| state.trim() == "connected"), node))
+            let is_firmware =
+                device.parent().is_some_and(|parent| parent.driver().is_some_and(|name| name == "simple-framebuffer"));
+            let is_dark = !states.iter().any(|state| state.trim() == "connected");
+            (!states.is_empty()).then_some(([is_firmware, is_dark], node))
         };
         Ok(enumerator.scan_devices()?.filter_map(describe).collect())
     };

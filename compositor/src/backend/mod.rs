@@ -1,14 +1,16 @@
 //! Chooses and opens the display: the kernel's, or a virtual board.
 
+mod card;
 mod devices;
 mod seat;
 mod uevents;
 
 use std::os::fd::AsFd;
+use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
 use calloop::generic::Generic;
-use calloop::{Interest, Mode, PostAction};
+use calloop::{Interest, Mode, PostAction, RegistrationToken};
 pub use devices::cards;
 use egl_ext::Allocator;
 use hwc::{Display, VirtualBoard};
@@ -27,28 +29,55 @@ pub struct Backend {
     pub name: String,
     /// `None` on a virtual board.
     pub seat: Option<Seat>,
+    /// The event source that watches `display`.
+    events: RegistrationToken,
+}
+
+/// A display that has just been opened.
+struct Hardware {
+    display: Box<dyn Display>,
+    allocator: Allocator,
+    name: String,
+}
+
+impl Hardware {
+    fn virtual_board(board: &str) -> Result<Hardware> {
+        let profile = Board::load(board)?;
+        let display = VirtualBoard::new(&profile).with_context(|| format!("board {board}"))?;
+        Ok(Hardware { display: Box::new(display), allocator: Allocator::default(), name: profile.name })
+    }
+
+    fn into_backend(self, event_loop: &Loop, log: &Logger) -> Result<Backend> {
+        let Hardware { display, allocator, name } = self;
+        info!(log, "display"; "driver" => display.driver(), "device" => &name);
+        let source = Generic::new(display.as_fd().try_clone_to_owned()?, Interest::READ, Mode::Level);
+        let events = event_loop.insert_source(source, |_, _, state| {
+            state.handle_display_events();
+            Ok(PostAction::Continue)
+        })?;
+        Ok(Backend { display, allocator, name, seat: None, events })
+    }
 }
 
 impl Backend {
     pub fn open(options: &Hwcd, event_loop: &Loop, log: &Logger) -> Result<Backend> {
-        let backend = match resolve(options, log)? {
-            BackendChoice::Kms => seat::open_kms(options.device.as_deref(), event_loop, log)?,
-            _ => Self::open_virtual(options.board.as_deref().unwrap_or("reference"))?,
-        };
-        info!(log, "display"; "driver" => backend.display.driver(), "device" => &backend.name);
-
-        let events = Generic::new(backend.display.as_fd().try_clone_to_owned()?, Interest::READ, Mode::Level);
-        event_loop.insert_source(events, |_, _, state| {
-            state.handle_display_events();
-            Ok(PostAction::Continue)
-        })?;
-        Ok(backend)
+        if resolve(options, log)? == BackendChoice::Kms {
+            let (seat, hardware) = seat::open(options, event_loop, log)?;
+            return Ok(Backend { seat: Some(seat), ..hardware.into_backend(event_loop, log)? });
+        }
+        Hardware::virtual_board(options.board.as_deref().unwrap_or("reference"))?.into_backend(event_loop, log)
     }
 
-    fn open_virtual(board: &str) -> Result<Backend> {
-        let profile = Board::load(board)?;
-        let display = VirtualBoard::new(&profile).with_context(|| format!("board {board}"))?;
-        Ok(Backend { display: Box::new(display), allocator: Allocator::default(), name: profile.name, seat: None })
+    fn replace(&mut self, hardware: Hardware, event_loop: &Loop, log: &Logger) -> Result<()> {
+        let new = hardware.into_backend(event_loop, log)?;
+        event_loop.remove(self.events);
+        *self = Backend { seat: self.seat.take(), ..new };
+        Ok(())
+    }
+
+    /// When to look for a display device again.
+    pub fn deadline(&self) -> Option<Instant> {
+        Some(self.seat.as_ref()?.search?.next)
     }
 
     /// False while another session has the console.
@@ -57,10 +86,12 @@ impl Backend {
     }
 }
 
+pub fn in_desktop() -> bool {
+    ["WAYLAND_DISPLAY", "DISPLAY"].iter().any(|name| std::env::var_os(name).is_some_and(|value| !value.is_empty()))
+}
+
 /// Settles `auto`, and refuses options that the chosen backend would ignore.
 fn resolve(options: &Hwcd, log: &Logger) -> Result<BackendChoice> {
-    let in_desktop =
-        ["WAYLAND_DISPLAY", "DISPLAY"].iter().any(|name| std::env::var_os(name).is_some_and(|v| !v.is_empty()));
     let fall_back = |why: &str| {
         info!(log, "using the virtual board, because {why}");
         BackendChoice::Virtual
@@ -72,10 +103,12 @@ fn resolve(options: &Hwcd, log: &Logger) -> Result<BackendChoice> {
         (BackendChoice::Virtual, Some(_), _) => bail!("--device does not go with --backend virtual; drop one"),
         (BackendChoice::Auto, Some(_), _) => BackendChoice::Kms,
         (BackendChoice::Auto, _, Some(_)) => BackendChoice::Virtual,
-        (BackendChoice::Auto, ..) if in_desktop => {
+        (BackendChoice::Auto, ..) if in_desktop() => {
             fall_back("this is a desktop session; run hwcd on a console for KMS")
         }
-        (BackendChoice::Auto, ..) if cards().is_empty() => fall_back("there is no display device in /dev/dri"),
+        (BackendChoice::Auto, ..) if cards().is_empty() && !options.wait_for_device => {
+            fall_back("there is no display device in /dev/dri")
+        }
         (BackendChoice::Auto, ..) => BackendChoice::Kms,
         (choice, ..) => choice,
     })

@@ -1,32 +1,32 @@
-//! A real seat: devices through libseat, hotplug through udev, and the console's VT switches.
+//! A real seat: devices through libseat, input through libinput, and the console's VT switches.
 
-use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail};
 use calloop::EventLoop;
-use egl_ext::{Allocator, Device};
-use hwc::{Display, Kms};
 use slog::{Logger, error, info, warn};
 use smithay::backend::libinput::{LibinputInputBackend, LibinputSessionInterface};
 use smithay::backend::session::libseat::{LibSeatSession, LibSeatSessionNotifier};
 use smithay::backend::session::{Event as SessionEvent, Session};
 use smithay::reexports::input::Libinput;
-use smithay::reexports::rustix::fs::OFlags;
 
-use super::uevents::{self, Uevent};
-use super::{Backend, cards};
+use super::card::{self, Card, Search};
+use super::{Backend, Hardware, uevents};
+use crate::cli::Hwcd;
 use crate::state::{Loop, State};
 
 const ACTIVATION_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub struct Seat {
-    session: LibSeatSession,
+    pub(super) session: LibSeatSession,
     libinput: Libinput,
-    /// The `dev_t` of the card.
-    device: u64,
+    /// The card that was named on the command line.
+    pub(super) wanted: Option<PathBuf>,
+    /// Whether to do without a card until one comes.
+    pub(super) waits: bool,
+    pub(super) card: Option<Card>,
+    pub(super) search: Option<Search>,
 }
 
 impl Seat {
@@ -39,44 +39,33 @@ impl Seat {
     }
 }
 
-pub(super) fn open_kms(device: Option<&Path>, event_loop: &Loop, log: &Logger) -> Result<Backend> {
-    let path: PathBuf = match device {
-        Some(path) => path.to_owned(),
-        None => cards()
-            .into_iter()
-            .next()
-            .context("there is no display device in /dev/dri; load the board's DRM driver, or use --backend virtual")?,
+pub(super) fn open(options: &Hwcd, event_loop: &Loop, log: &Logger) -> Result<(Seat, Hardware)> {
+    // Watching first means that no card can slip in unseen.
+    uevents::watch(event_loop, card::on_uevent).context("cannot watch for hotplug")?;
+    let found = match card::find(options.device.as_deref()) {
+        Err(error) if !options.wait_for_device => return Err(error),
+        found => found,
     };
-    let name = path.display().to_string();
-    let number = path.metadata().map_err(|e| anyhow!("{name}: {e}; `hwcctl probe` lists the display devices"))?.rdev();
-
-    let (mut session, notifier) = join_seat()?;
-    let fd = session.open(&path, OFlags::RDWR | OFlags::CLOEXEC).map_err(|error| {
-        anyhow!("{name}: the seat will not open it ({error}); give a /dev/dri/card device that this user may use")
-    })?;
-    let mut kms = Kms::new(fd.try_clone()?)
-        .map_err(|error| anyhow!("{name}: {error}; `hwcctl probe` lists the display devices"))?;
-    kms.reset().map_err(|error| {
-        anyhow!("{name}: {error}; stop any other display server, and run hwcd on the active console")
-    })?;
-    let device = Device::open(&path).unwrap_or_else(|error| {
-        warn!(log, "GBM is off: {name}: {error}; add this user to the group \"video\"");
-        Device::without_gbm(fd)
-    });
-
-    uevents::watch(event_loop, on_uevent).context("cannot watch for hotplug")?;
+    let (session, notifier) = join_seat()?;
     event_loop.insert_source(notifier, |event, _, state| on_session(state, event)).map_err(|error| error.error)?;
+    let libinput = Libinput::new_with_udev(LibinputSessionInterface::from(session.clone()));
+    let (wanted, waits) = (options.device.clone(), options.wait_for_device);
+    let mut seat = Seat { session, libinput, wanted, waits, card: None, search: None };
 
-    let mut libinput = Libinput::new_with_udev(LibinputSessionInterface::from(session.clone()));
-    if libinput.udev_assign_seat(&session.seat()).is_err() {
+    let hardware = match found.and_then(|(path, number)| seat.open_card(&path, number, log)) {
+        Err(cause) if waits => {
+            warn!(log, "waiting for a display device: {cause:#}");
+            seat.search = Some(Search::begin());
+            card::placeholder()?
+        }
+        hardware => hardware?,
+    };
+    if seat.libinput.udev_assign_seat(&seat.session.seat()).is_err() {
         warn!(log, "there will be no input: libinput cannot use the seat; is udev running?");
     }
-    event_loop
-        .insert_source(LibinputInputBackend::new(libinput.clone()), |event, _, state| state.handle_libinput(event))
-        .map_err(|error| error.error)?;
-
-    let seat = Some(Seat { session, libinput, device: number });
-    Ok(Backend { display: Box::new(kms), allocator: Allocator::new(Arc::new(device)), name, seat })
+    let input = LibinputInputBackend::new(seat.libinput.clone());
+    event_loop.insert_source(input, |event, _, state| state.handle_libinput(event)).map_err(|error| error.error)?;
+    Ok((seat, hardware))
 }
 
 /// Opens the seat, and waits until it is ours: devices cannot be opened before that.
@@ -99,18 +88,6 @@ fn join_seat() -> Result<(LibSeatSession, LibSeatSessionNotifier)> {
     Ok((session, notifier))
 }
 
-fn on_uevent(state: &mut State, device: u64, event: Uevent) {
-    if state.backend.seat.as_ref().is_none_or(|seat| seat.device != device) {
-        return;
-    }
-    match event {
-        Uevent::Property => state.outputs.mark_dirty(),
-        Uevent::Hotplug(connector) if state.backend.is_active() => state.handle_hotplug(connector),
-        Uevent::Removed => state.exit = Some(Err(anyhow!("{} has been removed", state.backend.name))),
-        Uevent::Hotplug(_) | Uevent::Added => {}
-    }
-}
-
 fn on_session(state: &mut State, event: SessionEvent) {
     let Backend { display, seat: Some(seat), .. } = &mut state.backend else { return };
     match event {
@@ -123,6 +100,7 @@ fn on_session(state: &mut State, event: SessionEvent) {
         }
         SessionEvent::ActivateSession => {
             info!(state.log, "resumed");
+            seat.search = seat.card.is_none().then(Search::begin);
             if seat.libinput.resume().is_err() {
                 warn!(state.log, "cannot reopen the input devices");
             }

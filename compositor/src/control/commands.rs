@@ -56,6 +56,7 @@ impl State {
             .backend
             .display
             .as_virtual()
+            .filter(|_| self.backend.seat.is_none())
             .context("sim works only on a virtual board, and this is a real display")?;
         Ok((board, self.outputs.connector(output)?))
     }

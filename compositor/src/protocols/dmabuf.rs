@@ -12,6 +12,7 @@ use smithay::reexports::wayland_protocols::wp::linux_dmabuf::zv1::server::{
     zwp_linux_dmabuf_feedback_v1::{TrancheFlags, ZwpLinuxDmabufFeedbackV1 as Feedback},
     zwp_linux_dmabuf_v1::{self as dmabuf, ZwpLinuxDmabufV1 as Dmabuf},
 };
+use smithay::reexports::wayland_server::backend::GlobalId;
 use smithay::reexports::wayland_server::protocol::wl_buffer::WlBuffer;
 use smithay::reexports::wayland_server::{DisplayHandle, Resource};
 use smithay::wayland::dmabuf::{DmabufFeedback, DmabufFeedbackBuilder};
@@ -31,7 +32,7 @@ struct Offer {
     for_surfaces: DmabufFeedback,
 }
 
-pub fn create_global(wayland: &DisplayHandle, backend: &Backend, renderer: &dyn Renderer) -> std::io::Result<()> {
+pub fn create_global(wayland: &DisplayHandle, backend: &Backend, renderer: &dyn Renderer) -> std::io::Result<GlobalId> {
     let pairs = |&format: &Format| {
         let modifiers = renderer.tiled_modifiers(format).into_iter().chain([Modifier::Linear]);
         modifiers.map(move |modifier| FormatPair { code: format.fourcc(), modifier })
@@ -49,8 +50,8 @@ pub fn create_global(wayland: &DisplayHandle, backend: &Backend, renderer: &dyn 
         .clone()
         .add_preference_tranche(display_device, Some(TrancheFlags::Scanout), formats.iter().copied().filter(scans_out))
         .build()?;
-    wayland.create_global::<State, Dmabuf, _>(5, Arc::new(Offer { formats, default: builder.build()?, for_surfaces }));
-    Ok(())
+    Ok(wayland
+        .create_global::<State, Dmabuf, _>(5, Arc::new(Offer { formats, default: builder.build()?, for_surfaces })))
 }
 
 fn greet(_: &mut State, global: &Dmabuf, offer: &Arc<Offer>) {

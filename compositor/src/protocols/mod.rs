@@ -37,7 +37,7 @@ pub use picture::Picture;
 use slog::{Logger, warn};
 use smithay::input::SeatState;
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::WmCapabilities;
-use smithay::reexports::wayland_server::backend::{ClientData, ClientId, DisconnectReason};
+use smithay::reexports::wayland_server::backend::{ClientData, ClientId, DisconnectReason, GlobalId};
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::reexports::wayland_server::{Client, Display, DisplayHandle, Resource};
 use smithay::wayland::compositor::{CompositorClientState, CompositorState};
@@ -71,6 +71,7 @@ pub struct Protocols {
     layer_shell: WlrLayerShellState,
     output_managers: output_management::OutputManagers,
     switches: power::Switches,
+    device_globals: Vec<GlobalId>,
     pub seats: SeatState<State>,
 }
 
@@ -79,13 +80,12 @@ impl Protocols {
     pub fn new(wayland: &DisplayHandle, backend: &Backend, renderer: &dyn Renderer) -> Result<Protocols> {
         let compositor = CompositorState::new_v6::<State>(wayland);
         shm::create_global(wayland);
-        dmabuf::create_global(wayland, backend, renderer)?;
         native::create_global(wayland);
         protection::create_global(wayland);
         screencopy::create_global(wayland);
         tbm::create_global(wayland);
         color::create_global(wayland);
-        syncobj::create_global(wayland, renderer.gpu().into_iter().chain(backend.allocator.device()));
+
         output_management::create_global(wayland);
         power::create_globals(wayland);
         typing::create_globals(wayland);
@@ -100,7 +100,8 @@ impl Protocols {
         ViewporterState::new::<State>(wayland);
         XdgDecorationState::new::<State>(wayland);
         XdgDialogState::new::<State>(wayland);
-        Ok(Protocols {
+        let mut protocols = Protocols {
+            device_globals: Vec::new(),
             compositor,
             xdg_shell: XdgShellState::new_with_capabilities::<State>(wayland, [WmCapabilities::Fullscreen]),
             data_device: DataDeviceState::new::<State>(wayland),
@@ -111,7 +112,18 @@ impl Protocols {
             output_managers: output_management::OutputManagers::default(),
             switches: power::Switches::default(),
             seats: SeatState::new(),
-        })
+        };
+        protocols.offer_device(wayland, backend, renderer)?;
+        Ok(protocols)
+    }
+
+    /// Creates the globals that describe the display device and the GPU, in place of any before.
+    pub fn offer_device(&mut self, wayland: &DisplayHandle, backend: &Backend, renderer: &dyn Renderer) -> Result<()> {
+        self.device_globals.drain(..).for_each(|global| wayland.disable_global::<State>(global));
+        self.device_globals.push(dmabuf::create_global(wayland, backend, renderer)?);
+        self.device_globals
+            .extend(syncobj::create_global(wayland, renderer.gpu().into_iter().chain(backend.allocator.device())));
+        Ok(())
     }
 
     /// Tells the clients that manage outputs what has changed.

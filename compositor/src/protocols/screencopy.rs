@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result};
-use hwc::buffer::{Access, Buffer, Format};
+use hwc::buffer::{Buffer, Format};
 use hwc::{Rect, Region};
 use smithay::output::Output;
 use smithay::reexports::wayland_protocols_wlr::screencopy::v1::server::{
@@ -143,11 +143,7 @@ impl State {
             return Ok(false);
         }
 
-        let plane = &copy.into.planes()[0];
-        let mut target = plane.memory.view(Access::ReadWrite)?;
-        let mut rows = target.bytes_mut()[plane.offset as usize..].chunks_mut(plane.stride as usize);
-        capture
-            .read(source.part, |row| rows.next().into_iter().for_each(|out| out[..row.len()].copy_from_slice(row)))?;
+        capture.copy_to(source.part, &copy.into)?;
         for Rect { x, y, width, height } in damage.rects().iter().copied().filter(|_| copy.waits_for_damage) {
             copy.frame.damage((x - source.part.x) as u32, (y - source.part.y) as u32, width as u32, height as u32);
         }

@@ -11,6 +11,7 @@ use smithay::reexports::wayland_protocols::wp::linux_drm_syncobj::v1::server::{
     wp_linux_drm_syncobj_surface_v1::{self as sync_surface, Error, WpLinuxDrmSyncobjSurfaceV1 as SyncSurface},
     wp_linux_drm_syncobj_timeline_v1::WpLinuxDrmSyncobjTimelineV1 as TimelineResource,
 };
+use smithay::reexports::wayland_server::backend::GlobalId;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::reexports::wayland_server::{DisplayHandle, Resource, Weak};
 
@@ -19,10 +20,12 @@ use super::staged::stage;
 use crate::state::State;
 
 /// Offers the protocol on the first of `devices` that can serve it.
-pub fn create_global<'a>(wayland: &DisplayHandle, mut devices: impl Iterator<Item = &'a Arc<Device>>) {
-    if let Some(device) = devices.find(|device| Timeline::is_supported(device)) {
-        wayland.create_global::<State, Manager, _>(1, device.clone());
-    }
+pub fn create_global<'a>(
+    wayland: &DisplayHandle,
+    mut devices: impl Iterator<Item = &'a Arc<Device>>,
+) -> Option<GlobalId> {
+    let device = devices.find(|device| Timeline::is_supported(device))?;
+    Some(wayland.create_global::<State, Manager, _>(1, device.clone()))
 }
 
 pub struct Point {

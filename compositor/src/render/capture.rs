@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use anyhow::{Result, bail};
-use hwc::buffer::{Buffer, Format, Origin};
+use hwc::buffer::{Access, Buffer, Format, Origin};
 use hwc::{Censor, Layer, Rect, Region, Sink, Size, Swapchain};
 
 use super::Renderer;
@@ -40,6 +40,14 @@ impl Capture {
             },
         )?;
         Ok(changed)
+    }
+
+    /// Copies `part` into a linear XRGB8888 buffer of the same size.
+    pub fn copy_to(&self, part: Rect, into: &Buffer) -> Result<()> {
+        let plane = &into.planes()[0];
+        let mut view = plane.memory.view(Access::ReadWrite)?;
+        let mut rows = view.bytes_mut()[plane.offset as usize..].chunks_mut(plane.stride as usize);
+        self.read(part, |row| rows.next().into_iter().for_each(|out| out[..row.len()].copy_from_slice(row)))
     }
 
     /// Passes the bytes of each row of `part` to `row`.

@@ -12,12 +12,12 @@ pub const MAX_SIDE: u32 = 16_384;
 /// DRM's limit, which modifiers with metadata planes reach.
 const MAX_PLANES: usize = 4;
 
-/// Names a buffer for the life of the process; never reused.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// Names a buffer for the life of the process; never reused. A later buffer has a greater id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct BufferId(u64);
 
 impl BufferId {
-    fn next() -> BufferId {
+    pub fn next() -> BufferId {
         static NEXT: AtomicU64 = AtomicU64::new(1);
         BufferId(NEXT.fetch_add(1, Ordering::Relaxed))
     }

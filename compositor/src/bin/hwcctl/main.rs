@@ -1,6 +1,8 @@
 //! The command-line client of hwcd.
 
 mod demo;
+mod generate;
+mod metrics;
 mod pattern;
 mod player;
 mod text;
@@ -58,6 +60,8 @@ fn run(Hwcctl { socket, command }: Hwcctl) -> Result<()> {
             }
         }
         Command::Screenshot { output, file } => send(Request::Screenshot { output })?.picture()?.save_png(&file),
+        Command::Metrics => print(&send(Request::Status { follow: false })?.status()?, false, metrics::render),
+        Command::Generate { dir } => generate::run(&dir),
         Command::Reload => send(Request::Reload)?.reply().map(drop),
         Command::Power { state, output } => send(Request::Power { on: state == Switch::On, output })?.reply().map(drop),
         Command::Sim(Sim::Plug { output, edid }) => {

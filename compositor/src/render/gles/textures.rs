@@ -23,6 +23,8 @@ struct Upload {
 pub struct Textures {
     gl: Rc<Gl>,
     on_gpu: bool,
+    /// Older buffers may come from the GBM of a display device that has since gone.
+    born: BufferId,
     /// `None` remembers a failure.
     imported: HashMap<BufferId, (Weak<Buffer>, Option<Rc<Texture>>)>,
     uploaded: HashMap<LayerId, Upload>,
@@ -34,6 +36,7 @@ impl Textures {
         Textures {
             gl: gl.clone(),
             on_gpu,
+            born: BufferId::next(),
             imported: HashMap::new(),
             uploaded: HashMap::new(),
             sources: Sources::default(),
@@ -43,7 +46,7 @@ impl Textures {
     /// A new texture that shares the memory of `buffer`.
     pub fn import(&self, buffer: &Buffer, external: bool) -> Result<Texture> {
         let safe = match buffer.origin() {
-            Origin::Gbm => true,
+            Origin::Gbm => self.on_gpu || buffer.id() > self.born,
             // Mesa's software drivers can crash on memory that they did not allocate.
             Origin::Foreign => self.on_gpu && buffer.planes().iter().all(|plane| plane.memory.is_dma_buf()),
             Origin::Shm => false,
