@@ -22,18 +22,19 @@ run: build
 	fi; \
 	PATH="$(binaries):$$PATH" hwcd -- $(or $(APP),hwcctl demo --save "$(target)/demo")
 
+# With --all-targets the build has the features that the tests need, so nothing compiles twice.
 test:
 	@.ci/dependencies test
 	cargo fmt --all --check
 	cargo check --locked --workspace
 	cargo clippy --locked --workspace --all-targets -- -D warnings
-	cargo build --locked --workspace
+	cargo build --locked --workspace --all-targets
 	cargo test --locked --workspace
 
 # Runs the lab's tests whose names contain SCENARIO, or all of them.
 lab:
 	@.ci/dependencies test
-	cargo build --locked --workspace
+	cargo build --locked --workspace --all-targets
 	@cargo test --locked --workspace --test lab -- --list $(SCENARIO) | grep -q ': test$$' || \
 		{ echo "no scenario matches '$(SCENARIO)'; they are in tests/scenarios" >&2; exit 1; }
 	cargo test --locked --workspace --test lab -- $(SCENARIO)
