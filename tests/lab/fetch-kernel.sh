@@ -1,8 +1,8 @@
 #!/bin/bash
-# Downloads the distribution's kernel, headers and kbuild, and unpacks them into DIR.
+# Downloads the distribution's kernel, headers, kbuild and busybox, and unpacks them into DIR.
 # Nothing is installed: running the tests must not touch the machine's boot set-up.
 #
-# DIR then holds vmlinuz, release (the kernel's `uname -r`), headers/ and lib/modules/.
+# DIR then holds vmlinuz, busybox, release (the kernel's `uname -r`), headers/ and lib/modules/.
 set -euo pipefail
 out=${1:?usage: fetch-kernel.sh DIR}
 
@@ -25,7 +25,7 @@ download() {
     [ -n "$headers" ] || return 1
     release=${headers#linux-headers-}
     mapfile -t packages < <(depends "$headers" | grep -E '^linux-(headers|kbuild|base)-[0-9]')
-    packages+=("$headers")
+    packages+=("$headers" busybox-static)
     for package in linux-{image,binary,modules,modules-extra}-"$release"; do
         if available "$package"; then packages+=("$package"); fi
     done
@@ -62,6 +62,7 @@ if [ ! -d "$work/lib/modules/$release" ]; then
     rm -rf "$work/lib/modules"
     ln -s ../usr/lib/modules "$work/lib/modules"
 fi
+cp "$(find "$work" -type f -path '*/bin/busybox')" "$work/busybox"
 ln -s "boot/vmlinuz-$release" "$work/vmlinuz"
 ln -s "usr/src/linux-headers-$release" "$work/headers"
 # Debian's header Makefile names its installed location.

@@ -8,7 +8,7 @@ kernel=$out/kernel
 image=$out/initramfs.cpio
 
 # The unpacked headers name their own location, so a moved checkout needs them afresh.
-if [ "$(cat "$kernel/location" 2>/dev/null)" != "$kernel" ]; then
+if [ "$(cat "$kernel/location" 2>/dev/null)" != "$kernel" ] || [ ! -x "$kernel/busybox" ]; then
     rm -rf "$out/module" "$image"
     "$here/fetch-kernel.sh" "$kernel"
     echo "$kernel" >"$kernel/location"
@@ -27,7 +27,7 @@ env -u MAKEFLAGS -u MAKELEVEL make -s -j"$(nproc)" -C "$kernel/headers" M="$out/
 root=$out/initramfs
 rm -rf "$root"
 mkdir -p "$root"/{bin,dev,host,modules,proc}
-cp "$(command -v busybox)" "$root/bin/busybox"
+cp "$kernel/busybox" "$root/bin/busybox"
 cp "$here/init" "$root/init"
 cp "$out/module/hwcd_lab.ko" "$root/modules"
 
@@ -55,5 +55,5 @@ add_modules virtio virtio_gpu
 add_modules planes vgem drm_kms_helper drm_shmem_helper
 echo hwcd_lab.ko >>"$root/modules/planes"
 
-(cd "$root" && find . | busybox cpio -o -H newc 2>/dev/null) >"$image.partial"
+(cd "$root" && find . | bin/busybox cpio -o -H newc 2>/dev/null) >"$image.partial"
 mv "$image.partial" "$image"
