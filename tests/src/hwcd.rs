@@ -111,7 +111,7 @@ impl Hwcd {
     /// Repeats `check` whenever hwcd reports a change, until it passes.
     #[track_caller]
     pub fn until<T>(&self, mut check: impl FnMut() -> Result<T, String>) -> T {
-        let deadline = Instant::now() + PATIENCE / 2;
+        let deadline = Instant::now() + PATIENCE;
         loop {
             let complaint = match check() {
                 Ok(value) => return value,

@@ -17,9 +17,10 @@ use crate::agent::{GREETING, Report, Request};
 use crate::paths;
 
 /// How long anything may take before it counts as never. Only a failing test waits this long.
-pub(crate) const PATIENCE: Duration = Duration::from_secs(60);
+pub(crate) const PATIENCE: Duration = Duration::from_secs(120);
 
-type Routes = Arc<Mutex<HashMap<u32, Sender<Report>>>>;
+/// Where each job's reports go. `None` once the agent has gone, so that no job waits for it.
+type Routes = Arc<Mutex<Option<HashMap<u32, Sender<Report>>>>>;
 
 /// The connection to one agent.
 pub(crate) struct Link {
@@ -33,7 +34,7 @@ pub(crate) struct Link {
 impl Link {
     /// Starts `command`, whose standard input and output lead to an agent, and awaits its greeting.
     pub fn open(mut command: Command) -> Result<Self, String> {
-        let routes = Routes::default();
+        let routes = Routes::new(Mutex::new(Some(HashMap::new())));
         let (started, start) = mpsc::channel();
         let (greeted, greeting) = mpsc::channel();
         let shared_routes = routes.clone();
@@ -49,12 +50,12 @@ impl Link {
                 if line == GREETING {
                     let _ = greeted.send(());
                 } else if let Ok((job, report)) = serde_json::from_str(&line)
-                    && let Some(route) = shared_routes.lock().unwrap().get(&job)
+                    && let Some(route) = shared_routes.lock().unwrap().as_ref().and_then(|routes| routes.get(&job))
                 {
                     let _ = route.send(report);
                 }
             }
-            shared_routes.lock().unwrap().clear();
+            shared_routes.lock().unwrap().take();
             let _ = child.wait();
         });
         let (pid, input) = start.recv().map_err(|_| "it could not be started")?;
@@ -109,7 +110,8 @@ impl Machine {
     /// The machine that the tests run on, cut off from any desktop session.
     pub fn host() -> Self {
         let mut agent = Command::new(paths::tool());
-        agent.arg("agent");
+        // foot prints a warning in its window if the locale is not UTF-8.
+        agent.arg("agent").env("LC_ALL", "C.UTF-8");
         for name in ["WAYLAND_DISPLAY", "WAYLAND_SOCKET", "DISPLAY", "XDG_CONFIG_HOME"] {
             agent.env_remove(name);
         }
@@ -159,7 +161,8 @@ impl Machine {
     fn start(&self, script: String) -> Process {
         let job = self.link.next_job.fetch_add(1, Ordering::Relaxed);
         let (route, reports) = mpsc::channel();
-        self.link.routes.lock().unwrap().insert(job, route);
+        let registered = self.link.routes.lock().unwrap().as_mut().map(|routes| routes.insert(job, route));
+        assert!(registered.is_some(), "cannot run `{script}`: the machine has stopped");
         let (folder, env) = (self.folder.clone(), self.env.clone());
         self.link.send(job, &Request::Spawn { script: script.clone(), folder, env });
         Process {
@@ -297,7 +300,9 @@ impl Drop for Process {
         if thread::panicking() && !self.log().is_empty() {
             eprintln!("--- log of `{}`\n{}", self.script, self.stderr);
         }
-        self.link.routes.lock().unwrap().remove(&self.job);
+        if let Some(routes) = self.link.routes.lock().unwrap().as_mut() {
+            routes.remove(&self.job);
+        }
         self.link.send(self.job, &Request::Release);
     }
 }

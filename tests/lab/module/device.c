@@ -6,12 +6,14 @@
 #include <linux/module.h>
 #include <linux/platform_device.h>
 
+#include <drm/drm_atomic.h>
 #include <drm/drm_atomic_helper.h>
 #include <drm/drm_drv.h>
 #include <drm/drm_file.h>
 #include <drm/drm_gem_framebuffer_helper.h>
 #include <drm/drm_gem_shmem_helper.h>
 #include <drm/drm_ioctl.h>
+#include <drm/drm_modeset_helper_vtables.h>
 #include <drm/drm_vblank.h>
 
 #include "lab.h"
@@ -52,6 +54,26 @@ static const struct drm_mode_config_funcs mode_config_funcs = {
 	.atomic_commit = drm_atomic_helper_commit,
 };
 
+/*
+ * The default tail warns if a vblank is 100 ms late, which it is when the host is busy. Waiting
+ * for the flip instead allows ten seconds.
+ */
+static void commit_tail(struct drm_atomic_state *state)
+{
+	struct drm_device *drm = state->dev;
+
+	drm_atomic_helper_commit_modeset_disables(drm, state);
+	drm_atomic_helper_commit_planes(drm, state, 0);
+	drm_atomic_helper_commit_modeset_enables(drm, state);
+	drm_atomic_helper_commit_hw_done(state);
+	drm_atomic_helper_wait_for_flip_done(drm, state);
+	drm_atomic_helper_cleanup_planes(drm, state);
+}
+
+static const struct drm_mode_config_helper_funcs mode_config_helpers = {
+	.atomic_commit_tail = commit_tail,
+};
+
 static int build_board(struct lab_device *lab)
 {
 	struct drm_device *drm = &lab->drm;
@@ -64,6 +86,7 @@ static int build_board(struct lab_device *lab)
 		return err;
 
 	drm->mode_config.funcs = &mode_config_funcs;
+	drm->mode_config.helper_private = &mode_config_helpers;
 	drm->mode_config.min_width = 1;
 	drm->mode_config.min_height = 1;
 	drm->mode_config.max_width = 4096;
