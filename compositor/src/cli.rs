@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use hwcd_config::board::Hdcp;
 
 /// A system compositor for embedded Linux boards and kiosks.
@@ -100,6 +100,9 @@ pub enum Command {
     /// Write the manual pages and shell completions under a `share` folder
     #[command(hide = true)]
     Generate { dir: PathBuf },
+    /// Play a protected test picture on each external output, and report what its link does
+    #[command(after_help = "Exit status: 0 pass, 1 error, 3 fail, 4 no HDCP, 5 Type 0 only, 6 nothing to test")]
+    HdcpTest(HdcpTest),
     /// Act on a virtual board's displays
     #[command(subcommand)]
     Sim(Sim),
@@ -109,12 +112,28 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Show a moving test picture; run it as `hwcd -- hwcctl demo`
+    /// Show an ordinary and a protected video; run it as `hwcd -- hwcctl demo`
     Demo {
         /// On a virtual board, stop after a few seconds and save each display's picture here
         #[arg(long, value_name = "DIR")]
         save: Option<PathBuf>,
     },
+}
+
+#[derive(Debug, Args)]
+pub struct HdcpTest {
+    /// Also write the report as JSON
+    #[arg(long, value_name = "FILE")]
+    pub json: Option<PathBuf>,
+    /// Also write the report as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
+    /// How long a link gets to authenticate
+    #[arg(long, value_name = "SECONDS", default_value_t = 8, value_parser = clap::value_parser!(u16).range(1..))]
+    pub timeout: u16,
+    /// Instead, play until interrupted, and log each drop and each recovery
+    #[arg(long, conflicts_with_all = ["json", "junit", "timeout"])]
+    pub watch: bool,
 }
 
 #[derive(Debug, Subcommand)]

@@ -3,9 +3,11 @@
 mod apps;
 mod bad_input;
 mod composition;
+mod hdcp_test;
 mod makefile;
 mod outputs;
 mod planes;
+mod protection;
 mod protection_random;
 mod running;
 mod shell;

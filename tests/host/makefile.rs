@@ -44,4 +44,9 @@ fn run_with_no_display_saves_a_picture_of_each_output_and_says_where() {
         let lit = picture.count(area, |pixel| pixel != [0; 3]);
         assert!(lit > (area.width * area.height / 4) as usize, "the demo is mostly black");
     }
+    // The protected video is in the right half.
+    let has_video =
+        |picture: &Picture| picture.at(picture.area().width * 3 / 4 + 8, picture.area().height * 2 / 5) != [0; 3];
+    let videos: Vec<_> = pictures.iter().map(|picture| (picture.area(), has_video(picture))).collect();
+    assert_eq!(videos, [(PANEL, true), (HDMI, false), (HDMI, true)]);
 }

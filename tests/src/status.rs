@@ -3,12 +3,13 @@
 
 use serde::Deserialize;
 
-use crate::Rect;
+use crate::{Hdcp, Rect};
 
 #[derive(Clone, Debug, Deserialize)]
 pub struct Status {
     pub backend: Backend,
     pub renderer: Renderer,
+    pub settled: bool,
     pub windows: Vec<Window>,
     pub outputs: Vec<Output>,
 }
@@ -39,6 +40,7 @@ pub struct Renderer {
 pub struct Window {
     pub app_id: String,
     pub title: String,
+    pub outputs: Vec<String>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -46,7 +48,9 @@ pub struct Output {
     pub name: String,
     pub connected: bool,
     pub internal: bool,
+    pub powered: bool,
     pub mode: Option<Mode>,
+    pub protection: Protection,
     pub target: Option<Target>,
     pub counters: Counters,
     /// Bottom first, as last presented.
@@ -58,6 +62,22 @@ impl Output {
     pub fn placement(&self) -> Vec<&str> {
         self.layers.iter().map(|layer| layer.plane.as_deref().unwrap_or("composed")).collect()
     }
+
+    /// Why a placeholder stands for a layer, if one does.
+    pub fn withheld(&self) -> Option<&str> {
+        self.layers.iter().find_map(|layer| layer.withheld.as_deref())
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Protection {
+    pub link: Option<Link>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Link {
+    pub state: String,
+    pub requested: Option<Hdcp>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -90,6 +110,8 @@ pub struct Counters {
     pub presented: u64,
     pub test_commits: u64,
     pub composed_pixels: u64,
+    pub protected_shown: u64,
+    pub protected_withheld: u64,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -99,6 +121,7 @@ pub struct Layer {
     pub format: Option<String>,
     pub plane: Option<String>,
     pub reason: Option<String>,
+    pub withheld: Option<String>,
 }
 
 #[derive(Debug, Deserialize)]

@@ -39,6 +39,11 @@ fn find_socket(name: Option<&str>) -> Result<PathBuf> {
     }
 }
 
+/// The Wayland socket of the daemon that [`Connection::send`] reaches.
+pub fn wayland_socket(name: Option<&str>) -> Result<PathBuf> {
+    Ok(find_socket(name)?.with_extension(""))
+}
+
 /// One request and its replies.
 pub struct Connection(BufReader<UnixStream>);
 

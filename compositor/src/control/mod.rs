@@ -8,7 +8,7 @@ mod commands;
 mod server;
 pub mod status;
 
-pub use client::{Connection, Picture};
+pub use client::{Connection, Picture, wayland_socket};
 use hwcd_config::board::Hdcp;
 use serde::{Deserialize, Serialize};
 pub(crate) use server::{Control, accept};

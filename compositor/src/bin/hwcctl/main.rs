@@ -2,10 +2,12 @@
 
 mod demo;
 mod generate;
+mod hdcp_test;
 mod metrics;
 mod pattern;
 mod player;
 mod text;
+mod wayland;
 
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -71,6 +73,7 @@ fn run(Hwcctl { socket, command }: Hwcctl) -> Result<()> {
         Command::Sim(Sim::Unplug { output }) => send(Request::SimUnplug { output })?.reply().map(drop),
         Command::Sim(Sim::Sink { output, file }) => send(Request::SimSink { output })?.picture()?.save_png(&file),
         Command::Probe { json } => print(&hwcd::probe::run(), json, text::probe),
+        Command::HdcpTest(options) => std::process::exit(hdcp_test::run(socket.as_deref(), &options)?.into()),
         Command::Demo { save } => demo::run(socket.as_deref(), save.as_deref()),
     }
 }

@@ -1,5 +1,7 @@
 //! The test picture: colour bars, a sweeping line and a frame counter.
 
+use font8x8::legacy::BASIC_LEGACY;
+
 /// XRGB8888 pixels whose rows are `stride` apart.
 pub struct Canvas<'a> {
     pub pixels: &'a mut [u32],
@@ -10,14 +12,26 @@ pub struct Canvas<'a> {
 
 const BARS: [u32; 7] = [0xc0c0c0, 0xc0c000, 0x00c0c0, 0x00c000, 0xc000c0, 0xc00000, 0x0000c0];
 
-/// Three by five cells each, row by row from the top bit down.
-const DIGITS: [u16; 10] = [0x7b6f, 0x2c97, 0x73e7, 0x73cf, 0x5bc9, 0x79cf, 0x79ef, 0x7249, 0x7bef, 0x7bcf];
+/// The side of a character, in dots.
+pub const GLYPH: usize = 8;
 
 impl Canvas<'_> {
     fn fill(&mut self, x: usize, y: usize, width: usize, height: usize, rgb: u32) {
         let columns = x.min(self.width)..(x + width).min(self.width);
         for row in self.pixels.chunks_mut(self.stride).take(self.height).skip(y).take(height) {
             row[columns.clone()].fill(0xff00_0000 | rgb);
+        }
+    }
+
+    /// One white line of ASCII, centred on `middle`, in dots of `dot` pixels.
+    pub fn write(&mut self, text: &str, middle: usize, top: usize, dot: usize) {
+        let left = middle.saturating_sub(text.len() * GLYPH * dot / 2);
+        for (place, glyph) in text.bytes().filter_map(|byte| BASIC_LEGACY.get(usize::from(byte))).enumerate() {
+            for (y, row) in glyph.iter().enumerate() {
+                for x in (0..GLYPH).filter(|x| row >> x & 1 == 1) {
+                    self.fill(left + (place * GLYPH + x) * dot, top + y * dot, dot, dot, 0xffffff);
+                }
+            }
         }
     }
 
@@ -29,19 +43,16 @@ impl Canvas<'_> {
         }
     }
 
-    pub fn draw_video(&mut self, frame: u64) {
+    pub fn draw_video(&mut self, label: &str, frame: u64) {
         let (width, height) = (self.width, self.height);
+        let band = height * 3 / 4;
         for (index, rgb) in BARS.into_iter().enumerate() {
-            self.fill(index * width / BARS.len(), 0, width.div_ceil(BARS.len()), height, rgb);
+            self.fill(index * width / BARS.len(), 0, width.div_ceil(BARS.len()), band, rgb);
         }
-        let (cell, band) = ((height / 28).max(1), height * 3 / 4);
         self.fill(0, band, width, height, 0x202020);
-        self.fill((frame * 4 % width as u64) as usize, 0, cell / 3 + 1, band, 0xffffff);
-        let left = width.saturating_sub(23 * cell) / 2;
-        for (place, digit) in format!("{:06}", frame % 1_000_000).bytes().enumerate() {
-            for bit in (0..15).filter(|bit| DIGITS[usize::from(digit - b'0')] >> (14 - bit) & 1 == 1) {
-                self.fill(left + (place * 4 + bit % 3) * cell, band + (1 + bit / 3) * cell, cell, cell, 0xffffff);
-            }
-        }
+        let dot = (width / (GLYPH * 22)).min((height - band) / GLYPH).max(1);
+        self.fill((frame * 4 % width as u64) as usize, 0, dot, band, 0xffffff);
+        let top = (band + height).saturating_sub(GLYPH * dot) / 2;
+        self.write(&format!("{label} {:06}", frame % 1_000_000), width / 2, top, dot);
     }
 }
