@@ -4,6 +4,7 @@
 mod planes_buffers;
 mod planes_device;
 mod planes_outputs;
+mod planes_protection;
 mod planes_scanout;
 mod virtio_console;
 mod virtio_display;

@@ -115,3 +115,50 @@ int lab_blend(const struct lab_output *output, u8 *rgb)
 		err = blend_layer(&output->layers[i], rgb, output->port->mode.hdisplay);
 	return err;
 }
+
+/* Tests draw Type 0 content in red and Type 1 content in green, and all else with equal parts. */
+static enum lab_level mark_of(int red, int green)
+{
+	return red == green ? LAB_PLAIN : red > green ? LAB_TYPE0 : LAB_TYPE1;
+}
+
+static void count_row(const struct lab_layer *layer, const struct iosys_map *data, int y, u64 *marked)
+{
+	u32 format = layer->fb->format->format;
+	int x, end = DIV_ROUND_UP(layer->src.x2, 1 << 16);
+	const u32 *row = data[0].vaddr + y * layer->fb->pitches[0];
+	bool xrgb = format == DRM_FORMAT_XRGB8888 || format == DRM_FORMAT_ARGB8888;
+
+	for (x = layer->src.x1 >> 16; x < end; x++) {
+		struct colour c;
+
+		/* Under emulation, sampling every pixel would take many frames. */
+		if (xrgb && !(row[x] & 0xffff00))
+			continue;
+		c = sample(layer, data, x, y);
+		marked[mark_of(c.r, c.g)]++;
+	}
+}
+
+/*
+ * Adds the marked pixels of every committed plane to @marked, by level, even those that another
+ * plane covers. The caller holds the output's lock.
+ */
+int lab_count_marked(const struct lab_output *output, u64 *marked)
+{
+	struct iosys_map map[DRM_FORMAT_MAX_PLANES], data[DRM_FORMAT_MAX_PLANES];
+	const struct lab_layer *layer;
+	int y, err;
+
+	for (layer = output->layers; layer < output->layers + output->layer_count; layer++) {
+		err = drm_gem_fb_vmap(layer->fb, map, data);
+		if (err)
+			return err;
+		for (y = layer->src.y1 >> 16; y < DIV_ROUND_UP(layer->src.y2, 1 << 16); y++) {
+			count_row(layer, data, y, marked);
+			cond_resched();
+		}
+		drm_gem_fb_vunmap(layer->fb, map);
+	}
+	return 0;
+}

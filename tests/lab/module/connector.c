@@ -30,11 +30,13 @@ static const struct drm_connector_funcs connector_funcs = {
 
 static const struct drm_connector_helper_funcs connector_helpers = {
 	.get_modes = get_modes,
+	.atomic_check = lab_hdcp_check,
 };
 
 void lab_connector_plug(struct lab_output *output, bool connected)
 {
 	WRITE_ONCE(output->connected, connected);
+	lab_hdcp_lose(output);
 	drm_connector_helper_hpd_irq_event(&output->connector);
 }
 
@@ -51,8 +53,12 @@ int lab_connector_init(struct drm_device *drm, struct lab_output *output)
 
 	output->encoder.possible_crtcs = drm_crtc_mask(&output->crtc);
 	output->connected = true;
-	if (port->pluggable)
+	if (port->pluggable) {
 		output->connector.polled = DRM_CONNECTOR_POLL_HPD;
+		err = lab_hdcp_init(output);
+		if (err)
+			return err;
+	}
 	drm_connector_helper_add(&output->connector, &connector_helpers);
 	return drm_connector_attach_encoder(&output->connector, &output->encoder);
 }

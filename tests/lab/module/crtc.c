@@ -69,6 +69,26 @@ static void record_layers(struct lab_output *output, const struct drm_crtc_state
 	}
 }
 
+static int atomic_check(struct drm_crtc *crtc, struct drm_atomic_state *state)
+{
+	bool modeset = drm_atomic_crtc_needs_modeset(drm_atomic_get_new_crtc_state(state, crtc));
+
+	return READ_ONCE(output_of(crtc)->refuse_flips) && !modeset ? -EINVAL : 0;
+}
+
+static void arm_event(struct drm_crtc *crtc, struct drm_crtc_state *new)
+{
+	if (!new->event)
+		return;
+	spin_lock_irq(&crtc->dev->event_lock);
+	if (drm_crtc_vblank_get(crtc) == 0)
+		drm_crtc_arm_vblank_event(crtc, new->event);
+	else
+		drm_crtc_send_vblank_event(crtc, new->event);
+	new->event = NULL;
+	spin_unlock_irq(&crtc->dev->event_lock);
+}
+
 static void atomic_flush(struct drm_crtc *crtc, struct drm_atomic_state *state)
 {
 	struct drm_crtc_state *new = drm_atomic_get_new_crtc_state(state, crtc);
@@ -80,17 +100,11 @@ static void atomic_flush(struct drm_crtc *crtc, struct drm_atomic_state *state)
 	forget_layers(output);
 	if (new->active)
 		record_layers(output, new);
+	/* The tap comes after this, so that the time it takes does not delay the flip. */
+	arm_event(crtc, new);
+	if (output->port->pluggable)
+		lab_hdcp_commit(output, state, atomic64_read(&output->vblanks));
 	mutex_unlock(&output->lock);
-
-	if (!new->event)
-		return;
-	spin_lock_irq(&crtc->dev->event_lock);
-	if (drm_crtc_vblank_get(crtc) == 0)
-		drm_crtc_arm_vblank_event(crtc, new->event);
-	else
-		drm_crtc_send_vblank_event(crtc, new->event);
-	new->event = NULL;
-	spin_unlock_irq(&crtc->dev->event_lock);
 }
 
 static void atomic_enable(struct drm_crtc *crtc, struct drm_atomic_state *state)
@@ -125,6 +139,7 @@ static const struct drm_crtc_funcs crtc_funcs = {
 
 static const struct drm_crtc_helper_funcs crtc_helpers = {
 	.mode_valid = mode_valid,
+	.atomic_check = atomic_check,
 	.atomic_flush = atomic_flush,
 	.atomic_enable = atomic_enable,
 	.atomic_disable = atomic_disable,

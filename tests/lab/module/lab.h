@@ -10,6 +10,7 @@
 #include <linux/hrtimer.h>
 #include <linux/mutex.h>
 #include <linux/wait.h>
+#include <linux/workqueue.h>
 
 #include <drm/drm_connector.h>
 #include <drm/drm_crtc.h>
@@ -42,6 +43,25 @@ struct lab_port {
 	struct drm_display_mode mode;
 };
 
+/* What content needs, or what one end of a link can do. */
+enum lab_level { LAB_PLAIN, LAB_TYPE0, LAB_TYPE1, LAB_LEVELS };
+
+/* A pluggable port's link. */
+struct lab_hdcp {
+	enum lab_level driver, sink, asked, encrypted;
+	unsigned int delay_ms;
+	struct delayed_work authentication;
+	u64 authentications;
+
+	bool tapped;
+	u64 marked[LAB_LEVELS]; /* pixels in the last commit */
+	u64 leaked_commits, leaked_pixels;
+
+	bool lost; /* the link has dropped under marked pixels, which are still committed */
+	s64 lost_at;
+	u64 commits_to_hide, vblanks_to_hide;
+};
+
 /* A CRTC wired to one connector. */
 struct lab_output {
 	const struct lab_port *port;
@@ -49,6 +69,7 @@ struct lab_output {
 	struct drm_encoder encoder;
 	struct drm_connector connector;
 	bool connected;
+	bool refuse_flips;
 
 	struct hrtimer vblank_timer;
 	ktime_t vblank_period;
@@ -60,6 +81,7 @@ struct lab_output {
 	u64 commits;
 	unsigned int layer_count;
 	struct lab_layer layers[LAB_MAX_LAYERS]; /* bottom first */
+	struct lab_hdcp hdcp;
 };
 
 struct lab_device {
@@ -73,6 +95,12 @@ int lab_crtc_init(struct drm_device *drm, struct lab_output *output, unsigned in
 int lab_connector_init(struct drm_device *drm, struct lab_output *output);
 void lab_connector_plug(struct lab_output *output, bool connected);
 int lab_blend(const struct lab_output *output, u8 *rgb);
+int lab_count_marked(const struct lab_output *output, u64 *marked);
+int lab_hdcp_init(struct lab_output *output);
+int lab_hdcp_check(struct drm_connector *connector, struct drm_atomic_state *state);
+void lab_hdcp_commit(struct lab_output *output, struct drm_atomic_state *state, s64 vblank);
+void lab_hdcp_lose(struct lab_output *output);
+void lab_hdcp_report_init(struct lab_output *output, struct dentry *dir);
 void lab_report_init(struct lab_output *output, struct dentry *root);
 
 #endif

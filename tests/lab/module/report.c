@@ -5,7 +5,9 @@
  *   state         read: counters and the committed planes, as one line of JSON
  *   picture       read: what the sink shows, as a binary PPM
  *   wait_vblanks  write N: returns after N more vblanks
+ *   refuse_flips  write 0 or 1: whether commits other than mode sets fail
  *   connected     write 0 or 1: pulls or plugs the cable (pluggable ports only)
+ *   hdcp*         the link of a pluggable port: see hdcp.c
  */
 
 #include <linux/debugfs.h>
@@ -121,6 +123,9 @@ void lab_report_init(struct lab_output *output, struct dentry *root)
 	debugfs_create_file("state", 0444, dir, output, &state_fops);
 	debugfs_create_file("picture", 0444, dir, output, &picture_fops);
 	debugfs_create_file_unsafe("wait_vblanks", 0200, dir, output, &wait_vblanks_fops);
-	if (output->port->pluggable)
+	debugfs_create_bool("refuse_flips", 0200, dir, &output->refuse_flips);
+	if (output->port->pluggable) {
 		debugfs_create_file_unsafe("connected", 0200, dir, output, &connected_fops);
+		lab_hdcp_report_init(output, dir);
+	}
 }

@@ -3,12 +3,14 @@
 //! [`VirtioLab::enter`] and [`PlanesLab::enter`] each give a test the machine to itself. One machine
 //! runs at a time, and tests of the same board share a boot.
 
+mod hdcp;
 mod planes;
 mod qmp;
 mod turns;
 mod virtio;
 mod vm;
 
+pub use hdcp::{HdcpLink, LinkState};
 pub use planes::{CommittedPlane, PlanesLab, Port, PortState};
 pub use virtio::{Touchscreen, VirtioLab};
 

@@ -86,6 +86,11 @@ impl Port<'_> {
         self.machine.run(&format!("echo {} >{}", u8::from(connected), self.file("connected")));
     }
 
+    /// Makes every commit but a mode set fail.
+    pub fn refuse_flips(&self, refuse: bool) {
+        self.machine.run(&format!("echo {} >{}", u8::from(refuse), self.file("refuse_flips")));
+    }
+
     fn file(&self, name: &str) -> String {
         format!("/sys/kernel/debug/hwcd_lab/{}/{name}", self.name)
     }

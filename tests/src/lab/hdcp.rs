@@ -1,0 +1,104 @@
+//! HDCP on the test module's HDMI port, and the tap that counts what crosses it unprotected.
+
+use serde::Deserialize;
+
+use super::PlanesLab;
+use crate::{Hdcp, Hwcd, Machine};
+
+const FOLDER: &str = "/sys/kernel/debug/hwcd_lab/HDMI-A-1";
+const DELAY_MS: u32 = 30;
+const AN_HOUR_MS: u32 = 3_600_000;
+
+/// While this exists, the module looks at every pixel that is committed to HDMI.
+pub struct HdcpLink<'a>(&'a Machine);
+
+#[derive(Debug, Deserialize)]
+pub struct LinkState {
+    pub asked: Hdcp,
+    pub encrypted: Hdcp,
+    pub authentications: u64,
+    pub type0_pixels: u64,
+    pub type1_pixels: u64,
+    /// Commits that sent marked pixels which the link did not protect, or ended encryption under them.
+    pub leaked_commits: u64,
+    pub leaked_pixels: u64,
+    /// From the last link loss to the first commit without marked pixels, that one included.
+    pub commits_to_hide: u64,
+    /// From the last link loss to the vblank that showed that commit, that one included.
+    pub vblanks_to_hide: u64,
+}
+
+impl LinkState {
+    /// The most that any committed pixel needs.
+    pub fn carries(&self) -> Hdcp {
+        match (self.type0_pixels, self.type1_pixels) {
+            (0, 0) => Hdcp::None,
+            (_, 0) => Hdcp::Type0,
+            _ => Hdcp::Type1,
+        }
+    }
+}
+
+impl<'a> HdcpLink<'a> {
+    /// Gives the port a driver with HDCP up to `driver`, and a sink with none. Start hwcd afterwards.
+    pub fn tap(lab: &'a PlanesLab, driver: Hdcp) -> Self {
+        let link = Self(lab.machine());
+        link.write(&[("driver", driver as u32), ("sink", 0), ("delay_ms", DELAY_MS), ("tap", 1)]);
+        link
+    }
+
+    fn write(&self, values: &[(&str, u32)]) {
+        let writes: Vec<_> = values.iter().map(|(name, value)| format!("echo {value} >{FOLDER}/hdcp_{name}")).collect();
+        self.0.run(&writes.join(" && "));
+    }
+
+    /// Stops looking at pixels, for clients that do not keep to the marked colours.
+    pub fn untap(&self) {
+        self.write(&[("tap", 0)]);
+    }
+
+    /// Drops the link for good, and waits until the content is hidden. No other process runs in
+    /// the guest around the drop, so the figures are hwcd's own.
+    pub fn lose_and_listen(&self, hwcd: &Hwcd) -> LinkState {
+        let rest = format!("echo 8 >{FOLDER}/wait_vblanks");
+        self.0.run(&format!("{rest} && echo 0 >{FOLDER}/hdcp_sink && {rest}"));
+        self.until(hwcd, |link| link.carries() == Hdcp::None)
+    }
+
+    /// Sets what the sink can do. The link drops, with no hotplug event.
+    pub fn set_sink(&self, sink: Hdcp) {
+        self.write(&[("sink", sink as u32)]);
+    }
+
+    /// Keeps each authentication from ending, until [`finish_authentication`](Self::finish_authentication).
+    pub fn hold_authentication(&self) {
+        self.write(&[("delay_ms", AN_HOUR_MS)]);
+    }
+
+    pub fn finish_authentication(&self) {
+        self.write(&[("delay_ms", DELAY_MS)]);
+    }
+
+    pub fn state(&self) -> LinkState {
+        serde_json::from_str(&self.0.run(&format!("read -r state <{FOLDER}/hdcp; echo \"$state\""))).unwrap()
+    }
+
+    /// Waits for a state that passes `test`. It fails at once if anything has leaked.
+    #[track_caller]
+    pub fn until(&self, hwcd: &Hwcd, test: impl Fn(&LinkState) -> bool) -> LinkState {
+        let state = hwcd.until(|| match self.state() {
+            state if state.leaked_commits > 0 || test(&state) => Ok(state),
+            state => Err(format!("the link is not as expected: {state:?}")),
+        });
+        assert_eq!(state.leaked_commits, 0, "protected pixels have leaked: {state:?}");
+        state
+    }
+}
+
+impl Drop for HdcpLink<'_> {
+    fn drop(&mut self) {
+        if !std::thread::panicking() {
+            self.write(&[("tap", 0), ("sink", 0), ("driver", Hdcp::Type1 as u32)]);
+        }
+    }
+}
