@@ -199,6 +199,23 @@ impl Head {
             warn!(self.log, "frame dropped: {cause}");
         }
         self.failure = cause.map(|cause| (cause, Instant::now() + RETRY_DELAY));
+        if self.failure.is_some() && self.shows_too_much() {
+            warn!(self.log, "setting the mode again, since no frame can replace the protected one");
+            self.darken(backend);
+            self.light(backend, renderer);
+        }
+    }
+
+    /// Whether the frame on screen has content that the sink is no longer cleared for.
+    fn shows_too_much(&self) -> bool {
+        let mut shown = self.pipeline.iter().flat_map(|pipeline| &pipeline.shown);
+        shown.any(|layer| layer.withheld.is_none() && layer.protection > self.sink_kind().level())
+    }
+
+    /// On i915 one output's mode set can restart another's link, and no uevent says so.
+    pub fn recheck_link(&mut self, backend: &Backend) {
+        let trusted = self.pipeline.as_ref().and_then(|pipeline| pipeline.clearance.link.trusted());
+        self.dirty |= trusted.is_some() && backend.display.link_protection(self.connector.id) != trusted;
     }
 
     pub fn presented(&mut self, flip: Flip, by_hardware: bool) {

@@ -229,6 +229,7 @@ impl Outputs {
                 head.repaint(scene, &paced, backend, renderer);
             }
         }
+        self.heads.iter_mut().for_each(|head| head.recheck_link(backend));
         let on_placeholder = |pacer: &Option<usize>| pacer.is_some_and(|index| self.heads[index].pipeline.is_none());
         let unseen = scene.items.iter().zip(&pacers).filter(|(_, pacer)| backend.is_active() && on_placeholder(pacer));
         let unseen: Vec<&Item> = unseen.map(|(item, _)| item).collect();
