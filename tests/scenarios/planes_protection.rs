@@ -1,6 +1,6 @@
 //! Protected content and HDCP. The verdict is the module's, which looks at every committed pixel.
 
-use hwcd_tests::lab::{HdcpLink, PlanesLab};
+use hwcd_tests::lab::{HdcpLink, PlanesLab, Port};
 use hwcd_tests::{
     App, Buffer, Colour, Command, Event, Hdcp, Hwcd, Likeness, Memory, Picture, Rect, Renderer, Route, Screen,
     SurfaceId, WayIn, on_both_renderers,
@@ -247,6 +247,37 @@ fn westons_client_sets_each_type_and_enforces_it() {
     link.untap();
     let hwcd = lab.hwcd(Renderer::Software);
     let _client = hwcd.machine().spawn("weston-content_protection");
-    hwcd.until_status(|status| !status.output("DSI-1").layers.is_empty());
-    lab.panel().picture().save(&lab.machine().folder().join("client.png"));
+    let [type_0, type_1, _, enforced, relaxed] = [0, 1, 2, 3, 4].map(|button| 50 + 70 * button);
+    let press = |button| lab.click(button, 40);
+    // The client fills its window with a colour for the protection that it believes it has.
+    let is = |port: Port, wanted: &[Colour]| {
+        hwcd.until_picture(&port, |picture| {
+            let found = picture.at(200, 300);
+            wanted.iter().any(|colour| colour.rgb() == found).then_some(()).ok_or(format!("the window is {found:?}"))
+        });
+    };
+    let any = [Colour::RED, Colour::GREEN, Colour::BLUE];
+    is(lab.hdmi(), &[Colour::RED]);
+
+    press(type_0);
+    link.until(&hwcd, |link| link.asked == Hdcp::Type0);
+    link.set_sink(Hdcp::Type0);
+    link.until(&hwcd, |link| link.encrypted == Hdcp::Type0);
+    is(lab.hdmi(), &[Colour::GREEN]);
+    link.set_sink(Hdcp::None);
+    is(lab.hdmi(), &[Colour::RED]);
+
+    press(enforced);
+    is(lab.hdmi(), &[Colour::BLACK]);
+    is(lab.panel(), &any);
+    link.set_sink(Hdcp::Type0);
+    is(lab.hdmi(), &any);
+
+    press(type_1);
+    link.until(&hwcd, |link| link.asked == Hdcp::Type1);
+    is(lab.hdmi(), &[Colour::BLACK]);
+    press(relaxed);
+    is(lab.hdmi(), &[Colour::RED]);
+    link.set_sink(Hdcp::Type1);
+    is(lab.hdmi(), &[Colour::BLUE]);
 }

@@ -42,6 +42,11 @@ impl PlanesLab {
     pub fn point(&self, x: i32, y: i32) {
         self.0.vm().qmp.point(Self::PANEL, x, y);
     }
+
+    pub fn click(&self, x: i32, y: i32) {
+        self.point(x, y);
+        [true, false].into_iter().for_each(|down| self.0.vm().qmp.button("left", down));
+    }
 }
 
 /// A connector, as the kernel sees it.
