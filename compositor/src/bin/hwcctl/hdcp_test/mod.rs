@@ -87,9 +87,15 @@ impl Bench<'_> {
     }
 
     /// Waits for the loaded content to appear, and sees that it stays. `unreached` is the outcome
-    /// if it never does.
-    fn check(&mut self, name: &'static str, kind: Option<HdcpType>, unreached: Outcome) -> Result<Check> {
-        let (start, before) = (Instant::now(), self.look()?);
+    /// if it never does. `restarted` is when the link was made to start again, if it was.
+    fn check(
+        &mut self,
+        name: &'static str,
+        kind: Option<HdcpType>,
+        unreached: Outcome,
+        restarted: Option<Instant>,
+    ) -> Result<Check> {
+        let (start, before) = (restarted.unwrap_or_else(Instant::now), self.look()?);
         let hopeless = |output: &OutputStatus| {
             let unsupported = output.protection.supported.as_deref() < kind.map(hdcp_name);
             unsupported && output.counters.presented >= before.counters.presented + HOLD_FRAMES
@@ -118,7 +124,7 @@ impl Bench<'_> {
             false if last.0 > first.0 => (Outcome::Fail, "frames were shown, but the link did not stay up"),
             false => (unreached, why.unwrap_or("the picture did not appear on this output")),
         };
-        let was_up = before.protection.cleared_for.as_deref() >= kind.map(hdcp_name);
+        let was_up = restarted.is_none() && before.protection.cleared_for.as_deref() >= kind.map(hdcp_name);
         Ok(Check {
             name,
             outcome,
@@ -140,7 +146,7 @@ impl Bench<'_> {
         ] {
             self.load(kind)?;
             let unreached = if unreached == Outcome::Type0Only && best.is_none() { Outcome::NoHdcp } else { unreached };
-            let check = self.check(name, kind, unreached)?;
+            let check = self.check(name, kind, unreached, None)?;
             best = if check.outcome == Outcome::Pass { kind } else { best };
             checks.push(check);
         }
@@ -150,10 +156,12 @@ impl Bench<'_> {
         // The content must be on the link when it is disturbed.
         self.load(best)?;
         self.play(self.timeout, |output| shows(output, best))?;
+        let now = Some(Instant::now());
         self.order(Request::Modeset { output: self.name.to_owned() })?;
-        checks.push(self.check("modeset", best, Outcome::Fail)?);
+        checks.push(self.check("modeset", best, Outcome::Fail, now)?);
+        let now = Some(Instant::now());
         self.cycle_power()?;
-        checks.push(self.check("power-cycle", best, Outcome::Fail)?);
+        checks.push(self.check("power-cycle", best, Outcome::Fail, now)?);
         Ok(checks)
     }
 }
