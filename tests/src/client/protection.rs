@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::io::{IoSlice, IoSliceMut};
 use std::os::fd::{AsFd, AsRawFd, FromRawFd, OwnedFd, RawFd};
 use std::os::unix::net::UnixDatagram;
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use drm::buffer::DrmFourcc;
@@ -42,8 +43,9 @@ bindings!(native, "../egl-ext/protocols/hwcd-native-buffer-v1.xml");
 bindings!(tbm, "../egl-ext/protocols/wayland-tbm.xml");
 bindings!(content, "../compositor/protocols/weston-content-protection.xml");
 
-/// In the clients' working folder.
-const HANDOVER_SOCKET: &str = "handover";
+fn handover_socket() -> Result<PathBuf> {
+    Ok(PathBuf::from(std::env::var("XDG_RUNTIME_DIR")?).join("handover"))
+}
 
 pub(super) struct Protection {
     connection: Connection,
@@ -83,14 +85,14 @@ impl Protection {
     }
 
     pub fn listen(&mut self) -> Result<()> {
-        let _ = std::fs::remove_file(HANDOVER_SOCKET);
-        self.inbox = Some(UnixDatagram::bind(HANDOVER_SOCKET)?);
+        let _ = std::fs::remove_file(handover_socket()?);
+        self.inbox = Some(UnixDatagram::bind(handover_socket()?)?);
         Ok(())
     }
 
     pub fn hand_over(pixels: &Pixels) -> Result<()> {
         let socket = UnixDatagram::unbound()?;
-        socket.connect(HANDOVER_SOCKET)?;
+        socket.connect(handover_socket()?)?;
         let (stride, fds) = (pixels.stride.to_ne_bytes(), [pixels.fd.as_raw_fd()]);
         let rights = [ControlMessage::ScmRights(&fds)];
         sendmsg::<()>(socket.as_raw_fd(), &[IoSlice::new(&stride)], &rights, MsgFlags::empty(), None)?;

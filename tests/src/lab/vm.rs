@@ -68,12 +68,19 @@ fn qemu(board: Board, source: &Path, images: &Path, console: &Path, monitor: &Pa
         format!("local,mount_tag={tag},path={path},security_model=none,multidevs=remap")
     };
 
+    // Counting instructions makes the guest's time, at one a nanosecond, independent of the host's load.
+    let processor = match std::env::var_os("HWCD_LAB_ICOUNT") {
+        Some(_) => "-accel tcg -smp 1 -icount shift=0,sleep=off",
+        None => "-accel tcg,thread=multi -smp 2",
+    };
+
     // The machine outlives the test that booted it, so it is tied to the process instead.
     let mut qemu = Command::new("setpriv");
     qemu.args(["--pdeathsig", "KILL", "qemu-system-x86_64"])
         .args(["-nodefaults", "-no-reboot", "-display", "none", "-nic", "none"])
         .args(["-machine", "q35,i8042=off,sata=off,smbus=off,vmport=off"])
-        .args(["-accel", "tcg,thread=multi", "-cpu", "Nehalem", "-smp", "2", "-m", "1536"])
+        .args(processor.split(' '))
+        .args(["-cpu", "Nehalem", "-m", "1536"])
         .arg("-kernel")
         .arg(images.join("kernel/vmlinuz"))
         .arg("-initrd")
