@@ -60,6 +60,8 @@ pub fn spawn(command: &[OsString], environment: &BTreeMap<String, String>, socke
             // The event loop blocks the signals that it reads, and a child inherits that.
             SigSet::empty().thread_set_mask()?;
             crate::process::restore_descriptor_limit()?;
+            // A daemon that is killed cannot stop its apps, and some spin once it is gone.
+            nix::sys::prctl::set_pdeathsig(nix::sys::signal::Signal::SIGKILL)?;
             Ok(setsid().map(drop)?)
         });
     }
