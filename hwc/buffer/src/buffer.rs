@@ -9,6 +9,9 @@ use crate::{Access, Format, Memory, Modifier, Pixels, YuvColor};
 /// The longest side of a buffer, in pixels.
 pub const MAX_SIDE: u32 = 16_384;
 
+/// Offsets within a buffer fit 32 bits, signed or not. The largest image needs half of this.
+const MAX_BYTES: usize = i32::MAX as usize;
+
 /// DRM's limit, which modifiers with metadata planes reach.
 const MAX_PLANES: usize = 4;
 
@@ -77,7 +80,7 @@ pub enum BufferError {
     PlaneCount { format: Format, needed: usize, given: usize },
     #[error("plane {plane} has a stride of {stride} bytes, but its rows need {needed}")]
     Stride { plane: usize, stride: u32, needed: u64 },
-    #[error("plane {plane} ends at byte {end}, but its memory has {size}")]
+    #[error("plane {plane} ends at byte {end}, but only {size} bytes of its memory can be used")]
     OutOfBounds { plane: usize, end: u64, size: usize },
 }
 
@@ -109,7 +112,7 @@ impl Buffer {
                 Some(layout) => u64::from(plane.stride) * (layout.rows - 1) + layout.row_bytes,
                 None => 1,
             };
-            let (end, size) = (u64::from(plane.offset) + len, plane.memory.size());
+            let (end, size) = (u64::from(plane.offset) + len, plane.memory.size().min(MAX_BYTES));
             if end > size as u64 {
                 return Err(BufferError::OutOfBounds { plane: index, end, size });
             }
