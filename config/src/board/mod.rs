@@ -1,15 +1,23 @@
 //! Board profiles: the connectors and planes of a virtual display controller.
 
+mod drm_info;
+
 use std::path::Path;
 
 use serde::Deserialize;
 
 use crate::choice::choice;
 use crate::file::{self, FileError, Problem};
-use crate::{ModeSpec, Version};
+use crate::{ModeSpec, Rotation, Version};
+
+macro_rules! built_in {
+    ($($name:literal),+) => {
+        &[$(($name, include_str!(concat!("../../boards/", $name, ".toml")))),+]
+    };
+}
 
 const BUILT_IN: &[(&str, &str)] =
-    &[("reference", include_str!("../boards/reference.toml")), ("basic", include_str!("../boards/basic.toml"))];
+    built_in!("reference", "basic", "rpi4", "rk3399", "rk3588", "imx8mp", "am62", "kaby-lake");
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
@@ -21,10 +29,22 @@ pub struct Board {
     /// The side of the square buffer that cursor planes take.
     #[serde(default = "default_cursor_size")]
     pub cursor_size: u16,
+    #[serde(default)]
+    pub limits: Limits,
     #[serde(rename = "connector")]
     pub connectors: Vec<Connector>,
     #[serde(rename = "plane")]
     pub planes: Vec<Plane>,
+}
+
+/// What all outputs together may ask of the controller.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Limits {
+    /// Mebibytes a second that the planes may read.
+    pub bandwidth_mib: Option<u32>,
+    /// Planes that may scale at once.
+    pub scalers: Option<u32>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -80,6 +100,9 @@ pub struct Plane {
     pub connectors: Vec<String>,
     /// DRM fourcc codes, such as "XR24". All are linear.
     pub formats: Vec<String>,
+    /// How many such planes there are.
+    #[serde(default = "one")]
+    pub count: u8,
     /// The lowest and the highest place that it can take in the stack.
     pub zpos: [u32; 2],
     /// The least and the greatest ratio of size on screen to size in the buffer.
@@ -88,6 +111,9 @@ pub struct Plane {
     /// Whether it can fade a whole layer.
     #[serde(default)]
     pub alpha: bool,
+    /// The degrees by which it can turn a buffer.
+    #[serde(default)]
+    pub rotations: Vec<Rotation>,
     /// Whether it must cover the screen, as many primary planes must.
     #[serde(default)]
     pub full_screen: bool,
@@ -99,6 +125,10 @@ fn default_cursor_size() -> u16 {
 
 fn default_authentication_ms() -> u16 {
     200
+}
+
+fn one() -> u8 {
+    1
 }
 
 fn yes() -> bool {
@@ -127,8 +157,10 @@ impl Board {
         BUILT_IN.iter().map(|(name, _)| *name)
     }
 
+    /// Reads a profile, or the output of `drm_info -j`.
     pub fn parse(text: &str) -> Result<Board, Problem> {
-        let board: Board = file::parse_toml(text)?;
+        let board: Board =
+            if text.trim_start().starts_with('{') { drm_info::parse(text) } else { file::parse_toml(text) }?;
         board.check().map_err(Problem::general)?;
         Ok(board)
     }
@@ -141,7 +173,8 @@ impl Board {
             if modes.is_empty() {
                 return Err(format!("{name} has no mode"));
             }
-            let serves = |plane: &Plane| plane.kind == PlaneKind::Primary && plane.connectors.contains(name);
+            let serves =
+                |plane: &Plane| plane.kind == PlaneKind::Primary && plane.count > 0 && plane.connectors.contains(name);
             if !self.planes.iter().any(serves) {
                 return Err(format!("{name} has no primary plane"));
             }
@@ -175,7 +208,7 @@ mod tests {
 
     #[test]
     fn a_faulty_profile_is_refused_with_its_cause() {
-        let basic = include_str!("../boards/basic.toml");
+        let basic = include_str!("../../boards/basic.toml");
         for (right, wrong, cause) in [
             ("version = 1", "version = 99", "basic:2: version: 99"),
             ("\"primary\"", "\"overlay\"", "HDMI-A-1 has no primary plane"),
