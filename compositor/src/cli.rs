@@ -83,6 +83,12 @@ pub enum Command {
         #[arg(long)]
         follow: bool,
     },
+    /// Say for each layer which plane it has, or why none and what its client could change
+    Explain {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
     /// Save an output's picture, without protected content
     Screenshot {
         /// The output to capture [default: the first]

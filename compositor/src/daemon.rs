@@ -1,7 +1,7 @@
 //! Start-up, the event loop and shutdown.
 
 use std::io::Write;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use calloop::EventLoop;
@@ -22,6 +22,8 @@ use crate::sockets::{ADMIN_SUFFIX, Audience, CONTROL_SUFFIX, Sockets};
 use crate::state::{Loop, State};
 use crate::supervisor::{Apps, GRACE};
 use crate::{control, process, render, systemd};
+
+const FIRST_WINDOW_WAIT: Duration = Duration::from_millis(100);
 
 /// Runs the compositor until its app ends or a signal stops it. Returns the exit status.
 pub fn run(options: &Hwcd, log: &Logger) -> Result<u8> {
@@ -45,6 +47,9 @@ pub fn run(options: &Hwcd, log: &Logger) -> Result<u8> {
     sockets.listen(&handle, CONTROL_SUFFIX, Audience::Owner, control::accept)?;
     let mut state = new_state(options, settings, sockets.name(), &handle, log)?;
     state.apps.start_main(&options.app)?;
+    if !state.apps.is_empty() {
+        state.outputs.repaint_at(Instant::now() + FIRST_WINDOW_WAIT);
+    }
     systemd::notify_ready();
     info!(log, "ready"; "socket" => sockets.name());
 
@@ -112,6 +117,7 @@ fn new_state(options: &Hwcd, settings: Settings, socket: &str, event_loop: &Loop
         idle: Idle::default(),
         control: Control::default(),
         exit: None,
+        awaits_first_window: true,
         renderer_choice: options.renderer,
         #[cfg(feature = "desktop")]
         desktop: None,

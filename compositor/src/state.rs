@@ -46,6 +46,8 @@ pub struct State {
     pub apps: Apps,
     pub backdrop: Backdrop,
     pub idle: Idle,
+    /// The first frame is held back a little for it, so that a quick app comes with no black flash.
+    pub awaits_first_window: bool,
     pub control: Control,
     /// Set to end the event loop, with an exit status or an error.
     pub exit: Option<Result<u8>>,
@@ -102,6 +104,9 @@ impl State {
         if self.shell.take_change() {
             self.refocus();
             self.outputs.mark_dirty();
+            if self.shell.focused().is_some() && std::mem::take(&mut self.awaits_first_window) {
+                self.outputs.repaint_at(now);
+            }
         }
         if self.outputs.deadline(now).is_some_and(|deadline| deadline <= now) {
             self.repaint(now);
@@ -109,7 +114,7 @@ impl State {
         self.update_followers();
         let _ = self.wayland.flush_clients();
         [
-            self.outputs.deadline(now),
+            self.outputs.deadline(Instant::now()),
             self.apps.deadline(),
             self.idle_deadline(),
             self.backend.deadline(),

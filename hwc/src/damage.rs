@@ -94,7 +94,9 @@ pub(crate) fn difference(before: &[Seen], layers: &[&Layer], bounds: Rect, damag
     let mut add = |rect: Rect| damage.extend(rect.intersection(bounds));
     // Layers are matched in order, so one that has moved in the stack counts as gone and new.
     let mut rest = before;
-    for layer in layers {
+    let covers: Vec<(usize, Rect)> =
+        layers.iter().enumerate().filter(|(_, layer)| layer.is_opaque()).map(|(at, layer)| (at, layer.dst)).collect();
+    for (level, layer) in layers.iter().enumerate() {
         let Some(index) = rest.iter().position(|seen| seen.id == layer.id) else {
             add(layer.dst);
             continue;
@@ -109,7 +111,8 @@ pub(crate) fn difference(before: &[Seen], layers: &[&Layer], bounds: Rect, damag
                 // The filter spreads each changed pixel halfway into its neighbours.
                 let margin = if layer.is_resampled() { 0.5 } else { 0.0 };
                 let on_output = |rect: Rect| to_output.rect(RectF::from(rect).grown(margin)).round_out();
-                changes.filter_map(|rect| on_output(rect).intersection(layer.dst)).for_each(&mut add);
+                let is_seen = |rect: &Rect| !covers.iter().any(|(at, cover)| *at > level && cover.contains(*rect));
+                changes.filter_map(|rect| on_output(rect).intersection(layer.dst)).filter(is_seen).for_each(&mut add);
             }
             None => [seen.pose.dst, layer.dst].into_iter().for_each(&mut add),
         }

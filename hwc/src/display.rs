@@ -5,9 +5,10 @@ use std::io;
 use std::os::fd::AsFd;
 use std::time::Duration;
 
+use hwc_buffer::BufferId;
 use hwcd_config::ModeSpec;
 
-use crate::{Frame, HdcpType, Plane, Size, VirtualBoard};
+use crate::{Frame, HdcpType, Plane, PlaneId, Size, VirtualBoard};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ConnectorId(pub u32);
@@ -76,6 +77,8 @@ pub struct Flip {
     pub time: Duration,
     /// The count of vertical blanks. It stays 0 where the driver has none, and flips at once.
     pub sequence: u64,
+    /// The time is that of a simulated clock which does not wait for the real one.
+    pub skipped_ahead: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -94,6 +97,8 @@ pub enum DisplayError {
     Busy,
     #[error("{0}")]
     Refused(String),
+    #[error("cannot import a buffer: {cause}")]
+    Import { buffer: BufferId, cause: io::Error },
     #[error("cannot {action}: {cause}")]
     Device { action: &'static str, cause: io::Error },
 }
@@ -121,6 +126,9 @@ pub trait Display: AsFd {
 
     /// The planes that the next frame of an enabled output may use.
     fn planes(&self, connector: ConnectorId) -> Vec<&Plane>;
+
+    /// Whether an enabled output could use `plane` if no other did.
+    fn can_serve(&self, plane: PlaneId, connector: ConnectorId) -> bool;
 
     /// The size of buffer that cursor planes take.
     fn cursor_size(&self) -> Size;

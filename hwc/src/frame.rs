@@ -2,17 +2,23 @@
 //!
 //! Only this crate makes them, and only from [`Cleared`](crate::Cleared) layers.
 
-use crate::{HdcpType, Layer, Lease, PlaneId, Rect, RectF, Slot, Transform};
+use crate::{Color, HdcpType, Layer, Lease, PlaneId, Rect, RectF, Slot, Transform};
 
-/// Cleared layers for a renderer to draw over black, bottom first.
+/// Cleared layers for a renderer to draw over a background, bottom first.
 #[derive(Debug)]
 pub struct Composition<'a> {
     layers: Vec<&'a Layer>,
+    background: Color,
 }
 
 impl<'a> Composition<'a> {
-    pub(crate) fn new(layers: Vec<&'a Layer>) -> Composition<'a> {
-        Composition { layers }
+    pub(crate) fn new(layers: Vec<&'a Layer>, background: Color) -> Composition<'a> {
+        Composition { layers, background }
+    }
+
+    /// Black, or clear in a target that planes show through.
+    pub fn background(&self) -> Color {
+        self.background
     }
 
     pub fn layers(&self) -> &[&'a Layer] {

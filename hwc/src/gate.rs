@@ -79,7 +79,7 @@ impl Cleared {
 
     /// Every layer, for a sink that has no planes.
     pub fn composition(&self) -> Composition<'_> {
-        Composition::new(self.layers.iter().collect())
+        Composition::new(self.layers.iter().collect(), Color::BLACK)
     }
 }
 

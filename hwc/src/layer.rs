@@ -28,6 +28,7 @@ pub struct Color(pub u32);
 
 impl Color {
     pub const BLACK: Color = Color(0xff00_0000);
+    pub const CLEAR: Color = Color(0);
 
     /// Red, green, blue and alpha, each from 0 to 1.
     pub fn to_rgba(self) -> [f32; 4] {
@@ -118,7 +119,8 @@ pub struct Layer {
     pub transform: Transform,
     /// Fades the whole layer; 1 leaves it as it is.
     pub alpha: f32,
-    /// The owner's word that no pixel is translucent, though the format has alpha.
+    /// The owner's word that no pixel is translucent, though the format has alpha. A
+    /// solid colour that has this replaces what is under it, alpha and all.
     pub declared_opaque: bool,
     pub is_cursor: bool,
     /// The link protection that its owner demands of an external sink.

@@ -37,7 +37,7 @@ pub use hdcp::{Link, LinkStep};
 pub use hwc_buffer as buffer;
 pub use kms::Kms;
 pub use layer::{Color, Content, Layer, LayerId, Lease};
-pub use plan::{Placement, Plan, Planner, Reason, Slot};
+pub use plan::{Placement, Plan, Planner, Reason, Resources, Role, Slot};
 pub use plane::{Plane, PlaneId, PlaneKind};
 pub use region::Region;
 pub use swapchain::{Swapchain, Target};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hwc_buffer::Buffer;
 
 use crate::damage::difference;
-use crate::{Censor, Composition, Frame, Lease, Plane, Planner, Rect, Region, Seen, Sink, clear};
+use crate::{Composition, Frame, Lease, Plane, PlaneState, Rect, Region, Seen, Slot};
 
 /// A buffer that holds a picture of cleared layers.
 #[derive(Clone, Debug)]
@@ -58,9 +58,9 @@ impl Swapchain {
     }
 
     /// The target alone on the primary plane, to test a mode with before anything is drawn.
-    pub fn trial_frame(&self, planes: &[Plane]) -> Frame {
-        let nothing = clear(Vec::new(), Sink::Capture, Censor::Layer);
-        Planner::default().plan(&nothing, planes, self, |_| true).frame(Some(self.stand_in()))
+    pub fn trial_frame(&self, primary: &Plane) -> Frame {
+        let slot = Slot { plane: primary.id, kind: primary.kind, zpos: *primary.zpos.start() };
+        Frame::new(vec![PlaneState::of_target(slot, self.stand_in().0)])
     }
 
     /// Returns a target that shows `composition`. If none does yet, `draw` is given a free buffer
@@ -97,8 +97,8 @@ impl Swapchain {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Layer;
     use crate::testing::{SCREEN, shm_layer, target_buffer};
+    use crate::{Censor, Layer, Sink, clear};
 
     fn compose(swapchain: &mut Swapchain, layer: &Layer) -> (Target, u64) {
         let cleared = clear(vec![layer.clone()], Sink::Internal, Censor::Layer);

@@ -119,7 +119,7 @@ pub(super) fn on_uevent(state: &mut State, device: u64, event: Uevent) {
     match event {
         Uevent::Added if seat.card.is_none() || is_stopgap => seat.search = Some(Search::begin()),
         _ if !seat.has_card(device) => {}
-        Uevent::Property => state.outputs.mark_dirty(),
+        Uevent::Property => state.outputs.repaint_at(Instant::now()),
         Uevent::Hotplug(connector) if seat.is_active() => state.handle_hotplug(connector),
         Uevent::Removed => state.lose_display(anyhow!("it has been removed")),
         Uevent::Hotplug(_) | Uevent::Added => {}

@@ -36,7 +36,7 @@ impl State {
             Request::SimHdcp { output, hdcp } => {
                 let (board, connector) = self.simulated(output)?;
                 board.set_sink_hdcp(connector, hwc::HdcpType::of(*hdcp))?;
-                self.outputs.mark_dirty();
+                self.outputs.repaint_at(std::time::Instant::now());
             }
         }
         Ok(encode(&Reply::Done))

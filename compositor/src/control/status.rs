@@ -170,6 +170,8 @@ pub struct LayerStatus {
     pub plane: Option<String>,
     /// Why it has no plane.
     pub reason: Option<String>,
+    /// What its client could change to get one.
+    pub advice: Option<String>,
     /// How the renderer reads a composed buffer: "egl-image" or "copy".
     pub import: Option<String>,
     /// The HDCP type that it needs on an external output.

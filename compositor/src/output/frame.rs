@@ -1,17 +1,22 @@
 //! The frames of one lit output: scene, clear, plan, compose, present.
 
+use std::time::Instant;
+
 use anyhow::{Context, Result};
 use hwc::buffer::Origin;
 use hwc::{
-    Cleared, Connector, ConnectorId, DisplayError, Layer, Lease, LinkStep, Mode, Placement, Plane, Planner, Seen,
+    Cleared, Connector, ConnectorId, DisplayError, Layer, Lease, LinkStep, Mode, Placement, PlaneKind, Planner,
+    Resources, Seen,
 };
 use slog::{Logger, warn};
 
 use super::clearance::{Clearance, Policy};
 use super::feedback::Feedback;
+use super::pace::Pace;
+use super::pool::Pool;
 use super::report::LayerReport;
 use super::sprite::Sprite;
-use super::target::FramebufferTarget;
+use super::target::Targets;
 use super::view::View;
 use crate::backend::Backend;
 use crate::control::status::Counters;
@@ -52,12 +57,15 @@ struct InFlight {
 pub struct Pipeline {
     connector: ConnectorId,
     pub mode: Mode,
-    pub target: FramebufferTarget,
+    pub started: Instant,
+    pub pace: Pace,
+    pub targets: Targets,
     pub clearance: Clearance,
-    planner: Planner,
+    pub pool: Pool,
+    pub planner: Planner,
     sprite: Sprite,
     /// The layers of the last commit.
-    committed: Option<Vec<Seen>>,
+    pub committed: Option<Vec<Seen>>,
     in_flight: Option<InFlight>,
     /// The layers on screen.
     pub shown: Vec<LayerReport>,
@@ -74,13 +82,18 @@ impl Pipeline {
         let display = &mut backend.display;
         display.enable(connector.id, mode)?;
         let planes = display.planes(connector.id);
-        let target = FramebufferTarget::new(mode.size, &planes, &backend.allocator, renderer)?;
-        let planes: Vec<Plane> = planes.into_iter().cloned().collect();
-        display.test(connector.id, &target.swapchain.trial_frame(&planes))?;
+        let primary =
+            planes.into_iter().find(|plane| plane.kind == PlaneKind::Primary).context("it has no primary plane")?;
+        let targets = Targets::new(mode.size, primary, &backend.allocator, renderer)?;
+        let trial = targets.base().trial_frame(primary);
+        display.test(connector.id, &trial)?;
         Ok(Pipeline {
             connector: connector.id,
             mode,
-            target,
+            started: Instant::now(),
+            pace: Pace::new(mode.period()),
+            targets,
+            pool: Pool::default(),
             clearance: Clearance::new(connector.hdcp),
             planner: Planner::default(),
             sprite: Sprite::default(),
@@ -105,11 +118,10 @@ impl Pipeline {
         let seen: Vec<Seen> = cleared.layers().iter().map(Seen::of).collect();
         let awaited = || stage.paced.iter().filter_map(|item| item.surface.as_ref()).any(Feedback::is_wanted_by);
         if self.committed.as_ref() != Some(&seen) || step.request != self.clearance.link.asked() || awaited() {
-            let planes: Vec<Plane> = stage.backend.display.planes(self.connector).into_iter().cloned().collect();
-            match self.show(&cleared, step, &planes, stage) {
+            match self.show(&cleared, step, stage) {
                 Ok(Progress::Done) => self.committed = Some(seen),
                 Ok(Progress::Again) => return Ok(Progress::Again),
-                Err(error) => return self.recover(error, step, &planes, stage.log),
+                Err(error) => return self.recover(error, step, stage.log),
             }
         } else {
             // The picture is the same, but the reason for a placeholder may not be.
@@ -126,20 +138,23 @@ impl Pipeline {
         layers
     }
 
-    fn show(&mut self, cleared: &Cleared, step: LinkStep, planes: &[Plane], stage: &mut Stage<'_>) -> Result<Progress> {
+    fn show(&mut self, cleared: &Cleared, step: LinkStep, stage: &mut Stage<'_>) -> Result<Progress> {
         let Stage { backend: Backend { display, .. }, renderer, counters, paced, .. } = stage;
-        let plan = self.planner.plan(cleared, planes, &self.target.swapchain, |frame| {
+        let now = Instant::now();
+        self.pool.refresh(&**display, self.connector, now);
+        let Pool { free: planes, taken, .. } = &self.pool;
+        let resources = Resources { screen: self.mode.size, planes, taken, upper_format: self.targets.upper_format() };
+        let plan = self.planner.plan(cleared, &resources, now - self.started, |plan| {
             counters.test_commits += 1;
-            display.test(self.connector, frame).is_ok()
+            display.test(self.connector, &self.targets.trial_frame(plan)?)
         });
-        let composed = plan.composition().map(|composition| self.target.compose(&composition, *renderer));
-        let (target, pixels) = composed.transpose().context("cannot compose")?.unzip();
-        counters.composed_pixels += pixels.unwrap_or(0);
+        let (frame, pixels) = self.targets.compose(&plan, *renderer).context("cannot compose")?;
+        counters.composed_pixels += pixels;
         // Composing takes time, in which the link may have dropped.
         if step.trusted.is_some() && display.link_protection(self.connector) != step.trusted {
             return Ok(Progress::Again);
         }
-        display.commit(self.connector, plan.frame(target).requesting(step.request))?;
+        display.commit(self.connector, frame.requesting(step.request))?;
         counters.commits += 1;
 
         let layers = LayerReport::of_frame(cleared, &plan, &self.clearance, *renderer);
@@ -152,11 +167,11 @@ impl Pipeline {
     }
 
     /// A commit can fail though its test passed. This asks less of the next one, if it can.
-    fn recover(&mut self, error: anyhow::Error, step: LinkStep, planes: &[Plane], log: &Logger) -> Result<Progress> {
+    fn recover(&mut self, error: anyhow::Error, step: LinkStep, log: &Logger) -> Result<Progress> {
         if matches!(error.downcast_ref(), None | Some(DisplayError::Busy)) {
             return Err(error);
         }
-        if self.planner.retreat(planes) {
+        if self.planner.retreat() {
             return Ok(Progress::Again);
         }
         if step.request.is_some() && self.clearance.link.asked().is_none() {

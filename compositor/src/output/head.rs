@@ -11,7 +11,7 @@ use super::clearance::Policy;
 use super::frame::{Pipeline, Progress, Stage};
 use super::layout::Member;
 use super::modes;
-use super::pace::Pace;
+use super::pace::Shown;
 use super::view::View;
 use crate::backend::Backend;
 use crate::control::status::{Counters, OutputStatus, ProtectionStatus, hdcp_name};
@@ -40,7 +40,6 @@ pub struct Head {
     /// Present while it is lit.
     pub pipeline: Option<Pipeline>,
     counters: Counters,
-    pace: Pace,
     /// The scene may differ from the last commit.
     pub dirty: bool,
     /// The last repaint's error, and when to try again.
@@ -63,7 +62,6 @@ impl Head {
             advert: None,
             pipeline: None,
             counters: Counters::default(),
-            pace: Pace::default(),
             dirty: false,
             failure: None,
         }
@@ -175,22 +173,18 @@ impl Head {
     }
 
     /// When it is next to be repainted; `None` if that takes an event.
-    pub fn deadline(&self, now: Instant) -> Option<Instant> {
-        let pipeline = self.pipeline.as_ref().filter(|pipeline| !pipeline.is_busy())?;
+    pub fn deadline(&mut self, now: Instant) -> Option<Instant> {
+        let pipeline = self.pipeline.as_mut().filter(|pipeline| !pipeline.is_busy())?;
         let retry = self.failure.as_ref().map(|(_, retry)| *retry);
-        let wanted = self.dirty.then_some(now).or(retry).or(pipeline.clearance.link.deadline())?;
-        Some(wanted.max(self.pace.next_frame().unwrap_or(wanted)))
-    }
-
-    pub fn wants_repaint(&self, now: Instant) -> bool {
-        self.deadline(now).is_some_and(|deadline| deadline <= now)
+        if self.dirty { Some(pipeline.pace.book(now)) } else { retry.or(pipeline.clearance.link.deadline()) }
     }
 
     pub fn repaint(&mut self, scene: &Scene, paced: &[&Item], backend: &mut Backend, renderer: &mut dyn Renderer) {
         let (Some(pipeline), Some(view)) = (&mut self.pipeline, self.view) else { return };
-        self.pace.start_frame();
+        let started = Instant::now();
         let (policy, counters, log) = (self.policy, &mut self.counters, &self.log);
         let progress = pipeline.repaint(&mut Stage { scene, view, policy, paced, backend, renderer, counters, log });
+        pipeline.pace.repainted(started, Instant::now(), pipeline.is_busy());
         self.dirty = matches!(progress, Ok(Progress::Again));
         let cause = progress.err().map(|error| format!("{error:#}"));
         // A lasting error is logged once.
@@ -222,7 +216,7 @@ impl Head {
         if let (Some(pipeline), Some(advert)) = (&mut self.pipeline, &self.advert)
             && let Some(feedback) = pipeline.presented(&mut self.counters)
         {
-            self.pace.presented(flip, pipeline.mode);
+            pipeline.pace.presented(Shown::of(flip));
             feedback.presented(&advert.output, pipeline.mode, flip, by_hardware);
         }
     }
@@ -241,7 +235,7 @@ impl Head {
             rotate: self.settings.rotate.0,
             scale: self.settings.scale.0,
             area: self.view.map(|view| view.area.into()),
-            target: pipeline.map(|pipeline| pipeline.target.status()),
+            target: pipeline.map(|pipeline| pipeline.targets.status()),
             protection: ProtectionStatus {
                 supported: self.connector.hdcp.map(|kind| hdcp_name(kind).to_owned()),
                 link: pipeline.map(|pipeline| pipeline.clearance.status()),

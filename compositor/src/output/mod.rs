@@ -8,6 +8,7 @@ mod head;
 mod layout;
 mod modes;
 mod pace;
+mod pool;
 mod report;
 mod sprite;
 mod target;
@@ -198,11 +199,20 @@ impl Outputs {
         self.heads.iter_mut().for_each(|head| head.dirty = true);
     }
 
+    /// Has each output start its next frame at `time`, and not at the last moment.
+    pub fn repaint_at(&mut self, time: Instant) {
+        self.mark_dirty();
+        self.heads.iter_mut().filter_map(|head| head.pipeline.as_mut()).for_each(|pipeline| pipeline.pace.rebook(time));
+    }
+
     /// When [`repaint`](Self::repaint) is next due; `None` if that takes an event.
-    pub fn deadline(&self, now: Instant) -> Option<Instant> {
+    pub fn deadline(&mut self, now: Instant) -> Option<Instant> {
         let (tick, awaited) = self.placeholder_tick;
-        let heads = self.heads.iter().filter_map(|head| head.deadline(now));
-        heads.chain(awaited.then_some(tick)).chain(self.dirty.then_some(now)).min()
+        // A lit output will get to a change by itself, in its own time.
+        let has_dark =
+            self.heads.is_empty() || self.heads.iter().any(|head| head.view.is_some() && head.pipeline.is_none());
+        let heads = self.heads.iter_mut().filter_map(|head| head.deadline(now));
+        heads.chain(awaited.then_some(tick)).chain((self.dirty && has_dark).then_some(now)).min()
     }
 
     /// Whether every lit output shows the scene as it is.
@@ -225,11 +235,12 @@ impl Outputs {
             if let Some(advert) = &mut head.advert {
                 advert.set_paced(paced.iter().filter_map(|item| item.surface.as_ref()), head.settings.scale.0);
             }
-            if head.wants_repaint(now) {
+            if head.deadline(now).is_some_and(|deadline| deadline <= now) {
                 head.repaint(scene, &paced, backend, renderer);
             }
         }
         self.heads.iter_mut().for_each(|head| head.recheck_link(backend));
+        pool::share(&mut self.heads, now);
         let on_placeholder = |pacer: &Option<usize>| pacer.is_some_and(|index| self.heads[index].pipeline.is_none());
         let unseen = scene.items.iter().zip(&pacers).filter(|(_, pacer)| backend.is_active() && on_placeholder(pacer));
         let unseen: Vec<&Item> = unseen.map(|(item, _)| item).collect();
@@ -267,7 +278,7 @@ impl Outputs {
                     .into_iter()
                     .for_each(|head| head.presented(flip, by_hardware));
             }
-            Event::LinkChanged(_) => self.mark_dirty(),
+            Event::LinkChanged(_) => self.repaint_at(Instant::now()),
         }
     }
 

@@ -1,30 +1,150 @@
-//! Keeps an output to its refresh rate where the driver does not.
-//!
-//! virtio-gpu, simpledrm and most SPI panels have no vblank and complete each flip at once, so an
-//! animating client would draw as fast as the CPU allows.
+//! When to start an output's next frame: as late as still makes the next vertical blank, so that
+//! the frame has the newest commits of every client.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use hwc::{Flip, Mode};
+use hwc::Flip;
+use smithay::utils::{Clock, Monotonic};
 
-#[derive(Default)]
+/// For the kernel to take a commit in, and for this process to be woken.
+const LEAST_MARGIN: Duration = Duration::from_micros(2000);
+/// After this long the display's clock may have drifted from the one last seen.
+const TRUSTED_FOR: Duration = Duration::from_secs(2);
+
+/// When a frame was shown.
+#[derive(Clone, Copy, Debug)]
+pub enum Shown {
+    AtVblank(Instant),
+    /// virtio-gpu, simpledrm and most SPI panels have no vblank, and complete each flip at once.
+    AtOnce,
+    /// On a simulated clock, which need not be waited for.
+    Unknown,
+}
+
+impl Shown {
+    pub fn of(flip: Flip) -> Shown {
+        let (now, clock) = (Instant::now(), Duration::from(Clock::<Monotonic>::new().now()));
+        // A driver may stamp a flip with the end of the blank, which is still a little ahead.
+        match (now + flip.time.saturating_sub(clock)).checked_sub(clock.saturating_sub(flip.time)) {
+            _ if flip.sequence == 0 => Shown::AtOnce,
+            Some(time) if !flip.skipped_ahead => Shown::AtVblank(time),
+            _ => Shown::Unknown,
+        }
+    }
+}
+
+#[derive(Debug)]
 pub struct Pace {
-    frame_started: Option<Instant>,
-    next_frame: Option<Instant>,
+    period: Duration,
+    last: Shown,
+    /// Follows the slowest recent frame.
+    render_time: Duration,
+    /// Grows when a vblank is missed, as through GPU time, which cannot be seen from here.
+    margin: Duration,
+    /// When the last frame was started, and the vblank that it could have made.
+    started: Option<(Instant, Option<Instant>)>,
+    /// When the pending repaint is to start.
+    booked: Option<Instant>,
 }
 
 impl Pace {
-    /// The earliest time for the next frame.
-    pub fn next_frame(&self) -> Option<Instant> {
-        self.next_frame
+    pub fn new(period: Duration) -> Pace {
+        Pace {
+            period,
+            last: Shown::Unknown,
+            render_time: Duration::ZERO,
+            margin: LEAST_MARGIN,
+            started: None,
+            booked: None,
+        }
     }
 
-    pub fn start_frame(&mut self) {
-        self.frame_started = Some(Instant::now());
+    fn next_vblank(&self, now: Instant) -> Option<Instant> {
+        let Shown::AtVblank(last) = self.last else { return None };
+        let since = Some(now.saturating_duration_since(last)).filter(|since| *since < TRUSTED_FOR)?;
+        Some(last + self.period * (since.as_nanos() / self.period.as_nanos() + 1) as u32)
     }
 
-    /// After a flip that waited for no vblank, holds the next frame back for the rest of a period.
-    pub fn presented(&mut self, flip: Flip, mode: Mode) {
-        self.next_frame = self.frame_started.filter(|_| flip.sequence == 0).map(|started| started + mode.period());
+    /// When to start a frame that is wanted now. The answer holds until that frame has started.
+    pub fn book(&mut self, now: Instant) -> Instant {
+        let start = match self.last {
+            Shown::AtOnce => self.started.map(|(started, _)| started + self.period),
+            _ => self.next_vblank(now).and_then(|vblank| vblank.checked_sub(self.render_time + self.margin)),
+        };
+        *self.booked.get_or_insert(start.unwrap_or(now).max(now))
+    }
+
+    /// Starts the next frame at `time`, whatever the vblank.
+    pub fn rebook(&mut self, time: Instant) {
+        self.booked = Some(time);
+    }
+
+    /// Notes a repaint from `started` to `finished`, which may have found nothing to commit.
+    pub fn repainted(&mut self, started: Instant, finished: Instant, committed: bool) {
+        let booked = self.booked.take().unwrap_or(started).min(started);
+        if committed {
+            let took = finished - started;
+            let aim = self.next_vblank(booked).filter(|vblank| booked + self.render_time + self.margin <= *vblank);
+            self.render_time =
+                took.max(self.render_time - (self.render_time.saturating_sub(took)) / 8).min(self.period);
+            self.started = Some((started, aim));
+        }
+    }
+
+    pub fn presented(&mut self, shown: Shown) {
+        if let (Shown::AtVblank(time), Some((_, Some(aim)))) = (shown, self.started) {
+            let missed = time > aim + self.period / 2;
+            self.margin = if missed {
+                (self.margin * 2).min(self.period)
+            } else {
+                (self.margin - self.margin / 64).max(LEAST_MARGIN)
+            };
+        }
+        self.last = shown;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MS: Duration = Duration::from_millis(1);
+
+    /// A pace of 20 ms whose last frame took 3 ms, and the time of its last vblank.
+    fn running() -> (Pace, Instant) {
+        let (mut pace, vblank) = (Pace::new(20 * MS), Instant::now() + 100 * MS);
+        pace.repainted(vblank - 10 * MS, vblank - 7 * MS, true);
+        pace.presented(Shown::AtVblank(vblank));
+        (pace, vblank)
+    }
+
+    #[test]
+    fn a_frame_starts_its_render_time_and_a_margin_before_the_vblank() {
+        let (mut pace, vblank) = running();
+        assert_eq!(pace.book(vblank + MS), vblank + 15 * MS);
+        assert_eq!(pace.book(vblank + 21 * MS), vblank + 15 * MS);
+    }
+
+    #[test]
+    fn a_frame_that_is_wanted_late_starts_at_once() {
+        let (mut pace, vblank) = running();
+        assert_eq!(pace.book(vblank + 18 * MS), vblank + 18 * MS);
+    }
+
+    #[test]
+    fn a_missed_vblank_makes_the_next_frame_start_earlier() {
+        let (mut pace, vblank) = running();
+        let start = pace.book(vblank);
+        pace.repainted(start, start + 3 * MS, true);
+        pace.presented(Shown::AtVblank(vblank + 40 * MS));
+        assert_eq!(pace.book(vblank + 40 * MS), vblank + 53 * MS);
+    }
+
+    #[test]
+    fn with_no_vblank_frames_are_a_period_apart() {
+        let (mut pace, vblank) = running();
+        pace.repainted(vblank, vblank + MS, true);
+        pace.presented(Shown::AtOnce);
+        assert_eq!(pace.book(vblank + 2 * MS), vblank + 20 * MS);
     }
 }

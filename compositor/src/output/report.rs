@@ -56,6 +56,11 @@ impl LayerReport {
             format: self.format.map(|format| format.to_string()),
             plane,
             reason,
+            advice: if let Placement::Target(reason) = self.placement {
+                Some(reason.advice().to_owned())
+            } else {
+                None
+            },
             import: composed.then(|| if self.imported { "egl-image" } else { "copy" }.to_owned()),
             protection: self.protection.map(|kind| hdcp_name(kind).to_owned()),
             withheld: self.withheld.map(str::to_owned),

@@ -1,57 +1,84 @@
-//! An output's framebuffer target: its format, its buffers and how they were chosen.
+//! An output's framebuffer targets: their formats, their buffers and how they were chosen.
 
 use anyhow::{Context, Result};
 use egl_ext::{Allocator, Config, FlaggedBy, Request, Source};
-use hwc::buffer::Modifier;
-use hwc::{Composition, Plane, PlaneKind, Size, Swapchain, Target};
+use hwc::buffer::{Format, Modifier};
+use hwc::{DisplayError, Frame, Plan, Plane, Role, Size, Swapchain, Target};
 
 use crate::control::status::{EglConfigStatus, TargetStatus};
-use crate::render::Renderer;
+use crate::render::{Renderer, TargetFormat};
 
-pub struct FramebufferTarget {
-    pub swapchain: Swapchain,
+pub struct Targets {
     allocator: Allocator,
-    request: Request,
+    base: (Request, Swapchain),
+    /// Its buffers are allocated when a plan first has use for them.
+    upper: Option<(Request, Option<Swapchain>)>,
     source: Source,
     egl_config: Option<Config>,
 }
 
-impl FramebufferTarget {
-    pub fn new(
-        size: Size,
-        planes: &[&Plane],
-        allocator: &Allocator,
-        renderer: &dyn Renderer,
-    ) -> Result<FramebufferTarget> {
-        let primary =
-            planes.iter().find(|plane| plane.kind == PlaneKind::Primary).context("it has no primary plane")?;
-        let choice = renderer
+impl Targets {
+    pub fn new(size: Size, primary: &Plane, allocator: &Allocator, renderer: &dyn Renderer) -> Result<Targets> {
+        let request = |choice: &TargetFormat| Request {
+            width: size.width as u32,
+            height: size.height as u32,
+            format: choice.format,
+            purpose: choice.purpose,
+        };
+        let base = renderer
             .target_format(allocator, &|format| primary.takes(format.fourcc(), Modifier::Invalid))
             .context("its primary plane takes no format that the renderer can draw")?;
-        let (width, height) = (size.width as u32, size.height as u32);
-        let request = Request { width, height, format: choice.format, purpose: choice.purpose };
-        let first = allocator.allocate(request).context("cannot allocate its framebuffer target")?;
-        Ok(FramebufferTarget {
-            swapchain: Swapchain::new(first.buffer),
+        let upper = renderer.target_format(allocator, &|format| format == Format::ARGB8888);
+        let first = allocator.allocate(request(&base)).context("cannot allocate its framebuffer target")?;
+        Ok(Targets {
             allocator: allocator.clone(),
-            request,
+            base: (request(&base), Swapchain::new(first.buffer)),
+            upper: upper.map(|upper| (request(&upper), None)),
             source: first.source,
-            egl_config: choice.egl_config,
+            egl_config: base.egl_config,
         })
     }
 
-    /// Returns a target that shows `composition`, and the number of pixels drawn for it.
-    pub fn compose(&mut self, composition: &Composition<'_>, renderer: &mut dyn Renderer) -> Result<(Target, u64)> {
+    pub fn base(&self) -> &Swapchain {
+        &self.base.1
+    }
+
+    pub fn upper_format(&self) -> Option<Format> {
+        self.upper.as_ref().map(|(request, _)| request.format)
+    }
+
+    /// A frame to test `plan` with.
+    pub fn trial_frame(&mut self, plan: &Plan<'_>) -> Result<Frame, DisplayError> {
+        if let Some((request, swapchain @ None)) = self.upper.as_mut().filter(|_| plan.uses(Role::Upper)) {
+            let first = self
+                .allocator
+                .allocate(*request)
+                .map_err(|cause| DisplayError::Device { action: "allocate a target", cause })?;
+            *swapchain = Some(Swapchain::new(first.buffer));
+        }
+        Ok(plan.trial_frame(&self.base.1, self.upper.as_ref().and_then(|(_, swapchain)| swapchain.as_ref())))
+    }
+
+    /// Brings the plan's targets up to date. Returns its frame, and the number of pixels drawn.
+    pub fn compose(&mut self, plan: &Plan<'_>, renderer: &mut dyn Renderer) -> Result<(Frame, u64)> {
         let mut drawn: u64 = 0;
-        let target = self.swapchain.compose(
-            composition,
-            || Ok(self.allocator.allocate(self.request).context("cannot allocate a framebuffer target")?.buffer),
-            |buffer, damage| {
-                drawn = damage.area();
-                renderer.draw(composition, buffer, damage)
-            },
+        let mut compose = |role: Role, chain: Option<(Request, &mut Swapchain)>| -> Result<Option<Target>> {
+            let Some(composition) = plan.composition(role) else { return Ok(None) };
+            let (request, swapchain) = chain.context("the plan was not tested")?;
+            let allocate =
+                || Ok(self.allocator.allocate(request).context("cannot allocate a framebuffer target")?.buffer);
+            let target = swapchain.compose(&composition, allocate, |buffer, damage| {
+                drawn += damage.area();
+                renderer.draw(&composition, buffer, damage)
+            });
+            target.map(Some)
+        };
+        let base = compose(Role::Base, Some((self.base.0, &mut self.base.1)))?;
+        let upper = compose(
+            Role::Upper,
+            self.upper.as_mut().and_then(|(request, swapchain)| Some((*request, swapchain.as_mut()?))),
         )?;
-        Ok((target, drawn))
+        Ok((plan.frame(base, upper), drawn))
     }
 
     pub fn status(&self) -> TargetStatus {
@@ -60,7 +87,7 @@ impl FramebufferTarget {
             EglConfigStatus { id, red, green, blue, alpha, flagged_by }
         };
         TargetStatus {
-            format: self.request.format.to_string(),
+            format: self.base.0.format.to_string(),
             allocator: self.source.name().to_owned(),
             egl_config: self.egl_config.map(describe),
         }

@@ -27,6 +27,8 @@ pub struct YuvColor {
     pub range: ColorRange,
 }
 
+const STRETCH: usize = 256;
+
 /// The conversion of one [`YuvColor`], in 16.16 fixed point.
 #[derive(Clone, Copy)]
 struct Matrix {
@@ -61,6 +63,24 @@ impl Matrix {
         }
     }
 
+    fn convert(&self, out: &mut [u32], luma: &[u8], cb: &[u8], cr: &[u8]) {
+        #[inline(always)]
+        fn row(matrix: Matrix, out: &mut [u32], luma: &[u8], cb: &[u8], cr: &[u8]) {
+            out.iter_mut().zip(luma).zip(cb).zip(cr).for_each(|(((out, &y), &cb), &cr)| *out = matrix.argb(y, cb, cr));
+        }
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") {
+            #[target_feature(enable = "avx2")]
+            fn with_avx2(matrix: Matrix, out: &mut [u32], luma: &[u8], cb: &[u8], cr: &[u8]) {
+                row(matrix, out, luma, cb, cr);
+            }
+            // SAFETY: the CPU has AVX2.
+            return unsafe { with_avx2(*self, out, luma, cb, cr) };
+        }
+        row(*self, out, luma, cb, cr);
+    }
+
+    #[inline(always)]
     fn argb(&self, y: u8, cb: u8, cr: u8) -> u32 {
         let luma = (i32::from(y) - self.black) * self.luma + 0x8000;
         let (cb, cr) = (i32::from(cb) - 128, i32::from(cr) - 128);
@@ -116,8 +136,19 @@ impl<'a> Pixels<'a> {
                     false => (self.bytes_from(2, y / 2), 1),
                 };
                 let (cb, cr) = if cr_first { (second, first) } else { (first, second) };
-                for ((out, &luma), x) in out.iter_mut().zip(&self.bytes_from(0, y)[x..]).zip(x..) {
-                    *out = self.matrix.argb(luma, cb[x / 2 * step], cr[x / 2 * step]);
+                let luma = &self.bytes_from(0, y)[x..][..out.len()];
+                // Chroma is spread over its pixels a stretch at a time, which leaves the
+                // arithmetic in a loop that the compiler can vectorise.
+                for ((out, luma), start) in
+                    out.chunks_mut(STRETCH).zip(luma.chunks(STRETCH)).zip((x..).step_by(STRETCH))
+                {
+                    let mut spread = [[0; STRETCH + 2]; 2];
+                    let samples = (start % 2 + out.len()).div_ceil(2);
+                    for (spread, plane) in spread.iter_mut().zip([cb, cr]) {
+                        let plane = plane[start / 2 * step..].iter().step_by(step).take(samples);
+                        spread.as_chunks_mut().0.iter_mut().zip(plane).for_each(|(pair, &sample)| *pair = [sample; 2]);
+                    }
+                    self.matrix.convert(out, luma, &spread[0][start % 2..], &spread[1][start % 2..]);
                 }
             }
         }

@@ -115,7 +115,7 @@ impl Kms {
                 plane.show(
                     &mut request,
                     pipe.crtc,
-                    framebuffer.map_err(DisplayError::during("import the buffer"))?,
+                    framebuffer.map_err(|cause| DisplayError::Import { buffer: state.buffer.id(), cause })?,
                     state,
                 );
             } else if pipe.flips.holds(plane.caps.id) {
@@ -173,7 +173,12 @@ impl Kms {
                 continue;
             };
             if pipe.flips.complete() {
-                self.completed.push(Flip { connector, time: flip.duration, sequence: flip.frame.into() });
+                self.completed.push(Flip {
+                    connector,
+                    time: flip.duration,
+                    sequence: flip.frame.into(),
+                    skipped_ahead: false,
+                });
             }
         }
         self.framebuffers.sweep(&self.card);
@@ -221,6 +226,11 @@ impl Display for Kms {
             .filter(is_free)
             .map(|plane| &plane.caps)
             .collect()
+    }
+
+    fn can_serve(&self, plane: PlaneId, connector: ConnectorId) -> bool {
+        let plane = self.planes.iter().find(|other| other.caps.id == plane);
+        plane.zip(self.pipes.get(&connector)).is_some_and(|(plane, pipe)| plane.crtcs.contains(&pipe.crtc))
     }
 
     fn cursor_size(&self) -> Size {

@@ -17,8 +17,34 @@ pub enum Reason {
     Transform,
     #[error("no free plane can fade it")]
     Alpha,
-    #[error("a composed layer lies over it")]
+    #[error("a composed layer lies over it, and it cannot go under the target")]
     UnderComposedLayer,
+    #[error("the display cannot use its memory")]
+    Memory,
+    #[error("the display refused to scale it so")]
+    Scaling,
     #[error("the display refused it on a plane")]
     Refused,
+    #[error("the display refused it beside the other planes, for want of bandwidth or scalers")]
+    Overload,
+}
+
+impl Reason {
+    /// What the client could change.
+    pub fn advice(self) -> &'static str {
+        match self {
+            Reason::NoFreePlane => "merge layers that change together; the planes go to those that change most",
+            Reason::SolidColor => "nothing: a colour is cheap to compose",
+            Reason::SharedMemory => "use a dma-buf, an AHardwareBuffer or a tbm surface",
+            Reason::Format => "use a format from the scan-out tranche of the dma-buf feedback",
+            Reason::YuvColor => "use BT.601 with limited range, or RGB",
+            Reason::Transform => "draw in the output's orientation, and say so with set_buffer_transform",
+            Reason::Alpha => "put the alpha in the pixels",
+            Reason::UnderComposedLayer => "make it opaque, or give the layers over it dma-bufs too",
+            Reason::Memory => "allocate it for scan-out, with GBM or through hwcd",
+            Reason::Scaling => "draw it nearer to the size at which it is shown",
+            Reason::Refused => "fill the screen with it, or give it an even size and position",
+            Reason::Overload => "use fewer or smaller buffers, or scale fewer of them",
+        }
+    }
 }

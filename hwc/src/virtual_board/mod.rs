@@ -6,7 +6,7 @@
 
 mod port;
 mod rules;
-mod scanout;
+pub(crate) mod scanout;
 #[cfg(test)]
 mod tests;
 
@@ -20,7 +20,9 @@ use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFl
 
 use self::port::{Pipe, Port};
 use self::rules::BoardPlane;
-use crate::{Connector, ConnectorId, Display, DisplayError, Edid, Event, Frame, HdcpType, Mode, Plane, Size};
+use crate::{
+    Connector, ConnectorId, Display, DisplayError, Edid, Event, Frame, HdcpType, Mode, Plane, PlaneId, PlaneState, Size,
+};
 
 #[derive(Debug)]
 pub struct VirtualBoard {
@@ -28,6 +30,7 @@ pub struct VirtualBoard {
     connectors: Vec<Connector>,
     ports: Vec<Port>,
     planes: Vec<BoardPlane>,
+    limits: board::Limits,
     cursor_size: Size,
     clock: Clock,
     /// How far a fast clock has run ahead of the real one.
@@ -40,7 +43,7 @@ fn real_time() -> Duration {
     nix::time::ClockId::CLOCK_MONOTONIC.now().map_or(Duration::ZERO, Duration::from)
 }
 
-fn describe((profile, id): (&board::Connector, u32)) -> (Connector, Port) {
+fn describe(profile: &board::Connector, id: u32, clock: Clock) -> (Connector, Port) {
     let modes = profile.modes.iter().enumerate().map(|(index, &spec)| Mode { preferred: index == 0, ..spec.into() });
     let connector = Connector {
         id: ConnectorId(id),
@@ -52,6 +55,7 @@ fn describe((profile, id): (&board::Connector, u32)) -> (Connector, Port) {
         hdcp: HdcpType::of(profile.hdcp),
     };
     let port = Port {
+        clock,
         pipe: None,
         default_modes: connector.modes.clone(),
         sink_hdcp: HdcpType::of(profile.sink_hdcp),
@@ -62,11 +66,13 @@ fn describe((profile, id): (&board::Connector, u32)) -> (Connector, Port) {
 
 impl VirtualBoard {
     pub fn new(board: &Board) -> Result<VirtualBoard, DisplayError> {
-        let (connectors, ports) = board.connectors.iter().zip(0..).map(describe).unzip();
+        let (connectors, ports) =
+            board.connectors.iter().zip(0..).map(|(profile, id)| describe(profile, id, board.clock)).unzip();
         Ok(VirtualBoard {
             connectors,
             ports,
-            planes: (0..board.planes.len()).map(|index| BoardPlane::new(board, index)).collect::<Result<_, _>>()?,
+            planes: BoardPlane::all(board),
+            limits: board.limits,
             cursor_size: Size::new(board.cursor_size.into(), board.cursor_size.into()),
             clock: board.clock,
             skipped: Duration::ZERO,
@@ -121,6 +127,11 @@ impl VirtualBoard {
         change(connector, port)?;
         port.restart_link(connector.connected, now);
         self.arm_timer()
+    }
+
+    /// Whether a commit of these planes would pass, for comparing other planners on this board.
+    pub fn would_accept(&mut self, connector: ConnectorId, planes: Vec<PlaneState>) -> bool {
+        self.test(connector, &Frame::new(planes)).is_ok()
     }
 
     /// What the sink shows now, planes included, as XRGB8888.
@@ -191,6 +202,10 @@ impl Display for VirtualBoard {
         self.free_planes(connector).map(|plane| &plane.caps).collect()
     }
 
+    fn can_serve(&self, plane: PlaneId, connector: ConnectorId) -> bool {
+        self.planes.get(plane.0 as usize).is_some_and(|plane| plane.serves(connector))
+    }
+
     fn cursor_size(&self) -> Size {
         self.cursor_size
     }
@@ -216,12 +231,26 @@ impl Display for VirtualBoard {
     }
 
     fn test(&mut self, connector: ConnectorId, frame: &Frame) -> Result<(), DisplayError> {
-        let screen = self.pipe(connector)?.mode.size;
+        let mode = self.pipe(connector)?.mode;
         if frame.link_request() > self.connectors[connector.0 as usize].hdcp {
             return Err(DisplayError::Refused("the connector cannot be asked for that HDCP type".to_owned()));
         }
         let planes: Vec<&BoardPlane> = self.free_planes(connector).collect();
-        rules::check(frame, &planes, screen, self.cursor_size).map_err(|rule| DisplayError::Refused(rule.to_owned()))
+        let others = self.ports.iter().zip(0..).filter(|(_, id)| *id != connector.0).filter_map(|(port, _)| {
+            let pipe = port.pipe.as_ref()?;
+            Some((pipe.flips.pending.as_ref().or(pipe.flips.shown.as_ref())?, pipe.mode.refresh))
+        });
+        // A lone primary plane is within any real controller's means.
+        let shared = || {
+            if frame.planes().len() == 1 {
+                Ok(())
+            } else {
+                rules::check_limits(others.chain([(frame, mode.refresh)]), self.limits)
+            }
+        };
+        rules::check(frame, &planes, mode.size, self.cursor_size)
+            .and_then(|()| shared())
+            .map_err(|rule| DisplayError::Refused(rule.to_owned()))
     }
 
     fn commit(&mut self, connector: ConnectorId, frame: Frame) -> Result<(), DisplayError> {

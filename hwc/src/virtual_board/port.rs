@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use hwcd_config::board::Clock;
+
 use crate::frame::Flips;
 use crate::{ConnectorId, Event, Flip, HdcpType, Mode};
 
@@ -48,6 +50,7 @@ pub(super) struct Port {
     /// The best that the sink can do.
     pub sink_hdcp: Option<HdcpType>,
     pub authentication_time: Duration,
+    pub clock: Clock,
 }
 
 impl Port {
@@ -72,7 +75,12 @@ impl Port {
         {
             let before = pipe.requested();
             pipe.flips.complete();
-            events.push(Event::Flip(Flip { connector, time, sequence: pipe.due }));
+            events.push(Event::Flip(Flip {
+                connector,
+                time,
+                sequence: pipe.due,
+                skipped_ahead: self.clock == Clock::Fast,
+            }));
             if pipe.requested() != before {
                 self.restart_link(connected, time);
             }

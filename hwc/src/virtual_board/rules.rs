@@ -3,7 +3,7 @@
 use hwc_buffer::{Modifier, Origin, parse_fourcc};
 use hwcd_config::board::{self, Board};
 
-use crate::{ConnectorId, DisplayError, Frame, Plane, PlaneId, PlaneKind, PlaneState, Rect, RectF, Size, Transform};
+use crate::{ConnectorId, Frame, Plane, PlaneId, PlaneKind, PlaneState, Rect, RectF, Size, Transform};
 
 #[derive(Debug)]
 pub(super) struct BoardPlane {
@@ -15,25 +15,29 @@ pub(super) struct BoardPlane {
 }
 
 impl BoardPlane {
-    pub fn new(board: &Board, index: usize) -> Result<BoardPlane, DisplayError> {
-        let profile = board.planes[index].clone();
-        let formats = profile.formats.iter().map(|name| {
-            let unknown =
-                || DisplayError::Refused(format!("plane {}: {name:?} is not a DRM fourcc such as \"XR24\"", index + 1));
-            Ok((parse_fourcc(name).ok_or_else(unknown)?, Modifier::Linear))
-        });
+    /// Every plane of `board`.
+    pub fn all(board: &Board) -> Vec<BoardPlane> {
+        let profiles = board.planes.iter().flat_map(|profile| std::iter::repeat_n(profile, profile.count.into()));
+        profiles.zip(0..).map(|(profile, id)| BoardPlane::new(board, profile.clone(), PlaneId(id))).collect()
+    }
+
+    fn new(board: &Board, profile: board::Plane, id: PlaneId) -> BoardPlane {
+        // No client can send a format that is unknown here, so it need not be kept.
+        let formats =
+            profile.formats.iter().filter_map(|name| Some((parse_fourcc(&name.to_uppercase())?, Modifier::Linear)));
+        let turns = profile.rotations.iter().map(|degrees| Transform::new(false, degrees.0 as usize / 90).inverse());
         let caps = Plane {
-            id: PlaneId(index as u32),
+            id,
             kind: profile.kind,
-            formats: formats.collect::<Result<_, DisplayError>>()?,
+            formats: formats.collect(),
             zpos: profile.zpos[0]..=profile.zpos[1],
-            transforms: vec![Transform::Normal],
+            transforms: turns.chain([Transform::Normal]).collect(),
             has_alpha: profile.alpha,
             has_yuv_controls: true,
         };
         let served =
             board.connectors.iter().zip(0..).filter(|(connector, _)| profile.connectors.contains(&connector.name));
-        Ok(BoardPlane { caps, connectors: served.map(|(_, id)| ConnectorId(id)).collect(), profile })
+        BoardPlane { caps, connectors: served.map(|(_, id)| ConnectorId(id)).collect(), profile }
     }
 
     pub fn serves(&self, connector: ConnectorId) -> bool {
@@ -79,4 +83,23 @@ pub(super) fn check(
         has_primary |= plane.caps.kind == PlaneKind::Primary;
     }
     has_primary.then_some(()).ok_or("a lit output needs its primary plane")
+}
+
+/// The shared limit that these outputs' frames break together, each at its rate in millihertz.
+pub(super) fn check_limits<'a>(
+    frames: impl Iterator<Item = (&'a Frame, u32)>,
+    limits: board::Limits,
+) -> Result<(), &'static str> {
+    let (mut bytes_a_second, mut scalers): (u64, u32) = (0, 0);
+    for (state, refresh) in frames.flat_map(|(frame, refresh)| frame.planes().iter().map(move |state| (state, refresh)))
+    {
+        let src = state.src.round_out();
+        let planes = state.buffer.format().planes(src.width as u32, src.height as u32);
+        bytes_a_second += planes.map(|plane| plane.row_bytes * plane.rows).sum::<u64>() * u64::from(refresh) / 1000;
+        scalers += u32::from(src.size() != state.transform.size(state.dst.size()));
+    }
+    if limits.bandwidth_mib.is_some_and(|most| bytes_a_second > u64::from(most) << 20) {
+        return Err("the planes need more bandwidth than the board has");
+    }
+    limits.scalers.is_none_or(|most| scalers <= most).then_some(()).ok_or("too many planes scale")
 }

@@ -7,7 +7,7 @@ use hwc_buffer::{Access, Buffer, Format, Origin};
 
 use crate::{Affine, PlaneState, Rect, Size};
 
-pub(super) fn blend(size: Size, planes: &[PlaneState]) -> io::Result<Buffer> {
+pub(crate) fn blend(size: Size, planes: &[PlaneState]) -> io::Result<Buffer> {
     let picture = Buffer::in_memory(size.width as u32, size.height as u32, Format::XRGB8888, Origin::Shm)?;
     let mut view = picture.planes()[0].memory.view(Access::ReadWrite)?;
     let stride = picture.planes()[0].stride as usize;

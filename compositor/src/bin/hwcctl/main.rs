@@ -1,6 +1,7 @@
 //! The command-line client of hwcd.
 
 mod demo;
+mod explain;
 mod generate;
 mod hdcp_test;
 mod metrics;
@@ -64,6 +65,9 @@ fn run(Hwcctl { socket, command }: Hwcctl) -> Result<()> {
         Command::Screenshot { output, file } => send(Request::Screenshot { output })?.picture()?.save_png(&file),
         Command::Metrics => print(&send(Request::Status { follow: false })?.status()?, false, metrics::render),
         Command::Generate { dir } => generate::run(&dir),
+        Command::Explain { json } => {
+            print(&explain::Explanation::from(send(Request::Status { follow: false })?.status()?), json, explain::text)
+        }
         Command::Reload => send(Request::Reload)?.reply().map(drop),
         Command::Power { state, output } => send(Request::Power { on: state == Switch::On, output })?.reply().map(drop),
         Command::Sim(Sim::Plug { output, edid }) => {

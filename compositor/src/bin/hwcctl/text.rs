@@ -62,7 +62,7 @@ fn protection(protection: &ProtectionStatus) -> Option<String> {
     Some(format!("  protected content: {cleared}; HDCP {}{requested}{overridden}", link.state))
 }
 
-fn layer(layer: &LayerStatus) -> String {
+pub fn layer(layer: &LayerStatus) -> String {
     let fate = match (&layer.withheld, &layer.plane) {
         (Some(why), _) => format!("BLACK, because it is protected and {why}"),
         (_, Some(plane)) => format!("{plane} plane"),

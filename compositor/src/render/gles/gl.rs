@@ -58,13 +58,14 @@ impl Gl {
         Ok(())
     }
 
-    /// Limits drawing to `rect`, and makes it black.
-    pub fn clear(&self, rect: Rect) {
+    /// Limits drawing to `rect`, and fills it.
+    pub fn clear(&self, rect: Rect, color: hwc::Color) {
+        let [red, green, blue, alpha] = color.to_rgba();
         // SAFETY: the context is current.
         unsafe {
             self.api.enable(glow::SCISSOR_TEST);
             self.api.scissor(rect.x, rect.y, rect.width, rect.height);
-            self.api.clear_color(0.0, 0.0, 0.0, 1.0);
+            self.api.clear_color(red, green, blue, alpha);
             self.api.clear(glow::COLOR_BUFFER_BIT);
         }
     }

@@ -183,7 +183,7 @@ impl Renderer for Gles {
         let screen = Lease::from(target.clone()).size();
         canvas.framebuffer.bind();
         for &rect in damage.rects() {
-            self.gl.clear(rect);
+            self.gl.clear(rect, composition.background());
             let base = quads.iter().rposition(|quad| quad.layer.is_opaque() && quad.layer.dst.contains(rect));
             for quad in quads[base.unwrap_or(0)..].iter().filter(|quad| quad.layer.dst.overlaps(rect)) {
                 quad.texture.iter().for_each(|texture| texture.bind(quad.layer.is_resampled()));

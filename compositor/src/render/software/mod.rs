@@ -1,0 +1,94 @@
+//! The software renderer: vector kernels, and pixman for targets that are not 8-bit ARGB.
+
+mod brush;
+mod painter;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use egl_ext::{Allocator, Purpose};
+use hwc::buffer::{Access, Buffer, Format};
+use hwc::{Composition, LayerId, Rect, Region};
+use pixman::FormatCode;
+
+use self::brush::Brush;
+use self::painter::{Canvas, Painter};
+use super::sources::Sources;
+use super::{Renderer, TargetFormat};
+use crate::control::status::RendererStatus;
+
+/// A second thread costs more CPU time in all, so it helps only with frames that would take
+/// about half of a 60 Hz period, and so put their vblank at risk.
+const SLOW_FRAME: Duration = Duration::from_millis(8);
+
+#[derive(Default)]
+pub struct Software {
+    sources: Sources,
+    painters: [Painter; 2],
+    /// What the last frame would have taken on one thread, and its pixels.
+    last_work: (Duration, u64),
+}
+
+impl Software {
+    fn is_slow(&self, pixels: u64) -> bool {
+        let (time, last_pixels) = self.last_work;
+        let expected = time.mul_f64((pixels as f64 / last_pixels.max(1) as f64).min(2.0));
+        expected > SLOW_FRAME && std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1)
+    }
+}
+
+impl Renderer for Software {
+    fn status(&self) -> RendererStatus {
+        RendererStatus { kind: "software".to_owned(), description: hwc_pixels::instruction_set().to_owned() }
+    }
+
+    fn target_format(&self, _: &Allocator, plane_takes: &dyn Fn(Format) -> bool) -> Option<TargetFormat> {
+        let can_draw = |format: Format| !format.is_yuv() && FormatCode::try_from(format.fourcc()).is_ok();
+        let format = Format::ALL.iter().copied().find(|&format| can_draw(format) && plane_takes(format))?;
+        Some(TargetFormat { format, purpose: Purpose::CpuScanout, egl_config: None })
+    }
+
+    fn draw(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<()> {
+        let (started, in_parallel) = (Instant::now(), self.is_slow(damage.area()));
+        let (shape, plane) = (target.shape(), &target.planes()[0]);
+        let area = Rect::new(0, 0, shape.width as i32, shape.height as i32);
+        let Some(hull) = damage.rects().iter().copied().reduce(Rect::hull) else { return Ok(()) };
+
+        let layers = || composition.layers().iter().filter(|layer| layer.dst.overlaps(hull));
+        layers().for_each(|layer| self.sources.prepare(layer));
+        let brushes = layers().filter_map(|layer| Brush::new(layer, &self.sources, shape.format.has_alpha()));
+        let brushes: Vec<Brush<'_>> =
+            [Brush::background(composition.background(), area)].into_iter().chain(brushes).collect();
+
+        let mut view = plane.memory.view(Access::ReadWrite).context("cannot map the target")?;
+        let stride = plane.stride as usize;
+        let bytes = view.bytes_mut()[plane.offset as usize..]
+            .get_mut(..stride * shape.height as usize)
+            .context("the target is short")?;
+        ensure!((plane.offset | plane.stride) % 4 == 0, "the target's rows are not aligned");
+        let is_native = [Format::XRGB8888, Format::ARGB8888].contains(&shape.format);
+        let conversion = (!is_native).then(|| FormatCode::try_from(shape.format.fourcc())).transpose()?;
+        let mut canvas = Canvas { bytes, area, stride, conversion };
+
+        let [first, second] = &mut self.painters;
+        if in_parallel {
+            let [mut upper, mut lower] = canvas.split_at(hull.y + hull.height / 2);
+            std::thread::scope(|scope| {
+                let helper = std::thread::Builder::new()
+                    .spawn_scoped(scope, || second.paint(&mut lower, &brushes, damage.rects()));
+                first.paint(&mut upper, &brushes, damage.rects());
+                helper.map(drop).context("cannot start a thread")
+            })
+            .inspect_err(|_| self.last_work = Default::default())?;
+        } else {
+            first.paint(&mut canvas, &brushes, damage.rects());
+        }
+        self.last_work = (started.elapsed() * (1 + u32::from(in_parallel)), damage.area());
+        Ok(())
+    }
+
+    fn retain(&mut self, is_live: &dyn Fn(LayerId) -> bool) {
+        self.sources.retain(is_live);
+    }
+}

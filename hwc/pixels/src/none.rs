@@ -1,0 +1,21 @@
+//! For CPUs that have no vector kernels here: all is left to the scalar ones.
+
+use crate::Taps;
+
+pub const NAME: &str = "scalar";
+
+pub fn is_available() -> bool {
+    false
+}
+
+pub unsafe fn over(_: *mut u32, _: *const u32, _: &[u32]) -> usize {
+    0
+}
+
+pub unsafe fn mix(_: &mut [u32], _: &[u32], _: &[u32], _: u32) -> usize {
+    0
+}
+
+pub unsafe fn resample(_: &mut [u32], _: &[u32], _: &Taps) -> usize {
+    0
+}

@@ -1,0 +1,64 @@
+//! Each kernel against its formula, channel by channel, at lengths that leave a scalar tail.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use super::*;
+
+fn each_channel(a: u32, b: u32, formula: impl Fn(u32, u32) -> u32) -> u32 {
+    (0..4).map(|channel| formula(a >> (8 * channel) & 0xff, b >> (8 * channel) & 0xff) << (8 * channel)).sum()
+}
+
+fn mixed(from: u32, to: u32, weight: u32) -> u32 {
+    each_channel(from, to, |from, to| (from * (256 - weight) + to * weight + 128) / 256)
+}
+
+#[test]
+#[cfg(target_arch = "aarch64")]
+fn arm64_uses_neon() {
+    assert_eq!(instruction_set(), "NEON");
+}
+
+proptest! {
+    #[test]
+    fn over_rounds_to_nearest_and_saturates(pairs in vec(any::<(u32, u32)>(), 0..40)) {
+        let formula = |&(under, top): &(u32, u32)| {
+            each_channel(under, top, |under, channel| (channel + (under * (255 - (top >> 24)) + 127) / 255).min(255))
+        };
+        let expected: Vec<u32> = pairs.iter().map(formula).collect();
+        let (mut under, top): (Vec<u32>, Vec<u32>) = pairs.into_iter().unzip();
+        let mut out = vec![0; top.len()];
+        over(&mut out, &under, &top);
+        over_in_place(&mut under, &top);
+        prop_assert_eq!((&out, &under), (&expected, &expected));
+    }
+
+    #[test]
+    fn mix_is_linear(pairs in vec(any::<(u32, u32)>(), 0..40), weight in 0..=WHOLE) {
+        let expected: Vec<u32> = pairs.iter().map(|&(from, to)| mixed(from, to, weight)).collect();
+        let (from, to): (Vec<u32>, Vec<u32>) = pairs.into_iter().unzip();
+        let mut out = vec![0; to.len()];
+        mix(&mut out, &from, &to, weight);
+        prop_assert_eq!(out, expected);
+    }
+
+    #[test]
+    fn resampling_mixes_each_pair_of_taps(line in vec(any::<u32>(), 64), start in 0..16_384i32, step in -700..700i32, len in 0..40i32) {
+        let tap = |index: i32| {
+            let place = (start + index * step).clamp(0, 63 * 256) as u32;
+            (place >> 8, ((place >> 8) + 1).min(63), place as u8)
+        };
+        let formula = |(first, second, weight): (u32, u32, u8)| mixed(line[first as usize], line[second as usize], weight.into());
+        let (mut taps, mut out) = (Taps::default(), vec![0; len as usize]);
+        taps.set((0..len).map(tap));
+        taps.resample(&mut out, &line);
+        prop_assert_eq!(out, (0..len).map(tap).map(formula).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn an_adjustment_swaps_fills_and_fades() {
+    let mut out = [0];
+    Adjustment { swap_red_and_blue: true, make_opaque: true, strength: 128 }.apply(&mut out, &[0x0020_4060]);
+    assert_eq!(out, [0x8030_2010]);
+}

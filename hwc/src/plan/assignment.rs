@@ -1,0 +1,113 @@
+//! The outcome of planning, and what the renderer and the display make of it.
+
+use super::Reason;
+use crate::{Color, Composition, Content, Frame, Layer, PlaneId, PlaneKind, PlaneState, Swapchain, Target};
+
+/// A plane at a place in the stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot {
+    pub plane: PlaneId,
+    pub kind: PlaneKind,
+    pub zpos: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Placement {
+    Plane(Slot),
+    Target(Reason),
+    /// Nothing of the layer can be seen.
+    Hidden,
+}
+
+/// One of an output's two targets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Opaque, on the primary plane, under everything.
+    Base,
+    /// Transparent where it has nothing to show, so that planes can lie under it.
+    Upper,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Assignment {
+    /// One for each layer.
+    pub placements: Vec<Placement>,
+    pub base: Option<Slot>,
+    /// If there is one, it has the composed layers and the base is black.
+    pub upper: Option<Slot>,
+}
+
+impl Assignment {
+    /// The indices of the layers that are on planes.
+    pub fn direct(&self) -> impl Iterator<Item = (usize, Slot)> + Clone {
+        self.placements.iter().enumerate().filter_map(|(index, placement)| match placement {
+            Placement::Plane(slot) => Some((index, *slot)),
+            _ => None,
+        })
+    }
+
+    pub fn slots(&self) -> impl Iterator<Item = Slot> {
+        self.direct().map(|(_, slot)| slot).chain(self.base).chain(self.upper)
+    }
+
+    fn slot(&self, role: Role) -> Option<Slot> {
+        if role == Role::Base { self.base } else { self.upper }
+    }
+}
+
+/// A place for each cleared layer.
+#[derive(Debug)]
+pub struct Plan<'a> {
+    layers: &'a [Layer],
+    assignment: Assignment,
+    /// What the upper target draws in the place of an opaque layer under it, by that layer's index.
+    holes: Vec<(usize, Layer)>,
+}
+
+impl<'a> Plan<'a> {
+    pub(super) fn new(layers: &'a [Layer], assignment: Assignment) -> Plan<'a> {
+        let is_under = |slot: Slot| assignment.upper.is_some_and(|upper| slot.zpos < upper.zpos);
+        let hole = |layer: &Layer| Layer {
+            declared_opaque: true,
+            ..Layer::new(layer.id, Content::Solid(Color::CLEAR), layer.dst)
+        };
+        let opaque_underlays = assignment.direct().filter(|&(index, slot)| is_under(slot) && layers[index].is_opaque());
+        let holes = opaque_underlays.map(|(index, _)| (index, hole(&layers[index]))).collect();
+        Plan { layers, assignment, holes }
+    }
+
+    /// Bottom first.
+    pub fn placements(&self) -> impl Iterator<Item = (&'a Layer, Placement)> + '_ {
+        self.layers.iter().zip(self.assignment.placements.iter().copied())
+    }
+
+    pub fn uses(&self, role: Role) -> bool {
+        self.assignment.slot(role).is_some()
+    }
+
+    /// What a target must show; `None` if the plan does not use it.
+    pub fn composition(&self, role: Role) -> Option<Composition<'_>> {
+        self.assignment.slot(role)?;
+        if role == Role::Base && self.uses(Role::Upper) {
+            return Some(Composition::new(Vec::new(), Color::BLACK));
+        }
+        let drawn = self.placements().enumerate().filter_map(|(index, (layer, placement))| match placement {
+            Placement::Target(_) => Some(layer),
+            _ => self.holes.iter().find(|(of, _)| *of == index).map(|(_, hole)| hole),
+        });
+        Some(Composition::new(drawn.collect(), if role == Role::Base { Color::BLACK } else { Color::CLEAR }))
+    }
+
+    /// The commit, given the targets that show each [`composition`](Self::composition).
+    pub fn frame(&self, base: Option<Target>, upper: Option<Target>) -> Frame {
+        let direct =
+            self.assignment.direct().filter_map(|(index, slot)| PlaneState::of_layer(slot, &self.layers[index]));
+        let targets = [self.assignment.base.zip(base), self.assignment.upper.zip(upper)].into_iter().flatten();
+        Frame::new(direct.chain(targets.map(|(slot, target)| PlaneState::of_target(slot, target.0))).collect())
+    }
+
+    /// The commit with whatever the targets hold now, which is good only for a test.
+    pub fn trial_frame(&self, base: &Swapchain, upper: Option<&Swapchain>) -> Frame {
+        self.frame(Some(base.stand_in()), upper.map(Swapchain::stand_in))
+    }
+}
