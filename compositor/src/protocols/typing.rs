@@ -55,16 +55,18 @@ fn vet_text_input(_: &mut State, _: &ZwpTextInputV3, request: text_input::Reques
     })
 }
 
-/// smithay maps a keymap without a guard, so it gets a copy that cannot shrink.
-fn sealed_copy(fd: OwnedFd, size: u32) -> io::Result<OwnedFd> {
+/// smithay maps a keymap without a guard, so it gets a copy that cannot shrink. It also expects
+/// exactly one NUL at the end, where clients send none or many. Returns the copy's size too.
+fn sealed_copy(fd: OwnedFd, size: u32) -> io::Result<(OwnedFd, u32)> {
     if !(2..=MAX_KEYMAP_BYTES).contains(&size) {
         return Err(io::Error::other(format!("its size must be 2 to {MAX_KEYMAP_BYTES} bytes")));
     }
     let mut text: Vec<u8> = vec![0; size as usize];
-    let read = File::from(fd).read_at(&mut text, 0)?;
-    let copy = File::from(Memory::sealed("keymap", text.len())?.as_fd().try_clone_to_owned()?);
-    copy.write_all_at(&text[..read], 0)?;
-    Ok(copy.into())
+    File::from(fd).read_at(&mut text, 0)?;
+    let length = text.iter().position(|&byte| byte == 0).unwrap_or(text.len());
+    let copy = File::from(Memory::sealed("keymap", length + 1)?.as_fd().try_clone_to_owned()?);
+    copy.write_all_at(&text[..length], 0)?;
+    Ok((copy.into(), length as u32 + 1))
 }
 
 fn vet_keyboard(
@@ -75,7 +77,7 @@ fn vet_keyboard(
     use keyboard::{Error, Request};
     match request {
         Request::Keymap { format, fd, size } => match sealed_copy(fd, size) {
-            Ok(fd) => Some(Request::Keymap { format, fd, size }),
+            Ok((fd, size)) => Some(Request::Keymap { format, fd, size }),
             Err(error) => reject(resource, Error::NoKeymap, format!("cannot read the keymap: {error}")),
         },
         Request::Key { state: 1, .. } => state.note_activity().then_some(request),
