@@ -159,6 +159,7 @@ impl Shell {
             self.clicked = None;
             self.windows.push(window);
             self.restack();
+            self.windows.last().filter(|_| mapped).inspect(|window| self.insist_on_size(window));
         } else if !window.toplevel.is_initial_configure_sent() {
             self.propose_state(window);
             window.toplevel.send_configure();
@@ -172,6 +173,17 @@ impl Shell {
         for window in self.windows.iter().filter(|window| window.toplevel.is_initial_configure_sent()) {
             self.propose_state(window);
             window.toplevel.send_pending_configure();
+        }
+    }
+
+    /// Video players draw their first frame at the video's size, and obey only a later configure.
+    /// mpv also ignores one that repeats the size, so one with no size goes first.
+    fn insist_on_size(&self, window: &Window) {
+        if !window.is_dialog() && geometry(window.surface()).size() != self.usable[self.screen_of(window)].size() {
+            window.toplevel.with_pending_state(|state| state.size = None);
+            window.toplevel.send_configure();
+            self.propose_state(window);
+            window.toplevel.send_configure();
         }
     }
 
