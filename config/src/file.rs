@@ -83,7 +83,12 @@ pub(crate) fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T, Problem> 
     let document = toml::Deserializer::parse(text).map_err(|error| {
         let line = line(error.span());
         let source = line.and_then(|line| text.lines().nth(line - 1)).unwrap_or_default();
-        let hint = if source.contains(['“', '”', '‘', '’']) { "; use straight quotes (\")" } else { "" };
+        let hint = match source {
+            _ if source.contains(['“', '”', '‘', '’']) => "; use straight quotes (\")",
+            _ if source.contains('\u{a0}') => "; the line has a no-break space, so type its spaces again",
+            _ if source.starts_with("```") => "; leave out the lines with ```",
+            _ => "",
+        };
         let key = source.split_once('=').map(|(key, _)| key.trim().to_owned());
         Problem { line, key, cause: format!("{}{hint}", error.message()) }
     })?;
@@ -102,7 +107,12 @@ fn reword(message: &str) -> String {
             format!("there is no such key; {}", advice(key, keys))
         }
         Some((key, _)) if message.starts_with("missing field") => format!("the key {key:?} is missing"),
-        _ => message.replace("a sequence", "a list in [brackets]"),
+        _ => match message.rsplit_once("expected ") {
+            Some((found, "f64")) => format!("{found}expected a number, without quotes"),
+            Some((found, "i64" | "i32" | "u32")) => format!("{found}expected a whole number, without quotes"),
+            Some((found, "u16")) => format!("{found}expected a whole number up to 65535, without quotes"),
+            _ => message.replace("a sequence", "a list in [brackets]"),
+        },
     }
 }
 

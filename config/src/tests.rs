@@ -15,6 +15,9 @@ fn a_mistake_gets_its_file_line_key_and_cause() {
         ("1920x1080@59.94", "1080p", "hwcd.toml:5: output[0].mode: \"1080p\" is not a mode"),
         ("name = \"HDMI-A-1\"", "", "hwcd.toml:3: output[0]: say which output this is"),
         ("\"span\"", "“span”", "use straight quotes"),
+        ("= 90", "= \"90\"", "expected a whole number, without quotes"),
+        ("layout =", "layout =\u{a0}", "no-break space"),
+        ("layout", "```toml\nlayout", "hwcd.toml:1: key with no value, expected `=`; leave out the lines with ```"),
         ("layout", "version = 2\nlayout", "hwcd.toml:1: version: 2 will not do"),
     ] {
         let message = message(&CLEAN.replace(right, wrong));
