@@ -3,12 +3,18 @@ DESTDIR ?=
 # The cargo profile that `build`, `run` and `install` use: release or dev.
 PROFILE ?= release
 
+# Where the units and their companions go, under lib/. systemd looks in /usr/local and /usr only.
+SYSTEMD_PREFIX ?= $(PREFIX)
+
 export PATH := $(PATH):$(HOME)/.cargo/bin
 target := $(abspath $(or $(CARGO_TARGET_DIR),target))
 binaries := $(target)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 native := egl-ext/capi/install.sh
+share := $(DESTDIR)$(PREFIX)/share
+# Writes the manual pages and completions. A cross-build needs one that runs on this machine.
+HWCCTL ?= $(binaries)/hwcctl
 
-.PHONY: build run test lab install uninstall
+.PHONY: build run test test-apps lab install uninstall
 
 build:
 	@.ci/dependencies build
@@ -31,6 +37,13 @@ test:
 	cargo build --locked --workspace --all-targets
 	cargo test --locked --workspace
 
+# Chromium, mpv, GStreamer, GTK and Qt, which are too large to install for every test run.
+test-apps:
+	@.ci/dependencies apps
+	cargo clippy --locked --workspace --test apps -- -D warnings
+	cargo build --locked --workspace --all-targets
+	cargo test --locked --workspace --test apps
+
 # Runs the lab's tests whose names contain SCENARIO, or all of them.
 lab:
 	@.ci/dependencies test
@@ -43,9 +56,17 @@ lab:
 install: $(if $(and $(SUDO_USER),$(wildcard $(binaries)/hwcd)),,build)
 	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" "$(binaries)/hwcd" "$(binaries)/hwcctl"
 	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/doc/hwcd" README.md LICENSE-* docs/*.md
+	install -D -m 644 -t "$(share)/doc/hwcd/examples" config/examples/*.toml
+	umask 022 && "$(HWCCTL)" generate "$(share)"
+	systemd/install.sh copy "$(DESTDIR)$(SYSTEMD_PREFIX)" "$(PREFIX)"
 	$(native) copy "$(binaries)/libhwcd_native.so" "$(PREFIX)" "$(DESTDIR)"
 
 uninstall:
 	$(native) remove "$(PREFIX)" "$(DESTDIR)"
+	systemd/install.sh remove "$(DESTDIR)$(SYSTEMD_PREFIX)"
+	for name in hwcd hwcctl; do \
+		rm -f "$(share)/man/man1/$$name.1" "$(share)/bash-completion/completions/$$name" \
+			"$(share)/zsh/site-functions/_$$name" "$(share)/fish/vendor_completions.d/$$name.fish"; \
+	done
 	rm -f "$(DESTDIR)$(PREFIX)/bin/hwcd" "$(DESTDIR)$(PREFIX)/bin/hwcctl"
 	rm -rf "$(DESTDIR)$(PREFIX)/share/doc/hwcd"

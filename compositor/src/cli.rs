@@ -65,7 +65,7 @@ pub enum RendererChoice {
 #[derive(Debug, Parser)]
 #[command(name = "hwcctl", version)]
 pub struct Hwcctl {
-    /// The daemon's socket name [default: that of the hwcd which started this, or the only one]
+    /// The daemon's socket name [default: that of the hwcd which started this, the user's only one, or hwcd.service]
     #[arg(long, global = true, value_name = "NAME")]
     pub socket: Option<String>,
     #[command(subcommand)]

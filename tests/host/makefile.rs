@@ -27,6 +27,23 @@ fn install_honours_prefix_and_destdir() {
 }
 
 #[test]
+fn install_fills_the_prefix_into_the_units_and_uninstall_removes_every_file() {
+    let host = Machine::host();
+    make(&host, "install PREFIX=/opt/kiosk DESTDIR=\"$PWD\"");
+    let unit = host.run("cat opt/kiosk/lib/systemd/system/hwcd.service");
+    assert!(unit.contains("ExecStart=/opt/kiosk/bin/hwcd "), "{unit}");
+    host.run("cd opt/kiosk && ! grep -rl @PREFIX@ lib/systemd && test -s share/doc/hwcd/examples/two-screens.toml");
+    host.run("cd opt/kiosk/share && grep -q 'wait.-for.-device' man/man1/hwcd.1 && grep -q metrics man/man1/hwcctl.1");
+    host.run("cd opt/kiosk/share && grep -q metrics zsh/*/_hwcctl && grep -q metrics fish/*/hwcctl.fish");
+    let complete = "COMP_WORDS=(hwcctl rel) COMP_CWORD=1; _hwcctl hwcctl rel hwcctl; echo $COMPREPLY";
+    let completed = host.run(&format!("bash -c '. opt/kiosk/share/bash-completion/completions/hwcctl; {complete}'"));
+    assert_eq!(completed, "reload\n");
+
+    make(&host, "uninstall PREFIX=/opt/kiosk DESTDIR=\"$PWD\"");
+    assert_eq!(host.run("find opt ! -type d"), "");
+}
+
+#[test]
 fn run_passes_app_its_arguments() {
     let output = make(&Machine::host(), "run APP='hwcctl status --json'").stdout;
     assert!(output.contains(r#""DSI-1""#), "{output}");

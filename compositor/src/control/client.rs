@@ -11,7 +11,11 @@ use super::status::Status;
 use super::{Reply, Request};
 use crate::sockets::{ADMIN_SUFFIX, CONTROL_SUFFIX, runtime_dir};
 
-/// The control socket of the daemon that was named, that started us, or that is the only one.
+/// That of hwcd.service.
+const SYSTEM_SOCKET: &str = "/run/hwcd/hwcd.ctl";
+
+/// The control socket of the daemon that was named, that started us, that is the user's only one,
+/// or else the system's.
 fn find_socket(name: Option<&str>) -> Result<PathBuf> {
     let path_of = |name: &str| -> Result<PathBuf> {
         let file = PathBuf::from(format!("{name}{CONTROL_SUFFIX}"));
@@ -27,13 +31,20 @@ fn find_socket(name: Option<&str>) -> Result<PathBuf> {
     {
         return Ok(path);
     }
-    let dir = runtime_dir()?;
+    let system = Path::new(SYSTEM_SOCKET);
+    // Its folder is closed to other users, who are better told that than that nothing runs.
+    let has_system = || !system.try_exists().is_ok_and(|exists| !exists);
+    let dir = match runtime_dir() {
+        Err(_) if has_system() => return Ok(system.into()),
+        dir => dir?,
+    };
     let files = fs::read_dir(&dir).with_context(|| format!("cannot read {}", dir.display()))?.flatten();
     let mut names: Vec<String> =
         files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(CONTROL_SUFFIX)?.to_owned())).collect();
     names.sort();
     match names.as_slice() {
         [name] => path_of(name),
+        [] if has_system() => Ok(system.into()),
         [] => bail!("no hwcd is running in {}; start one, or set XDG_RUNTIME_DIR to its folder", dir.display()),
         _ => bail!("several hwcd are running; choose one with --socket: {}", names.join(", ")),
     }

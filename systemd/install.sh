@@ -1,0 +1,33 @@
+#!/bin/sh
+# Installs the units and their companions under ROOT/lib, or removes them.
+#   install.sh copy ROOT PREFIX        PREFIX is where hwcd is found when it runs
+#   install.sh remove ROOT
+set -eu
+source=$(dirname "$0")
+action=$1
+root=$2
+prefix=${3:-}
+
+case $prefix in
+*[!A-Za-z0-9/._+-]*)
+    echo "No systemd units are installed: PREFIX may hold only letters, digits and /._+- for them." >&2
+    exit 0
+    ;;
+esac
+
+# SOURCE DESTINATION
+place() {
+    if [ "$action" = remove ]; then
+        rm -f "$root/lib/$2"
+    else
+        install -D -m 644 "$source/$1" "$root/lib/$2"
+        sed -i "s|@PREFIX@|$prefix|g" "$root/lib/$2"
+    fi
+}
+
+for unit in hwcd.service hwcd.socket hwcd-admin.socket hwcd-app@.service; do
+    place "$unit" "systemd/system/$unit"
+done
+place sysusers.conf sysusers.d/hwcd.conf
+place tmpfiles.conf tmpfiles.d/hwcd.conf
+place udev.rules udev/rules.d/70-hwcd.rules
