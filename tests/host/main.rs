@@ -3,7 +3,14 @@
 mod apps;
 mod bad_input;
 mod composition;
+mod desktop;
 mod hdcp_test;
+mod kiosk_admin;
+mod kiosk_apps;
+mod kiosk_config;
+mod kiosk_outputs;
+mod kiosk_pointer;
+mod kiosk_power;
 mod makefile;
 mod outputs;
 mod planes;

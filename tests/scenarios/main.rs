@@ -1,11 +1,15 @@
 //! hwcd on a real kernel. Tests run in name order, so a module's prefix keeps its board's tests on
 //! one boot.
 
+mod bare_devices;
+mod bare_systemd;
 mod planes_buffers;
 mod planes_device;
+mod planes_kiosk;
 mod planes_outputs;
 mod planes_protection;
 mod planes_scanout;
 mod virtio_console;
 mod virtio_display;
 mod virtio_input;
+mod virtio_kiosk;

@@ -14,7 +14,7 @@ pub struct App {
 }
 
 impl App {
-    pub(crate) fn start(machine: &Machine) -> Self {
+    pub fn start(machine: &Machine) -> Self {
         let process = machine.spawn("hwcd-test-tool client");
         let mut app = Self { process, events: Vec::new(), last_id: 0 };
         app.send(Command::Sync);

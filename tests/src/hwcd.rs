@@ -11,7 +11,7 @@ use crate::machine::PATIENCE;
 use crate::status::Status;
 use crate::{App, Finished, Likeness, Machine, Picture, Process};
 
-const SOCKET: &str = "hwcd-test";
+pub(crate) const SOCKET: &str = "hwcd-test";
 
 /// When to look again though hwcd has reported nothing: an emulated display can lag its report.
 const SECOND_LOOK: Duration = Duration::from_millis(200);
@@ -149,6 +149,14 @@ impl Hwcd {
     #[track_caller]
     pub fn shows(&self, screen: &impl Screen, expected: &Picture, likeness: Likeness) -> Picture {
         self.until_picture(screen, |picture| picture.compare(expected, likeness))
+    }
+
+    /// Waits until hwcd has logged `text`, and returns its whole log.
+    #[track_caller]
+    pub fn log_with(&self, text: &str) -> String {
+        let mut daemon = self.daemon.borrow_mut();
+        daemon.wait_for_log(text);
+        daemon.log().to_owned()
     }
 
     pub fn pid(&self) -> i32 {

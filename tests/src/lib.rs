@@ -8,6 +8,7 @@ pub mod agent;
 mod app;
 pub mod client;
 mod hwcd;
+pub mod kiosk;
 pub mod lab;
 mod machine;
 mod paths;
@@ -16,8 +17,10 @@ mod picture;
 mod protected;
 pub mod real_apps;
 pub mod status;
+pub mod vnc;
 
 pub use app::App;
+pub use client::Extension;
 pub use client::script::{Buffer, BufferId, Command, Event, Memory, Route, SurfaceId};
 pub use hwcd::{Hwcd, Renderer, Screen};
 pub use machine::{Finished, Machine, Process};

@@ -52,7 +52,7 @@ impl Picture {
         self
     }
 
-    fn from_samples(width: i32, height: i32, samples: &[u8], per_pixel: usize) -> Self {
+    pub(crate) fn from_samples(width: i32, height: i32, samples: &[u8], per_pixel: usize) -> Self {
         let pixels: Vec<_> = samples.chunks_exact(per_pixel).map(|p| [p[0], p[1], p[2]]).collect();
         assert_eq!(pixels.len(), (width * height) as usize, "truncated picture");
         Self { area: Rect::new(0, 0, width, height), pixels }

@@ -10,6 +10,7 @@ pub struct Status {
     pub backend: Backend,
     pub renderer: Renderer,
     pub settled: bool,
+    pub apps: Vec<App>,
     pub windows: Vec<Window>,
     pub outputs: Vec<Output>,
 }
@@ -37,6 +38,15 @@ pub struct Renderer {
 }
 
 #[derive(Clone, Debug, Deserialize)]
+pub struct App {
+    pub command: Vec<String>,
+    pub state: String,
+    pub pid: Option<i32>,
+    pub starts: u64,
+    pub last_end: Option<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
 pub struct Window {
     pub app_id: String,
     pub title: String,
@@ -46,6 +56,8 @@ pub struct Window {
 #[derive(Clone, Debug, Deserialize)]
 pub struct Output {
     pub name: String,
+    pub make: Option<String>,
+    pub model: Option<String>,
     pub connected: bool,
     pub internal: bool,
     pub powered: bool,

@@ -1,5 +1,9 @@
 //! Events from the keyboard, the pointer and the touchscreen.
 
+use std::fs::File;
+use std::os::fd::OwnedFd;
+use std::os::unix::fs::FileExt;
+
 use wayland_client::protocol::wl_keyboard::{self, KeyState, WlKeyboard};
 use wayland_client::protocol::wl_pointer::{self, Axis, ButtonState, WlPointer};
 use wayland_client::protocol::wl_seat::{self, Capability, WlSeat};
@@ -13,6 +17,14 @@ use crate::{Event, SurfaceId};
 /// A surface that the script has destroyed is number 0.
 fn id_of(surface: &WlSurface) -> SurfaceId {
     surface.data().copied().unwrap_or(SurfaceId(0))
+}
+
+fn layout_name(keymap: OwnedFd, size: u32) -> Option<String> {
+    let mut text = vec![0; size as usize];
+    File::from(keymap).read_at(&mut text, 0).ok()?;
+    let text = String::from_utf8_lossy(&text);
+    let line = text.lines().find(|line| line.trim_start().starts_with("name["))?;
+    line.split('"').nth(1).map(str::to_owned)
 }
 
 impl Dispatch<WlSeat, ()> for State {
@@ -54,6 +66,7 @@ impl Dispatch<WlKeyboard, ()> for State {
                 state.seat.serial = serial;
                 Event::KeyboardEnter { surface: id_of(&surface) }
             }
+            wl_keyboard::Event::Keymap { fd, size, .. } => Event::Layout(layout_name(fd, size).unwrap_or_default()),
             wl_keyboard::Event::Key { key, state, .. } => {
                 Event::Key { code: key, pressed: state == WEnum::Value(KeyState::Pressed) }
             }

@@ -3,6 +3,7 @@
 //! Use [`Client`] in-process, or [`serve`] to drive it with JSON lines from another machine.
 
 mod clipboard;
+mod extensions;
 mod input;
 mod memory;
 mod outputs;
@@ -40,6 +41,7 @@ use wayland_protocols::xdg::shell::client::{
 };
 use wayland_protocols::xdg::xdg_output::zv1::client::zxdg_output_manager_v1::ZxdgOutputManagerV1;
 
+pub use extensions::Extension;
 use memory::{Fence, Pixels};
 use script::{BufferId, Command, Event, SurfaceId};
 
@@ -55,6 +57,7 @@ impl Client {
         let mut state = State {
             globals: Globals::bind(&list, &handle)?,
             protection: protection::Protection::bind(connection, &list, &handle)?,
+            extensions: extensions::Extensions::new(list),
             handle,
             events: Vec::new(),
             surfaces: HashMap::new(),
@@ -63,8 +66,9 @@ impl Client {
             feedback: surfaces::Feedback::default(),
             seat: Seat::default(),
         };
-        for global in list.contents().clone_list() {
-            state.add_global(list.registry(), global.name, global.interface, global.version);
+        let registry = state.extensions.list.registry().clone();
+        for global in state.extensions.list.contents().clone_list() {
+            state.add_global(&registry, global.name, global.interface, global.version);
         }
         queue.roundtrip(&mut state)?;
         Ok(Self { queue, state })
@@ -109,6 +113,7 @@ pub fn serve() -> Result<()> {
 struct State {
     handle: QueueHandle<State>,
     globals: Globals,
+    extensions: extensions::Extensions,
     events: Vec<Event>,
     surfaces: HashMap<SurfaceId, Surface>,
     buffers: HashMap<BufferId, (WlBuffer, Option<Pixels>)>,

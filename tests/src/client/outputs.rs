@@ -35,9 +35,19 @@ impl Dispatch<WlRegistry, GlobalListContents> for State {
 }
 
 impl Dispatch<WlOutput, ()> for State {
-    fn event(state: &mut Self, _: &WlOutput, event: wl_output::Event, _: &(), _: &Connection, _: &QueueHandle<Self>) {
+    fn event(
+        state: &mut Self,
+        output: &WlOutput,
+        event: wl_output::Event,
+        _: &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
         state.events.push(match event {
-            wl_output::Event::Name { name } => Event::OutputName(name),
+            wl_output::Event::Name { name } => {
+                state.extensions.outputs.insert(name.clone(), output.clone());
+                Event::OutputName(name)
+            }
             wl_output::Event::Mode { width, height, refresh, .. } => {
                 Event::OutputMode { size: (width, height), refresh_mhz: refresh }
             }

@@ -81,6 +81,7 @@ impl State {
             Command::HandOver { buffer } => Protection::hand_over(self.pixels(buffer)?)?,
             Command::Copy { text } => self.copy(text),
             Command::Paste => self.paste()?,
+            Command::Extension(extension) => self.extend(extension)?,
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Colour, Hdcp, Pattern, Rect};
+use crate::{Colour, Extension, Hdcp, Pattern, Rect};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct SurfaceId(pub u32);
@@ -172,6 +172,8 @@ pub enum Command {
         text: String,
     },
     Paste,
+
+    Extension(Extension),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -272,6 +274,15 @@ pub enum Event {
         finger: i32,
     },
     Pasted(String),
+
+    /// The name of the keymap's first layout.
+    Layout(String),
+    /// The fractional scale that a surface should draw at.
+    Scale(f64),
+    RelativeMotion(f64, f64),
+    Powered(bool),
+    /// An input method has entered this.
+    Text(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -3,6 +3,7 @@
 //! [`VirtioLab::enter`] and [`PlanesLab::enter`] each give a test the machine to itself. One machine
 //! runs at a time, and tests of the same board share a boot.
 
+mod bare;
 mod hdcp;
 mod planes;
 mod qmp;
@@ -10,6 +11,7 @@ mod turns;
 mod virtio;
 mod vm;
 
+pub use bare::BareLab;
 pub use hdcp::{HdcpLink, LinkState};
 pub use planes::{CommittedPlane, PlanesLab, Port, PortState};
 pub use virtio::{Touchscreen, VirtioLab};
@@ -21,6 +23,7 @@ pub const AXIS_MAX: i32 = 32767;
 enum Board {
     Virtio,
     Planes,
+    Bare,
 }
 
 impl Board {
@@ -29,6 +32,7 @@ impl Board {
         match self {
             Self::Virtio => "virtio",
             Self::Planes => "planes",
+            Self::Bare => "bare",
         }
     }
 }

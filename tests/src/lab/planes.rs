@@ -51,8 +51,8 @@ impl PlanesLab {
 
 /// A connector, as the kernel sees it.
 pub struct Port<'a> {
-    machine: &'a Machine,
-    name: &'static str,
+    pub(super) machine: &'a Machine,
+    pub(super) name: &'static str,
 }
 
 #[derive(Debug, Deserialize)]

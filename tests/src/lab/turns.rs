@@ -11,10 +11,10 @@ struct Queue {
     lent: bool,
     idle: Option<Vm>,
     /// Tests waiting, for each board.
-    waiting: [usize; 2],
+    waiting: [usize; 3],
 }
 
-static QUEUE: Mutex<Queue> = Mutex::new(Queue { lent: false, idle: None, waiting: [0; 2] });
+static QUEUE: Mutex<Queue> = Mutex::new(Queue { lent: false, idle: None, waiting: [0; 3] });
 static RETURNED: Condvar = Condvar::new();
 
 /// Holds the queue's one place, even while there is no machine because it is booting.
@@ -44,6 +44,7 @@ impl Drop for Place {
         {
             eprintln!("--- the guest's console\n{}", vm.console());
         }
+        self.0.take_if(|vm| vm.board == Board::Bare);
         let mut queue = QUEUE.lock().unwrap();
         queue.idle = self.0.take();
         queue.lent = false;

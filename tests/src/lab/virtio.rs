@@ -41,12 +41,8 @@ impl VirtioLab {
         self.0.vm().qmp.button(button, false);
     }
 
-    /// Plugs in a touchscreen, and waits until udev has announced it.
     pub fn touchscreen(&self) -> Touchscreen {
-        let mut process = self.machine().spawn("hwcd-test-tool touchscreen");
-        process.read_line();
-        self.machine().run("udevadm settle");
-        Touchscreen(process)
+        Touchscreen::plug(self.machine())
     }
 }
 
@@ -60,6 +56,20 @@ impl Screen for VirtioLab {
 pub struct Touchscreen(Process);
 
 impl Touchscreen {
+    /// Plugs in one of 1024x768, and waits until udev has announced it.
+    pub fn plug(machine: &Machine) -> Self {
+        let mut process = machine.spawn("hwcd-test-tool touchscreen");
+        process.read_line();
+        machine.run("udevadm settle");
+        Self(process)
+    }
+
+    /// Waits until the kernel has had every touch so far.
+    pub fn flush(&mut self) {
+        self.0.write_line("flush");
+        self.0.read_line();
+    }
+
     /// Puts a finger down, or moves it.
     pub fn touch(&self, finger: i32, x: i32, y: i32) {
         let (x, y) = to_axes(VirtioLab::AREA, x, y);

@@ -93,7 +93,7 @@ fn qemu(board: Board, source: &Path, images: &Path, console: &Path, monitor: &Pa
         .args(["-chardev", "stdio,id=agent,signal=off", "-device", "virtio-serial-pci"])
         .args(["-device", "virtserialport,chardev=agent,name=agent"])
         .args(["-device", "virtio-keyboard-pci", "-device", "virtio-tablet-pci"]);
-    if board == Board::Virtio {
+    if board != Board::Planes {
         qemu.args(["-device", "virtio-gpu-pci,xres=1024,yres=768"]);
     }
     qemu

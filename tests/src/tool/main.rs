@@ -1,6 +1,7 @@
 //! The parts of the harness that run beside hwcd, on the host or in the guest.
 
 mod touchscreen;
+mod window;
 
 use anyhow::{Result, bail};
 
@@ -9,6 +10,7 @@ fn main() -> Result<()> {
         Some("agent") => hwcd_tests::agent::serve(),
         Some("client") => hwcd_tests::client::serve(),
         Some("touchscreen") => touchscreen::serve(),
-        _ => bail!("usage: hwcd-test-tool agent|client|touchscreen"),
+        Some("window") => window::serve(),
+        _ => bail!("usage: hwcd-test-tool agent|client|touchscreen|window"),
     }
 }

@@ -1,6 +1,7 @@
 //! A multi-touch screen made with uinput, since QEMU 7.2 emulates none.
 //!
-//! It prints `ready`, then reads lines of `FINGER X Y` (touch or move) and `FINGER` (lift).
+//! It prints `ready`, then reads lines of `FINGER X Y` (touch or move), `FINGER` (lift) and
+//! `flush`, which it answers.
 
 use std::io;
 
@@ -31,7 +32,12 @@ pub fn serve() -> Result<()> {
     println!("ready");
 
     for line in io::stdin().lines() {
-        let numbers: Vec<i32> = line?.split(' ').map(str::parse).collect::<Result<_, _>>()?;
+        let line = line?;
+        if line == "flush" {
+            println!("flushed");
+            continue;
+        }
+        let numbers: Vec<i32> = line.split(' ').map(str::parse).collect::<Result<_, _>>()?;
         let changes = match numbers[..] {
             [finger] => vec![(Axis::ABS_MT_SLOT, finger), (Axis::ABS_MT_TRACKING_ID, -1)],
             [finger, x, y] => vec![

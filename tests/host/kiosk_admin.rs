@@ -1,0 +1,138 @@
+//! The tools that work through the admin socket, and only there.
+
+use std::net::{Ipv4Addr, TcpListener};
+
+use evdev::KeyCode;
+use hwcd_tests::kiosk::{PANEL, QUARTERS_APP, turned_quarters};
+use hwcd_tests::vnc::Viewer;
+use hwcd_tests::{App, Buffer, Colour, Event, Extension, Hwcd, Likeness, Pattern, Picture, Process, Rect};
+
+const PRIVILEGED: [&str; 7] = [
+    "zwlr_layer_shell_v1",
+    "zwlr_output_manager_v1",
+    "zwlr_output_power_manager_v1",
+    "zwlr_screencopy_manager_v1",
+    "zwlr_virtual_pointer_manager_v1",
+    "zwp_input_method_manager_v2",
+    "zwp_virtual_keyboard_manager_v1",
+];
+
+/// A terminal that saves the first line typed into it, and ends.
+fn terminal(hwcd: &Hwcd) -> Process {
+    let foot = hwcd.machine().spawn("foot --config=/dev/null sh -c 'head -n 1 >typed'");
+    hwcd.until_status(|status| status.windows.len() == 1);
+    foot
+}
+
+/// Keys do not repeat, however long a busy machine holds them down.
+fn without_repeat(rest: &str) -> Hwcd {
+    Hwcd::kiosk(&format!("[input.keyboard]\nrepeat-rate = 0\n{rest}"))
+}
+
+#[track_caller]
+fn assert_typed(hwcd: &Hwcd, mut terminal: Process, line: &str) {
+    assert_eq!(terminal.wait().status, 0);
+    assert_eq!(hwcd.machine().run("cat typed"), line);
+}
+
+/// The command for a VNC server on a free port of the loopback interface, and that port.
+fn wayvnc() -> (String, u16) {
+    let port = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).unwrap().local_addr().unwrap().port();
+    (format!("wayvnc --config=/dev/null --output=DSI-1 127.0.0.1 {port}"), port)
+}
+
+#[test]
+fn the_ordinary_socket_has_no_privileged_global_so_the_tools_fail_there() {
+    let hwcd = Hwcd::kiosk("");
+    let offered = |mut app: App| {
+        PRIVILEGED.map(|name| {
+            app.events().iter().any(|event| matches!(event, Event::Global { interface, .. } if interface == name))
+        })
+    };
+    assert_eq!(offered(hwcd.operator()), [true; 7]);
+    assert_eq!(offered(hwcd.app()), [false; 7]);
+    for tool in ["wvkbd-mobintl", "wtype x", "wlr-randr", &wayvnc().0] {
+        let finished = hwcd.machine().try_run(tool);
+        // 126 and 127 would mean that the tool is missing.
+        assert!(![0, 126, 127].contains(&finished.status), "{tool}: {finished:?}");
+    }
+}
+
+#[test]
+fn wvkbd_as_a_trusted_app_takes_room_from_the_window_and_types_into_it() {
+    let keyboard = Rect::new(0, 200, 640, 200);
+    let hwcd = without_repeat("[[app]]\ncommand = ['wvkbd-mobintl', '-L', '200', '-H', '200']\ntrusted = true");
+    let foot = terminal(&hwcd);
+    hwcd.until_status(|status| {
+        let areas = status.output("DSI-1").layers.iter().map(|layer| layer.area);
+        areas.eq([Rect::new(0, 0, 640, 200), keyboard])
+    });
+    hwcd.ctl("screenshot keyboard.png");
+
+    let mut finger = hwcd.operator();
+    // wvkbd learns where the pointer is from its motion, and not from its entry.
+    finger.send(Extension::PointAt { x: 300, y: 300, within: PANEL.size() }.into());
+    // The space bar, then Enter. The letters move between wvkbd's versions.
+    finger.click_at(PANEL, 320, 385);
+    finger.click_at(PANEL, 625, 385);
+    assert_typed(&hwcd, foot, " \n");
+}
+
+#[test]
+fn wtype_types_any_text_into_the_window() {
+    let hwcd = without_repeat("");
+    let foot = terminal(&hwcd);
+    hwcd.admin().run("LC_ALL=C.UTF-8 wtype 'Grüße, 7' -k Return");
+    assert_typed(&hwcd, foot, "Grüße, 7\n");
+}
+
+#[test]
+fn wayvnc_shows_the_app_and_controls_it() {
+    let hwcd = without_repeat("");
+    let mut app = hwcd.app();
+    let window = app.window(Buffer::shm(PANEL.size(), Pattern::Weave));
+    let (command, port) = wayvnc();
+    let mut server = hwcd.admin().spawn(&command);
+    let viewer = hwcd.until(|| Viewer::connect(port).map_err(|error| format!("{error}: {}", server.log())));
+    hwcd.shows(&viewer, &Picture::filled(PANEL, Pattern::Weave), Likeness::Exact);
+    app.show(window, Buffer::shm(PANEL.size(), Pattern::QUARTERS));
+    hwcd.shows(&viewer, &Picture::filled(PANEL, Pattern::QUARTERS), Likeness::Exact);
+
+    viewer.click(120, 300);
+    app.wait_for_pointer((120, 300));
+    assert_eq!(app.next_press(), Event::Button { code: KeyCode::BTN_LEFT.code().into(), pressed: true });
+
+    drop(app);
+    hwcd.until_status(|status| status.windows.is_empty());
+    let foot = terminal(&hwcd);
+    // U+FF0D stands for the keysym of Return.
+    "vnc\u{ff0d}".chars().for_each(|letter| viewer.press(letter));
+    assert_typed(&hwcd, foot, "vnc\n");
+}
+
+#[test]
+fn wlr_randr_lists_the_outputs_and_changes_them_until_the_next_reload() {
+    let hwcd = Hwcd::kiosk(QUARTERS_APP);
+    let listing = hwcd.admin().run("wlr-randr");
+    assert!(["DSI-1", "HDMI-A-1", "640x400", "320x180"].iter().all(|word| listing.contains(word)), "{listing}");
+
+    hwcd.admin().run("wlr-randr --output DSI-1 --transform 90 --output HDMI-A-1 --mode 320x180@50Hz");
+    hwcd.shows(&hwcd.sink("DSI-1"), &turned_quarters(PANEL, 90), Likeness::Exact);
+    let mode = hwcd.status().output("HDMI-A-1").mode.unwrap();
+    assert_eq!((mode.width, mode.refresh_mhz), (320, 50_000));
+    hwcd.admin().run("wlr-randr --output HDMI-A-1 --off");
+    assert_eq!(hwcd.status().output("HDMI-A-1").mode, None);
+
+    hwcd.ctl("reload");
+    hwcd.shows(&hwcd.sink("DSI-1"), &turned_quarters(PANEL, 0), Likeness::Exact);
+}
+
+#[test]
+fn an_input_method_enters_text_into_an_ordinary_app() {
+    let hwcd = Hwcd::kiosk("");
+    let (mut method, mut app) = (hwcd.operator(), hwcd.app());
+    method.send(Extension::InputMethod("注文".into()).into());
+    app.send(Extension::TextInput.into());
+    app.window(Buffer::shm(PANEL.size(), Colour::BLUE));
+    app.wait_for(&Event::Text("注文".into()));
+}

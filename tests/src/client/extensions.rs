@@ -1,0 +1,234 @@
+//! The protocols that only a few tests use. Each is bound when a command asks for it, since the
+//! ordinary socket lacks some.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
+use wayland_client::globals::GlobalList;
+use wayland_client::protocol::{wl_output::WlOutput, wl_region::WlRegion};
+use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, delegate_noop};
+use wayland_protocols::wp::cursor_shape::v1::client::{
+    wp_cursor_shape_device_v1::{Shape, WpCursorShapeDeviceV1},
+    wp_cursor_shape_manager_v1::WpCursorShapeManagerV1,
+};
+use wayland_protocols::wp::fractional_scale::v1::client::{
+    wp_fractional_scale_manager_v1::WpFractionalScaleManagerV1,
+    wp_fractional_scale_v1::{self, WpFractionalScaleV1},
+};
+use wayland_protocols::wp::idle_inhibit::zv1::client::{
+    zwp_idle_inhibit_manager_v1::ZwpIdleInhibitManagerV1, zwp_idle_inhibitor_v1::ZwpIdleInhibitorV1,
+};
+use wayland_protocols::wp::pointer_constraints::zv1::client::{
+    zwp_confined_pointer_v1::ZwpConfinedPointerV1,
+    zwp_locked_pointer_v1::ZwpLockedPointerV1,
+    zwp_pointer_constraints_v1::{Lifetime, ZwpPointerConstraintsV1},
+};
+use wayland_protocols::wp::relative_pointer::zv1::client::{
+    zwp_relative_pointer_manager_v1::ZwpRelativePointerManagerV1,
+    zwp_relative_pointer_v1::{self, ZwpRelativePointerV1},
+};
+use wayland_protocols::wp::text_input::zv3::client::{
+    zwp_text_input_manager_v3::ZwpTextInputManagerV3,
+    zwp_text_input_v3::{self, ZwpTextInputV3},
+};
+
+use self::admin::zwlr_output_power_manager_v1::ZwlrOutputPowerManagerV1;
+use self::admin::zwlr_output_power_v1::{self, ZwlrOutputPowerV1};
+use self::admin::zwlr_virtual_pointer_manager_v1::ZwlrVirtualPointerManagerV1;
+use self::admin::zwlr_virtual_pointer_v1::ZwlrVirtualPointerV1;
+use self::admin::zwp_input_method_manager_v2::ZwpInputMethodManagerV2;
+use self::admin::zwp_input_method_v2::{self, ZwpInputMethodV2};
+use super::State;
+use super::protection::bindings;
+use crate::{Command, Event, Rect, SurfaceId};
+
+bindings!(admin, "protocols/admin.xml");
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Extension {
+    Title(SurfaceId, String),
+    InhibitIdle(SurfaceId),
+    WatchScale(SurfaceId),
+    /// Asks for the default cursor by name.
+    CursorShape,
+    WatchRelativeMotion,
+    LockPointer(SurfaceId),
+    ConfinePointer(SurfaceId, Rect),
+    /// Makes a text input, which enables itself whenever it has the focus.
+    TextInput,
+
+    // The rest need the admin socket.
+    /// Moves a virtual pointer to a pixel of the first output, which has this size.
+    PointAt {
+        x: u32,
+        y: u32,
+        within: (i32, i32),
+    },
+    PointBy {
+        x: f64,
+        y: f64,
+    },
+    Button {
+        code: u32,
+        pressed: bool,
+    },
+    Power {
+        output: String,
+        on: bool,
+    },
+    /// Becomes the input method, and enters this text into each field that gets the focus.
+    InputMethod(String),
+}
+
+impl From<Extension> for Command {
+    fn from(extension: Extension) -> Self {
+        Self::Extension(extension)
+    }
+}
+
+pub(super) struct Extensions {
+    pub list: GlobalList,
+    pub outputs: HashMap<String, WlOutput>,
+    pointer: Option<ZwlrVirtualPointerV1>,
+    /// How many `done` events the input method has had.
+    serial: u32,
+    activated: bool,
+}
+
+impl Extensions {
+    pub fn new(list: GlobalList) -> Self {
+        Self { list, outputs: HashMap::new(), pointer: None, serial: 0, activated: false }
+    }
+}
+
+impl State {
+    fn global<T: Proxy + 'static>(&self) -> Result<T>
+    where
+        Self: Dispatch<T, ()>,
+    {
+        self.extensions.list.bind(&self.handle, 1..=1, ()).context(T::interface().name)
+    }
+
+    fn virtual_pointer(&mut self) -> Result<&ZwlrVirtualPointerV1> {
+        let pointer = match self.extensions.pointer.take() {
+            Some(pointer) => pointer,
+            None => self.global::<ZwlrVirtualPointerManagerV1>()?.create_virtual_pointer(None, &self.handle, ()),
+        };
+        Ok(self.extensions.pointer.insert(pointer))
+    }
+
+    pub(super) fn extend(&mut self, extension: Extension) -> Result<()> {
+        let (handle, seat) = (&self.handle, &self.globals.seat);
+        let surface = |id: SurfaceId| self.surfaces.get(&id).context("no such surface");
+        let pointer = self.seat.pointer.as_ref().context("there is no pointer")?;
+        match extension {
+            Extension::Title(id, title) => surface(id)?.toplevel.as_ref().context("not a toplevel")?.0.set_title(title),
+            Extension::InhibitIdle(id) => {
+                self.global::<ZwpIdleInhibitManagerV1>()?.create_inhibitor(&surface(id)?.wl, handle, ());
+            }
+            Extension::WatchScale(id) => {
+                self.global::<WpFractionalScaleManagerV1>()?.get_fractional_scale(&surface(id)?.wl, handle, ());
+            }
+            Extension::CursorShape => {
+                let (_, serial) = self.seat.pointer_focus.context("the pointer is elsewhere")?;
+                let device = self.global::<WpCursorShapeManagerV1>()?.get_pointer(pointer, handle, ());
+                device.set_shape(serial, Shape::Default);
+            }
+            Extension::WatchRelativeMotion => {
+                self.global::<ZwpRelativePointerManagerV1>()?.get_relative_pointer(pointer, handle, ());
+            }
+            Extension::LockPointer(id) => {
+                let constraints = self.global::<ZwpPointerConstraintsV1>()?;
+                constraints.lock_pointer(&surface(id)?.wl, pointer, None, Lifetime::Persistent, handle, ());
+            }
+            Extension::ConfinePointer(id, Rect { x, y, width, height }) => {
+                let region = self.globals.compositor.create_region(handle, ());
+                region.add(x, y, width, height);
+                let constraints = self.global::<ZwpPointerConstraintsV1>()?;
+                constraints.confine_pointer(&surface(id)?.wl, pointer, Some(&region), Lifetime::Persistent, handle, ());
+            }
+            Extension::TextInput => {
+                self.global::<ZwpTextInputManagerV3>()?.get_text_input(seat, handle, ());
+            }
+            Extension::PointAt { x, y, within } => {
+                self.virtual_pointer()?.motion_absolute(0, x, y, within.0 as u32, within.1 as u32);
+            }
+            Extension::PointBy { x, y } => self.virtual_pointer()?.motion(0, x, y),
+            Extension::Button { code, pressed } => self.virtual_pointer()?.button(0, code, pressed.into()),
+            Extension::Power { output, on } => {
+                let output = self.extensions.outputs.get(&output).context("no such output")?;
+                self.global::<ZwlrOutputPowerManagerV1>()?.get_output_power(output, handle, ()).set_mode(on.into());
+            }
+            Extension::InputMethod(text) => {
+                self.global::<ZwpInputMethodManagerV2>()?.get_input_method(seat, handle, text);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Handles an interface's events with the given arms, and ignores the others.
+macro_rules! on_event {
+    ($interface:ty, $data:ty, |$state:ident, $proxy:pat_param, $value:pat_param| { $($event:pat => $action:expr,)+ }) => {
+        impl Dispatch<$interface, $data> for State {
+            fn event(
+                $state: &mut Self,
+                $proxy: &$interface,
+                event: <$interface as Proxy>::Event,
+                $value: &$data,
+                _: &Connection,
+                _: &QueueHandle<Self>,
+            ) {
+                #[allow(unreachable_patterns)]
+                match event {
+                    $($event => $action,)+
+                    _ => {}
+                }
+            }
+        }
+    };
+}
+
+on_event!(WpFractionalScaleV1, (), |state, _, _| {
+    wp_fractional_scale_v1::Event::PreferredScale { scale } => state.events.push(Event::Scale(f64::from(scale) / 120.0)),
+});
+on_event!(ZwpRelativePointerV1, (), |state, _, _| {
+    zwp_relative_pointer_v1::Event::RelativeMotion { dx, dy, .. } => state.events.push(Event::RelativeMotion(dx, dy)),
+});
+on_event!(ZwlrOutputPowerV1, (), |state, _, _| {
+    zwlr_output_power_v1::Event::Mode { mode } => state.events.push(Event::Powered(mode == 1)),
+});
+on_event!(ZwpTextInputV3, (), |state, input, _| {
+    zwp_text_input_v3::Event::Enter { .. } => {
+        input.enable();
+        input.commit();
+    },
+    zwp_text_input_v3::Event::CommitString { text } => state.events.extend(text.map(Event::Text)),
+});
+on_event!(ZwpInputMethodV2, String, |state, method, text| {
+    zwp_input_method_v2::Event::Activate => state.extensions.activated = true,
+    zwp_input_method_v2::Event::Done => {
+        state.extensions.serial += 1;
+        if std::mem::take(&mut state.extensions.activated) {
+            method.commit_string(text.clone());
+            method.commit(state.extensions.serial);
+        }
+    },
+});
+
+delegate_noop!(State: WlRegion);
+delegate_noop!(State: WpCursorShapeDeviceV1);
+delegate_noop!(State: WpCursorShapeManagerV1);
+delegate_noop!(State: WpFractionalScaleManagerV1);
+delegate_noop!(State: ZwlrOutputPowerManagerV1);
+delegate_noop!(State: ZwlrVirtualPointerManagerV1);
+delegate_noop!(State: ZwlrVirtualPointerV1);
+delegate_noop!(State: ZwpIdleInhibitManagerV1);
+delegate_noop!(State: ZwpIdleInhibitorV1);
+delegate_noop!(State: ZwpInputMethodManagerV2);
+delegate_noop!(State: ZwpPointerConstraintsV1);
+delegate_noop!(State: ZwpRelativePointerManagerV1);
+delegate_noop!(State: ZwpTextInputManagerV3);
+delegate_noop!(State: ignore ZwpConfinedPointerV1);
+delegate_noop!(State: ignore ZwpLockedPointerV1);

@@ -1,0 +1,46 @@
+//! A machine as it is before anything has been set up: no display driver, no udevd and no seatd.
+//! Its root is writable, in memory, and systemd can take over as its first process.
+
+use super::Board;
+use super::turns::Turn;
+use crate::{Machine, Picture, Screen};
+
+/// Each test gets a boot of its own, since none of this can be undone.
+pub struct BareLab(Turn);
+
+impl BareLab {
+    pub fn enter() -> Self {
+        Self(Turn::take(Board::Bare))
+    }
+
+    pub fn machine(&self) -> &Machine {
+        &self.0.machine
+    }
+
+    /// Loads the display driver of [`VirtioLab`](super::VirtioLab), whose picture this lab shows.
+    pub fn load_virtio(&self) {
+        self.load(Board::Virtio);
+    }
+
+    /// Loads the display driver of [`PlanesLab`](super::PlanesLab), and returns its panel and its HDMI port.
+    pub fn load_planes(&self) -> [super::Port<'_>; 2] {
+        self.load(Board::Planes);
+        ["DSI-1", "HDMI-A-1"].map(|name| super::Port { machine: self.machine(), name })
+    }
+
+    fn load(&self, board: Board) {
+        let each = r#"[ -d "/sys/module/$(echo "${module%.ko}" | tr - _)" ] || insmod "$module" || exit"#;
+        self.machine().run(&format!("cd /run/modules && for module in $(cat {}); do {each}; done", board.name()));
+    }
+
+    /// Makes systemd the first process. It boots from the files as they are now.
+    pub fn start_systemd(&self) {
+        self.machine().run("echo >/run/start-systemd");
+    }
+}
+
+impl Screen for BareLab {
+    fn picture(&self) -> Picture {
+        self.0.vm().qmp.screendump(&self.machine().folder().join("screendump.ppm"))
+    }
+}
