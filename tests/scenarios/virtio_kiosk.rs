@@ -30,10 +30,10 @@ fn touch_follows_the_picture_at_all_four_rotations_and_obeys_calibration() {
     let another = "[[input.device]]\nname = 'another'\ncalibration = [0, 1, 0, 1, 0, 0]";
     // Each touch is on the glass over the display's pixel (100, 200).
     for (degrees, devices, size, expected) in [
+        (0, halved, (1024, 768), (306, 200)),
         (90, "", (768, 1024), (567, 100)),
         (180, "", (1024, 768), (923, 567)),
         (270, "", (768, 1024), (200, 923)),
-        (0, halved, (1024, 768), (306, 200)),
         (90, halved, (768, 1024), (567, 306)),
         (0, another, (1024, 768), (100, 200)),
     ] {

@@ -34,6 +34,11 @@ impl Seat {
         self.session.is_active()
     }
 
+    fn configure_devices_soon(&self, event_loop: &Loop) {
+        let libinput = self.libinput.clone();
+        event_loop.insert_idle(|state| state.take_queued_input(libinput));
+    }
+
     pub fn switch_vt(&mut self, vt: i32) -> Result<()> {
         Ok(self.session.change_vt(vt)?)
     }
@@ -63,6 +68,7 @@ pub(super) fn open(options: &Hwcd, event_loop: &Loop, log: &Logger) -> Result<(S
     if seat.libinput.udev_assign_seat(&seat.session.seat()).is_err() {
         warn!(log, "there will be no input: libinput cannot use the seat; is udev running?");
     }
+    seat.configure_devices_soon(event_loop);
     let input = LibinputInputBackend::new(seat.libinput.clone());
     event_loop.insert_source(input, |event, _, state| state.handle_libinput(event)).map_err(|error| error.error)?;
     Ok((seat, hardware))
@@ -104,6 +110,7 @@ fn on_session(state: &mut State, event: SessionEvent) {
             if seat.libinput.resume().is_err() {
                 warn!(state.log, "cannot reopen the input devices");
             }
+            seat.configure_devices_soon(&state.event_loop);
             if let Err(cause) = display.reset() {
                 error!(state.log, "cannot take the display back: {cause}");
             }

@@ -8,7 +8,7 @@ use smithay::backend::input::{
 };
 use smithay::backend::libinput::LibinputInputBackend as Libinput;
 use smithay::input::pointer::AxisFrame;
-use smithay::reexports::input::Device;
+use smithay::reexports::input::{self, Device};
 
 use super::{Held, Location};
 use crate::state::State;
@@ -33,14 +33,31 @@ fn class_of(event: &InputEvent<Libinput>) -> Option<DeviceClass> {
 pub(super) fn configure(device: &mut Device, config: &InputConfig) {
     let _ = device.config_tap_set_enabled(true);
     let calibration = config.device(device.name()).and_then(|device| device.calibration);
-    if let Some(matrix) =
-        calibration.map(|matrix| matrix.map(|n| n as f32)).or(device.config_calibration_default_matrix())
-    {
-        let _ = device.config_calibration_set_matrix(matrix);
-    }
+    let matrix = calibration.map(|matrix| matrix.map(|n| n as f32)).or(device.config_calibration_default_matrix());
+    let _ = device.config_calibration_set_matrix(matrix.unwrap_or([1.0, 0.0, 0.0, 0.0, 1.0, 0.0]));
 }
 
 impl State {
+    /// Handles what libinput queues when it opens or closes its devices. That wakes nobody, so
+    /// they would be configured only after their first touch.
+    pub fn take_queued_input(&mut self, libinput: input::Libinput) {
+        use input::event::{DeviceEvent, EventTrait, KeyboardEvent, PointerEvent, TouchEvent};
+        for event in libinput {
+            let device = EventTrait::device(&event);
+            self.handle_libinput(match event {
+                input::Event::Device(DeviceEvent::Added(_)) => InputEvent::DeviceAdded { device },
+                input::Event::Device(DeviceEvent::Removed(_)) => InputEvent::DeviceRemoved { device },
+                // Closing a device releases what was held down on it.
+                input::Event::Keyboard(KeyboardEvent::Key(event)) => InputEvent::Keyboard { event },
+                input::Event::Pointer(PointerEvent::Button(event)) => InputEvent::PointerButton { event },
+                input::Event::Touch(TouchEvent::Up(event)) => InputEvent::TouchUp { event },
+                input::Event::Touch(TouchEvent::Cancel(event)) => InputEvent::TouchCancel { event },
+                input::Event::Touch(TouchEvent::Frame(event)) => InputEvent::TouchFrame { event },
+                _ => continue,
+            });
+        }
+    }
+
     pub fn handle_libinput(&mut self, event: InputEvent<Libinput>) {
         if class_of(&event).is_some_and(|class| self.config.input.deny.contains(&class)) {
             return self.input.swallowed.extend(pressed_by(&event));
