@@ -2,10 +2,11 @@
 
 use std::ffi::c_int;
 use std::os::fd::{AsFd, AsRawFd};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use native_buffer::{PlaneSource, Window};
 use nix::errno::Errno;
+use parking_lot::MutexGuard;
 
 use super::hardware_buffer::find;
 use super::window::{NativeWindow, with};
@@ -13,6 +14,9 @@ use super::{ClientBuffer, WINDOWS};
 use crate::ffi::{Descriptor, Out, Text, guard, or_zero, status};
 use crate::registry::Handle;
 use crate::tbm;
+
+/// How long a wait keeps the window to itself. What it waits for may be another thread's present.
+const TURN: Duration = Duration::from_millis(2);
 
 #[repr(C)]
 struct PlaneLayout {
@@ -51,7 +55,15 @@ extern "C" fn hwcd_window_present(window: Handle, buffer: Handle, fence: Descrip
 extern "C" fn hwcd_window_wait_for_release(window: Handle, buffer: Handle, milliseconds: c_int) -> c_int {
     status(|| {
         let (buffer, limit) = (find(buffer)?, u64::try_from(milliseconds).ok().map(Duration::from_millis));
-        with(window, |window| window.wait_for_release(&buffer, limit))
+        let (native, start) = (WINDOWS.get(window).ok_or(Errno::EINVAL)?, Instant::now());
+        let mut window = native.window.lock();
+        loop {
+            let left: Duration = limit.map_or(Duration::MAX, |limit| limit.saturating_sub(start.elapsed()));
+            match window.wait_for_release(&buffer, Some(left.min(TURN))) {
+                Err(Errno::ETIMEDOUT) if left > TURN => MutexGuard::bump(&mut window),
+                outcome => return outcome,
+            }
+        }
     })
 }
 
