@@ -11,6 +11,7 @@ mod hwcd;
 pub mod kiosk;
 pub mod lab;
 mod machine;
+pub mod native;
 mod paths;
 mod pattern;
 mod picture;

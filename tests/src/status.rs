@@ -134,6 +134,8 @@ pub struct Layer {
     pub plane: Option<String>,
     pub reason: Option<String>,
     pub withheld: Option<String>,
+    /// How a composed layer reached the renderer: "egl-image" or "copy".
+    pub import: Option<String>,
 }
 
 #[derive(Debug, Deserialize)]

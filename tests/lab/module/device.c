@@ -40,7 +40,8 @@ static const struct lab_port ports[LAB_OUTPUTS] = {
 DEFINE_DRM_GEM_FOPS(lab_fops);
 
 static const struct drm_driver lab_driver = {
-	.driver_features = DRIVER_MODESET | DRIVER_ATOMIC | DRIVER_GEM,
+	.driver_features = DRIVER_MODESET | DRIVER_ATOMIC | DRIVER_GEM | DRIVER_SYNCOBJ |
+			   DRIVER_SYNCOBJ_TIMELINE,
 	.fops = &lab_fops,
 	.name = "hwcd_lab",
 	.desc = "hwcd test display",

@@ -88,10 +88,10 @@ fn udmabuf(length: usize) -> Result<OwnedFd> {
     Ok(unsafe { OwnedFd::from_raw_fd(ioctl::udmabuf_create(device.as_raw_fd(), &request)?) })
 }
 
-struct Card(File);
+pub struct Card(File);
 
 impl Card {
-    fn open(number: u32) -> Result<Self> {
+    pub fn open(number: u32) -> Result<Self> {
         let path = format!("/dev/dri/card{number}");
         Ok(Self(File::options().read(true).write(true).open(&path).context(path)?))
     }

@@ -11,6 +11,7 @@ mod protection;
 mod requests;
 pub mod script;
 mod surfaces;
+mod timelines;
 
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader};
@@ -57,6 +58,7 @@ impl Client {
         let mut state = State {
             globals: Globals::bind(&list, &handle)?,
             protection: protection::Protection::bind(connection, &list, &handle)?,
+            timelines: timelines::Timelines::new(&list, &queue.handle()),
             extensions: extensions::Extensions::new(list),
             handle,
             events: Vec::new(),
@@ -118,6 +120,7 @@ struct State {
     surfaces: HashMap<SurfaceId, Surface>,
     buffers: HashMap<BufferId, (WlBuffer, Option<Pixels>)>,
     fence: Option<Fence>,
+    timelines: timelines::Timelines,
     feedback: surfaces::Feedback,
     protection: protection::Protection,
     seat: Seat,

@@ -11,6 +11,7 @@ use wayland_protocols::xdg::shell::client::xdg_positioner::{Anchor, ConstraintAd
 
 use super::memory::{Fence, Pixels};
 use super::protection::Protection;
+use super::script::Event;
 use super::{State, Surface};
 use crate::{Buffer, BufferId, Command, Memory, Rect, Route, SurfaceId};
 
@@ -71,6 +72,11 @@ impl State {
             Command::Buffer { buffer, description } => self.create_buffer(buffer, &description)?,
             Command::Paint { buffer, area, colour } => self.pixels(buffer)?.paint(area, colour.into()),
             Command::Fence { buffer } => self.fence = Some(Fence::attach(self.pixels(buffer)?)?),
+            Command::SyncPoints { surface, card, point } => {
+                self.timelines.set_points(&self.surfaces[&surface].wl, card, point, &self.handle)?
+            }
+            Command::SignalAcquire { point } => self.timelines.signal_acquire(point)?,
+            Command::QueryRelease => self.events.push(Event::ReleasePoint { point: self.timelines.released()? }),
             Command::SignalFence => self.fence.take().context("there is no fence")?.signal()?,
             Command::Protect { surface, kind, enforced } => {
                 let wl = self.surface(surface)?.wl.clone();

@@ -150,6 +150,17 @@ pub enum Command {
         buffer: BufferId,
     },
     SignalFence,
+    /// Gives the next commit an acquire and a release point, each on its own timeline of `card`.
+    SyncPoints {
+        surface: SurfaceId,
+        card: u32,
+        point: u64,
+    },
+    SignalAcquire {
+        point: u64,
+    },
+    /// Reports the release timeline's last signalled point.
+    QueryRelease,
 
     /// Sets the surface's `weston_content_protection`, from its next commit on.
     Protect {
@@ -178,6 +189,9 @@ pub enum Command {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Event {
+    ReleasePoint {
+        point: u64,
+    },
     /// The last command has been handled.
     Done,
     Global {

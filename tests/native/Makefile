@@ -1,0 +1,31 @@
+# Builds the C tests and the examples as a user would: against the installed headers, by pkg-config.
+#   make -f tests/native/Makefile -C OUTPUT, with PKG_CONFIG_PATH set
+here := $(dir $(lastword $(MAKEFILE_LIST)))
+root := $(here)../..
+protocols := $(shell pkg-config --variable=pkgdatadir wayland-protocols)
+vpath %.c $(here) $(here)suite $(root)/egl-ext/capi/examples
+vpath %.xml $(root)/egl-ext/protocols $(protocols)/stable/xdg-shell $(protocols)/unstable/linux-dmabuf
+
+packages := nativewindow libtbm egl glesv2 gbm wayland-client
+CFLAGS := -std=gnu2x -D_GNU_SOURCE -O1 -g -Wall -Wextra -Werror -I. $(shell pkg-config --cflags $(packages))
+LDLIBS := $(shell pkg-config --libs $(packages)) -lm -pthread
+wire := hwcd-native-buffer-v1 linux-dmabuf-unstable-v1 wayland-tbm xdg-shell
+checks := $(notdir $(patsubst %.c,%.o,$(wildcard $(here)suite/*.c)))
+
+all: native-suite native-show example-android example-tizen
+
+native-suite: $(checks) canvas.o
+	$(CC) -o $@ $^ $(LDLIBS)
+native-show: show.o tiles.o canvas.o $(wire:=.o)
+	$(CC) -o $@ $^ $(LDLIBS)
+example-android: android.o
+	$(CC) -o $@ $^ $(shell pkg-config --libs nativewindow egl glesv2)
+example-tizen: tizen.o
+	$(CC) -o $@ $^ $(shell pkg-config --libs libtbm)
+
+$(checks) canvas.o show.o tiles.o android.o tizen.o: $(shell find $(here) $(root)/egl-ext/capi/include -name '*.h')
+tiles.o: $(wire:=.h)
+%.h: %.xml
+	wayland-scanner client-header $< $@
+%.c: %.xml
+	wayland-scanner private-code $< $@
