@@ -14,14 +14,17 @@ share := $(DESTDIR)$(PREFIX)/share
 # Writes the manual pages and completions. A cross-build needs one that runs on this machine.
 HWCCTL ?= $(binaries)/hwcctl
 
-.PHONY: build run test test-apps lab install uninstall
+.PHONY: all build run test test-apps lab install uninstall
+
+# Lays the C libraries out beside the binaries, where hwcd finds them for its apps.
+all: build
+	flock "$(binaries)" $(native) link "$(binaries)/libhwcd_native.so" "$(binaries)/native"
 
 build:
 	@.ci/dependencies build
 	cargo build --locked --profile $(PROFILE) --workspace --exclude hwcd-tests
-	flock "$(binaries)" $(native) link "$(binaries)/libhwcd_native.so" "$(binaries)/native"
 
-run: build
+run: all
 	@if [ -z "$$XDG_RUNTIME_DIR" ]; then \
 		XDG_RUNTIME_DIR=$$(mktemp -d) && export XDG_RUNTIME_DIR; \
 		trap 'rm -rf "$$XDG_RUNTIME_DIR"' EXIT; trap 'exit 130' INT TERM; \

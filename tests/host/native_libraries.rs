@@ -86,7 +86,10 @@ fn glmark2_draws_the_same_through_the_vendor() {
 #[test]
 fn an_app_finds_the_libraries_from_a_moved_prefix_and_uninstall_leaves_nothing() {
     let host = Machine::host().with_env("NATIVE", PREFIX.join("bin").to_str().unwrap());
-    let make = format!("env -u MAKEFLAGS make -s -C {:?} PROFILE=dev PREFIX=/opt/kiosk DESTDIR=\"$PWD\"", repository());
+    let make = format!(
+        "env -u MAKEFLAGS make -s -o build -C {:?} PROFILE=dev PREFIX=/opt/kiosk DESTDIR=\"$PWD\"",
+        repository()
+    );
     host.run(&format!("{make} install"));
     let app =
         r#"sh -ec 'EGL_PLATFORM=android "$NATIVE/example-android" 2; ! grep -E "libEGL|hwcd_native" /proc/$PPID/maps'"#;
@@ -96,7 +99,7 @@ fn an_app_finds_the_libraries_from_a_moved_prefix_and_uninstall_leaves_nothing()
 
 #[test]
 fn an_app_finds_the_libraries_in_the_build_tree() {
-    let make = format!("env -u MAKEFLAGS DISPLAY=:99 make -s -C {:?} PROFILE=dev", repository());
+    let make = format!("env -u MAKEFLAGS DISPLAY=:99 make -s -o build -C {:?} PROFILE=dev", repository());
     let app = format!("env EGL_PLATFORM=android {:?} 2", PREFIX.join("bin/example-android"));
     Machine::host().run(&format!("{make} run APP='{app}'"));
 }
