@@ -14,7 +14,7 @@ share := $(DESTDIR)$(PREFIX)/share
 # Writes the manual pages and completions. A cross-build needs one that runs on this machine.
 HWCCTL ?= $(binaries)/hwcctl
 
-.PHONY: all build run test test-apps lab install uninstall
+.PHONY: all build run test test-apps lab bench install uninstall
 
 # Lays the C libraries out beside the binaries, where hwcd finds them for its apps.
 all: build
@@ -22,7 +22,7 @@ all: build
 
 build:
 	@.ci/dependencies build
-	cargo build --locked --profile $(PROFILE) --workspace --exclude hwcd-tests
+	cargo build --locked --profile $(PROFILE) --workspace --exclude hwcd-tests --exclude hwcd-bench
 
 run: all
 	@if [ -z "$$XDG_RUNTIME_DIR" ]; then \
@@ -54,6 +54,12 @@ lab:
 	@cargo test --locked --workspace --test lab -- --list $(SCENARIO) | grep -q ': test$$' || \
 		{ echo "no scenario matches '$(SCENARIO)'; they are in tests/scenarios" >&2; exit 1; }
 	cargo test --locked --workspace --test lab -- $(SCENARIO)
+
+# Runs the parts named in PARTS (cpu start latency planner liftoff), or all of them.
+bench:
+	@.ci/dependencies bench
+	cargo build --locked --release --workspace --exclude hwcd-tests
+	tests/bench/run.sh "$(target)" $(PARTS)
 
 # Under sudo it installs what `make` built, since root may have no Rust toolchain.
 install: $(if $(and $(SUDO_USER),$(wildcard $(binaries)/hwcd)),,build)

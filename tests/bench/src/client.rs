@@ -1,0 +1,160 @@
+//! The one `wl_shm` client that every compositor is measured with. Its buffers are drawn once.
+
+use std::os::fd::AsFd;
+use std::time::Duration;
+
+use anyhow::Result;
+use hwc::buffer::{Buffer, Format};
+use wayland_client::globals::{GlobalList, GlobalListContents, registry_queue_init};
+use wayland_client::protocol::{wl_buffer, wl_callback, wl_compositor, wl_registry, wl_shm, wl_shm_pool};
+use wayland_client::protocol::{wl_subcompositor, wl_subsurface, wl_surface};
+use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_noop};
+use wayland_protocols::wp::presentation_time::client::{wp_presentation, wp_presentation_feedback};
+use wayland_protocols::wp::viewporter::client::{wp_viewport, wp_viewporter};
+use wayland_protocols::xdg::shell::client::{xdg_surface, xdg_toplevel, xdg_wm_base};
+
+use crate::scenes::Part;
+
+#[derive(Default)]
+struct Events {
+    configured: bool,
+    frame_done: bool,
+    /// `Some(None)` if the frame was discarded.
+    presented: Option<Option<Duration>>,
+}
+
+pub struct Client {
+    queue: EventQueue<Events>,
+    globals: GlobalList,
+    events: Events,
+    surfaces: Vec<(Part, wl_surface::WlSurface, [wl_buffer::WlBuffer; 2])>,
+    frames: usize,
+}
+
+pub fn draw(part: &Part, variant: u32) -> Result<Buffer> {
+    let (format, alpha, mask) =
+        if part.translucent { (Format::ARGB8888, 0x8000_0000, 0x7f_7f7f) } else { (Format::XRGB8888, 0xff00_0000, !0) };
+    let pixel = |x: usize, y: usize| alpha | (((x * 0x0301 + y * 0x01_0002) as u32 + variant * 0x40_4040) & mask);
+    Ok(Buffer::painted(part.buffer.width as u32, part.buffer.height as u32, format, pixel)?)
+}
+
+impl Client {
+    /// Connects and shows the first frame of `scene`.
+    pub fn show(connection: &Connection, scene: &[Part]) -> Result<Client> {
+        let (globals, mut queue) = registry_queue_init::<Events>(connection)?;
+        let handle = queue.handle();
+        let compositor: wl_compositor::WlCompositor = globals.bind(&handle, 4..=4, ())?;
+        let subcompositor: wl_subcompositor::WlSubcompositor = globals.bind(&handle, 1..=1, ())?;
+        let (shm, viewporter): (wl_shm::WlShm, wp_viewporter::WpViewporter) =
+            (globals.bind(&handle, 1..=1, ())?, globals.bind(&handle, 1..=1, ())?);
+        let window = compositor.create_surface(&handle, ());
+        let role =
+            globals.bind::<xdg_wm_base::XdgWmBase, _, _>(&handle, 1..=1, ())?.get_xdg_surface(&window, &handle, ());
+        role.get_toplevel(&handle, ()).set_fullscreen(None);
+        window.commit();
+        let mut events = Events::default();
+        while !events.configured {
+            queue.blocking_dispatch(&mut events)?;
+        }
+
+        let mut surfaces = Vec::new();
+        for (index, part) in scene.iter().enumerate() {
+            let surface = if index == 0 { window.clone() } else { compositor.create_surface(&handle, ()) };
+            if index > 0 {
+                subcompositor.get_subsurface(&surface, &window, &handle, ()).set_position(part.area.x, part.area.y);
+            }
+            if part.buffer != part.area.size() {
+                viewporter.get_viewport(&surface, &handle, ()).set_destination(part.area.width, part.area.height);
+            }
+            let share = |buffer: Buffer| {
+                let (plane, size) = (&buffer.planes()[0], part.buffer);
+                let format = if part.translucent { wl_shm::Format::Argb8888 } else { wl_shm::Format::Xrgb8888 };
+                let pool = shm.create_pool(plane.memory.as_fd(), plane.memory.size() as i32, &handle, ());
+                pool.create_buffer(0, size.width, size.height, plane.stride as i32, format, &handle, ())
+            };
+            surfaces.push((*part, surface, [share(draw(part, 0)?), share(draw(part, 1)?)]));
+            // Descriptors go in small batches, which every compositor takes.
+            queue.flush()?;
+        }
+        let mut client = Client { queue, globals, events, surfaces, frames: 0 };
+        client.frame()?;
+        Ok(client)
+    }
+
+    /// Commits the next frame, and waits for its frame callback.
+    pub fn frame(&mut self) -> Result<()> {
+        self.surfaces[0].1.frame(&self.queue.handle(), ());
+        for (part, surface, buffers) in self.surfaces.iter().rev() {
+            let damage = if self.frames == 0 { Some(part.buffer.into()) } else { part.damage };
+            if let Some(damage) = damage {
+                surface.attach(Some(&buffers[self.frames % 2]), 0, 0);
+                surface.damage_buffer(damage.x, damage.y, damage.width, damage.height);
+            }
+            if damage.is_some() || *surface == self.surfaces[0].1 {
+                surface.commit();
+            }
+        }
+        self.frames += 1;
+        while !std::mem::take(&mut self.events.frame_done) {
+            self.queue.blocking_dispatch(&mut self.events)?;
+        }
+        Ok(())
+    }
+
+    /// As [`frame`](Self::frame), and returns when it was shown, on the monotonic clock.
+    pub fn timed_frame(&mut self) -> Result<Option<Duration>> {
+        let presentation: wp_presentation::WpPresentation = self.globals.bind(&self.queue.handle(), 1..=1, ())?;
+        presentation.feedback(&self.surfaces[0].1, &self.queue.handle(), ());
+        presentation.destroy();
+        self.frame()?;
+        while self.events.presented.is_none() {
+            self.queue.blocking_dispatch(&mut self.events)?;
+        }
+        Ok(self.events.presented.take().flatten())
+    }
+}
+
+macro_rules! on_event {
+    ($interface:ty, $data:ty, $handler:expr) => {
+        impl Dispatch<$interface, $data> for Events {
+            fn event(
+                events: &mut Events,
+                proxy: &$interface,
+                event: <$interface as Proxy>::Event,
+                _: &$data,
+                _: &Connection,
+                _: &QueueHandle<Events>,
+            ) {
+                let handler: fn(&mut Events, &$interface, <$interface as Proxy>::Event) = $handler;
+                handler(events, proxy, event);
+            }
+        }
+    };
+}
+
+on_event!(wl_registry::WlRegistry, GlobalListContents, |_, _, _| {});
+on_event!(wl_callback::WlCallback, (), |events, _, _| events.frame_done = true);
+on_event!(xdg_wm_base::XdgWmBase, (), |_, shell, event| if let xdg_wm_base::Event::Ping { serial } = event {
+    shell.pong(serial);
+});
+on_event!(xdg_surface::XdgSurface, (), |events, role, event| if let xdg_surface::Event::Configure { serial } = event {
+    role.ack_configure(serial);
+    events.configured = true;
+});
+on_event!(wp_presentation_feedback::WpPresentationFeedback, (), |events, _, event| match event {
+    wp_presentation_feedback::Event::Presented { tv_sec_lo, tv_nsec, .. } =>
+        events.presented = Some(Some(Duration::new(tv_sec_lo.into(), tv_nsec))),
+    wp_presentation_feedback::Event::Discarded => events.presented = Some(None),
+    _ => {}
+});
+delegate_noop!(Events: ignore wl_buffer::WlBuffer);
+delegate_noop!(Events: ignore wl_shm::WlShm);
+delegate_noop!(Events: ignore wl_surface::WlSurface);
+delegate_noop!(Events: ignore wp_presentation::WpPresentation);
+delegate_noop!(Events: ignore xdg_toplevel::XdgToplevel);
+delegate_noop!(Events: wl_compositor::WlCompositor);
+delegate_noop!(Events: wl_shm_pool::WlShmPool);
+delegate_noop!(Events: wl_subcompositor::WlSubcompositor);
+delegate_noop!(Events: wl_subsurface::WlSubsurface);
+delegate_noop!(Events: wp_viewport::WpViewport);
+delegate_noop!(Events: wp_viewporter::WpViewporter);

@@ -1,0 +1,51 @@
+//! The benchmark behind docs/performance.md. `make bench` runs it among the peers.
+
+mod client;
+mod compositors;
+mod liftoff;
+mod planning;
+mod scenes;
+mod timing;
+
+use anyhow::{Result, bail};
+
+type Part = (&'static str, fn() -> Result<()>);
+
+const PARTS: [Part; 5] = [
+    ("cpu", timing::cpu),
+    ("start", timing::start),
+    ("latency", timing::latency),
+    ("planner", planning::speed),
+    ("liftoff", planning::beside_liftoff),
+];
+
+fn main() -> Result<()> {
+    let wanted: Vec<String> = std::env::args().skip(1).collect();
+    if wanted == ["first-frame"] {
+        return timing::first_frame();
+    }
+    if let Some(unknown) = wanted.iter().find(|name| PARTS.iter().all(|(part, _)| part != name)) {
+        bail!("there is no part {unknown:?}; the parts are {}", PARTS.map(|(name, _)| name).join(", "));
+    }
+    for (name, run) in PARTS.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|part| part == name))
+    {
+        println!("\n## {name}\n");
+        run()?;
+    }
+    Ok(())
+}
+
+/// The value below which `fraction` of `values` lie.
+fn quantile(mut values: Vec<f64>, fraction: f64) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[((values.len() - 1) as f64 * fraction).round() as usize]
+}
+
+fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    quantile(values.into_iter().collect(), 0.5)
+}
+
+/// Prints the head of a Markdown table.
+fn table(columns: &[&str]) {
+    println!("| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+}
