@@ -1,0 +1,59 @@
+//! The signatures of every global that hwcd offers.
+
+use wayland_protocols::{wp, xdg};
+use wayland_protocols_misc as misc;
+use wayland_protocols_wlr as wlr;
+use wayland_server::Resource;
+use wayland_server::backend::protocol::Interface;
+use wayland_server::protocol as core;
+
+#[allow(non_upper_case_globals, unused, clippy::undocumented_unsafe_blocks)]
+mod own {
+    macro_rules! interfaces {
+        ($module:ident, $xml:tt) => {
+            pub mod $module {
+                use wayland_server::{backend as wayland_backend, protocol::__interfaces::*};
+                wayland_scanner::generate_interfaces!($xml);
+            }
+        };
+    }
+    interfaces!(native, "../egl-ext/protocols/hwcd-native-buffer-v1.xml");
+    interfaces!(tbm, "../egl-ext/protocols/wayland-tbm.xml");
+    interfaces!(protection, "../compositor/protocols/weston-content-protection.xml");
+}
+
+pub fn globals() -> Vec<&'static Interface> {
+    vec![
+        core::wl_compositor::WlCompositor::interface(),
+        core::wl_data_device_manager::WlDataDeviceManager::interface(),
+        core::wl_output::WlOutput::interface(),
+        core::wl_seat::WlSeat::interface(),
+        core::wl_shm::WlShm::interface(),
+        core::wl_subcompositor::WlSubcompositor::interface(),
+        misc::zwp_input_method_v2::server::zwp_input_method_manager_v2::ZwpInputMethodManagerV2::interface(),
+        misc::zwp_virtual_keyboard_v1::server::zwp_virtual_keyboard_manager_v1::ZwpVirtualKeyboardManagerV1::interface(),
+        wlr::layer_shell::v1::server::zwlr_layer_shell_v1::ZwlrLayerShellV1::interface(),
+        wlr::output_management::v1::server::zwlr_output_manager_v1::ZwlrOutputManagerV1::interface(),
+        wlr::output_power_management::v1::server::zwlr_output_power_manager_v1::ZwlrOutputPowerManagerV1::interface(),
+        wlr::screencopy::v1::server::zwlr_screencopy_manager_v1::ZwlrScreencopyManagerV1::interface(),
+        wlr::virtual_pointer::v1::server::zwlr_virtual_pointer_manager_v1::ZwlrVirtualPointerManagerV1::interface(),
+        wp::color_representation::v1::server::wp_color_representation_manager_v1::WpColorRepresentationManagerV1::interface(),
+        wp::cursor_shape::v1::server::wp_cursor_shape_manager_v1::WpCursorShapeManagerV1::interface(),
+        wp::fractional_scale::v1::server::wp_fractional_scale_manager_v1::WpFractionalScaleManagerV1::interface(),
+        wp::idle_inhibit::zv1::server::zwp_idle_inhibit_manager_v1::ZwpIdleInhibitManagerV1::interface(),
+        wp::linux_dmabuf::zv1::server::zwp_linux_dmabuf_v1::ZwpLinuxDmabufV1::interface(),
+        wp::pointer_constraints::zv1::server::zwp_pointer_constraints_v1::ZwpPointerConstraintsV1::interface(),
+        wp::presentation_time::server::wp_presentation::WpPresentation::interface(),
+        wp::relative_pointer::zv1::server::zwp_relative_pointer_manager_v1::ZwpRelativePointerManagerV1::interface(),
+        wp::single_pixel_buffer::v1::server::wp_single_pixel_buffer_manager_v1::WpSinglePixelBufferManagerV1::interface(),
+        wp::text_input::zv3::server::zwp_text_input_manager_v3::ZwpTextInputManagerV3::interface(),
+        wp::viewporter::server::wp_viewporter::WpViewporter::interface(),
+        xdg::decoration::zv1::server::zxdg_decoration_manager_v1::ZxdgDecorationManagerV1::interface(),
+        xdg::dialog::v1::server::xdg_wm_dialog_v1::XdgWmDialogV1::interface(),
+        xdg::shell::server::xdg_wm_base::XdgWmBase::interface(),
+        xdg::xdg_output::zv1::server::zxdg_output_manager_v1::ZxdgOutputManagerV1::interface(),
+        &own::native::HWCD_NATIVE_BUFFER_MANAGER_V1_INTERFACE,
+        &own::protection::WESTON_CONTENT_PROTECTION_INTERFACE,
+        &own::tbm::WL_TBM_INTERFACE,
+    ]
+}

@@ -1,0 +1,187 @@
+//! Random Wayland requests, well formed but senseless. They may end their client, never hwcd.
+//!
+//! A script grows by one request at a time. One that ends the connection is dropped, and the
+//! rest is played again on a new one, so that scripts get past the first protocol error.
+//! `HWCD_SEED` and `HWCD_SCRIPTS` choose another run, or a longer one.
+
+mod interfaces;
+mod wire;
+
+use std::path::Path;
+
+use fastrand::Rng;
+use hwcd_tests::{Buffer, Colour, Hwcd, Machine, repository};
+use wayland_server::backend::protocol::{AllowNull, ArgumentType, Interface};
+
+use self::wire::Argument::{File, SerialOf, Text, Word};
+use self::wire::{Argument, FIRST_FREE_ID, REGISTRY, Request, Wire};
+
+const STEPS: usize = 150;
+const EXTREMES: [i32; 10] = [-1, i32::MAX, i32::MIN, i32::MAX - 8, 1 << 24, -(1 << 24), 65_536, 16_384, 256, -256];
+
+#[derive(Clone, Default)]
+struct Script {
+    requests: Vec<Request>,
+    /// The interface of each id from the first free one on; `None` once it is destroyed.
+    objects: Vec<Option<&'static Interface>>,
+}
+
+impl Script {
+    fn create(&mut self, interface: &'static Interface) -> u32 {
+        self.objects.push(Some(interface));
+        FIRST_FREE_ID + self.objects.len() as u32 - 1
+    }
+
+    fn alive(&self) -> impl Iterator<Item = (u32, &'static Interface)> + Clone {
+        (FIRST_FREE_ID..).zip(&self.objects).filter_map(|(id, interface)| Some((id, (*interface)?)))
+    }
+
+    fn first(&self, name: &str) -> u32 {
+        self.alive().find(|(_, interface)| interface.name == name).unwrap().0
+    }
+
+    /// Adds a request by name, with `words` for all but its new id, which it returns.
+    fn call(&mut self, object: u32, name: &str, words: &[Argument]) -> u32 {
+        let interface = self.objects[(object - FIRST_FREE_ID) as usize].unwrap();
+        let opcode = interface.requests.iter().position(|request| request.name == name).unwrap();
+        let (request, mut words) = (&interface.requests[opcode], words.iter().cloned());
+        let new = request.child_interface.map_or(0, |child| self.create(child));
+        let arguments = request
+            .signature
+            .iter()
+            .map(|kind| if *kind == ArgumentType::NewId { Word(new) } else { words.next().unwrap() });
+        self.requests.push(Request { object, opcode: opcode as u16, arguments: arguments.collect() });
+        new
+    }
+
+    /// Binds every global, and shows a window with a subsurface under a pointer whose button is down.
+    fn opening(globals: &[(u32, String, u32)]) -> Script {
+        let mut script = Script::default();
+        for (name, interface_name, version) in globals {
+            let interface = interfaces::globals().into_iter().find(|interface| interface.name == interface_name);
+            let id = script.create(interface.unwrap_or_else(|| panic!("add {interface_name} to interfaces.rs")));
+            let arguments = vec![Word(*name), Text(interface_name.clone()), Word(*version), Word(id)];
+            script.requests.push(Request { object: REGISTRY, opcode: 0, arguments });
+        }
+        let [compositor, shell, seat] = ["wl_compositor", "xdg_wm_base", "wl_seat"].map(|name| script.first(name));
+        let pool = script.call(script.first("wl_shm"), "create_pool", &[File(65_536), Word(65_536)]);
+        let buffer = script.call(pool, "create_buffer", &[0, 32, 24, 128, 0].map(Word));
+        let [window, child, _, _] = [(); 4].map(|()| script.call(compositor, "create_surface", &[]));
+        script.call(script.first("wl_subcompositor"), "get_subsurface", &[Word(child), Word(window)]);
+        let role = script.call(shell, "get_xdg_surface", &[Word(window)]);
+        script.call(role, "get_toplevel", &[]);
+        script.call(window, "commit", &[]);
+        script.call(role, "ack_configure", &[SerialOf(role)]);
+        for surface in [child, window] {
+            script.call(surface, "attach", &[buffer, 0, 0].map(Word));
+            script.call(surface, "commit", &[]);
+        }
+        script.call(shell, "create_positioner", &[]);
+        ["get_pointer", "get_keyboard"].into_iter().for_each(|name| _ = script.call(seat, name, &[]));
+        let mouse =
+            script.call(script.first("zwlr_virtual_pointer_manager_v1"), "create_virtual_pointer", &[Word(seat)]);
+        script.call(mouse, "motion_absolute", &[0, 1, 1, 2, 2].map(Word));
+        script.call(mouse, "button", &[0, 0x110, 1].map(Word));
+        script
+    }
+
+    fn any(&self, rng: &mut Rng, wanted: impl Fn(&Interface) -> bool) -> Option<(u32, &'static Interface)> {
+        rng.choice(self.alive().filter(|(_, interface)| wanted(interface)).collect::<Vec<_>>())
+    }
+
+    /// Adds a random request. Newer objects are likelier, and so are commits.
+    fn extend(&mut self, rng: &mut Rng) -> Option<()> {
+        let recent = self.alive().collect::<Vec<_>>().into_iter().rev().take(12).collect::<Vec<_>>();
+        let (object, interface) = match rng.u8(..10) {
+            0 => {
+                return self
+                    .any(rng, |interface| interface.name == "wl_surface")
+                    .map(|(id, _)| _ = self.call(id, "commit", &[]));
+            }
+            1..5 => rng.choice(recent)?,
+            _ => self.any(rng, |_| true)?,
+        };
+        let opcode = rng.choice(0..interface.requests.len())?;
+        let request = Some(&interface.requests[opcode]).filter(|request| !request.is_destructor || rng.u8(..4) == 0)?;
+        let (mut others, mut arguments) = (request.arg_interfaces.iter(), Vec::new());
+        for kind in request.signature {
+            arguments.push(match (kind, rng.u8(..10)) {
+                (ArgumentType::NewId, _) => Word(FIRST_FREE_ID + self.objects.len() as u32),
+                (ArgumentType::Object(nullable), dice) => match others.next()?.name {
+                    _ if dice < 2 && *nullable == AllowNull::Yes => Word(0),
+                    name => Word(self.any(rng, |interface| interface.name == name)?.0),
+                },
+                (ArgumentType::Str(_) | ArgumentType::Array, _) => {
+                    Text(rng.choice(["", "a", "text/plain", "\u{1b}é\n"])?.to_owned())
+                }
+                (ArgumentType::Fd, _) => File(rng.choice([0, 1, 4096, 65_536])?),
+                (ArgumentType::Uint, 0) => {
+                    SerialOf(self.any(rng, |it| it.name == interface.name || it.name == "wl_pointer")?.0)
+                }
+                (ArgumentType::Uint, 1) => {
+                    Word(u32::from_le_bytes(rng.choice([*b"XR24", *b"AR24", *b"NV12", *b"RG16"])?))
+                }
+                (_, 2 | 3) => Word(rng.choice(EXTREMES)? as u32),
+                (_, 4..7) => Word(rng.u32(..4)),
+                _ => Word(rng.u32(..40)),
+            });
+        }
+        request.child_interface.map(|child| self.create(child));
+        self.objects[(object - FIRST_FREE_ID) as usize].take_if(|_| request.is_destructor);
+        self.requests.push(Request { object, opcode: opcode as u16, arguments });
+        Some(())
+    }
+
+    fn play(&self, socket: &Path) -> Option<Wire> {
+        let mut wire = Wire::connect(socket)?;
+        self.requests.iter().for_each(|request| wire.send(request));
+        Some(wire)
+    }
+}
+
+/// Returns how many random requests were accepted, or the one after which hwcd was gone.
+fn run_script(socket: &Path, rng: &mut Rng) -> Result<usize, String> {
+    let gone = || "the end of a script".to_owned();
+    let mut script = Script::opening(&Wire::connect(socket).ok_or_else(gone)?.globals);
+    let (mut wire, opening) = (script.play(socket).ok_or_else(gone)?, script.requests.len());
+    assert!(wire.survives(), "the opening was refused");
+    for _ in 0..STEPS {
+        let mut longer = script.clone();
+        let Some(request) = longer.extend(rng).and_then(|()| longer.requests.last()) else { continue };
+        wire.send(request);
+        if wire.survives() {
+            script = longer;
+        } else {
+            let interface = script.objects[(request.object - FIRST_FREE_ID) as usize].unwrap();
+            let culprit = format!(
+                "{}.{} {:?}",
+                interface.name,
+                interface.requests[usize::from(request.opcode)].name,
+                request.arguments
+            );
+            wire = script.play(socket).ok_or(culprit)?;
+        }
+    }
+    Ok(script.requests.len() - opening)
+}
+
+#[test]
+fn no_sequence_of_requests_brings_hwcd_down() {
+    let setting = |name, default| std::env::var(name).map_or(default, |value: String| value.parse().unwrap());
+    let (seed, scripts) = (setting("HWCD_SEED", 1u64), setting("HWCD_SCRIPTS", 150));
+    let board = repository().join("tests/boards/tiny.toml");
+    let hwcd = Hwcd::start(&Machine::host(), &format!("--board {} --renderer software", board.display()));
+    let socket = hwcd.machine().run("echo $XDG_RUNTIME_DIR/$WAYLAND_DISPLAY-admin");
+    let mut accepted = 0;
+    for seed in seed..seed + scripts {
+        accepted += run_script(Path::new(socket.trim_end()), &mut Rng::with_seed(seed))
+            .unwrap_or_else(|last| panic!("seed {seed}: hwcd ended after {last}"));
+    }
+    assert!(accepted as u64 > scripts * STEPS as u64 / 3, "only {accepted} requests were accepted");
+
+    hwcd.ctl("reload");
+    hwcd.ctl("power on");
+    let mut app = hwcd.app();
+    app.window(Buffer::shm((32, 24), Colour::RED));
+    assert_eq!(hwcd.status().windows.len(), 1);
+}
