@@ -8,6 +8,7 @@ mod planes_device;
 mod planes_kiosk;
 mod planes_native;
 mod planes_outputs;
+mod planes_planning;
 mod planes_protection;
 mod planes_scanout;
 mod virtio_console;
