@@ -9,6 +9,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 use calloop::generic::Generic;
 use calloop::{Interest, Mode, PostAction};
+use nix::errno::Errno;
 use nix::fcntl::{Flock, FlockArg};
 use nix::sys::socket::{getsockopt, sockopt};
 use nix::unistd::geteuid;
@@ -107,10 +108,22 @@ impl Sockets {
             }
         };
         listener.set_nonblocking(true)?;
+        let mut spare = Some(listener.try_clone()?);
         event_loop.insert_source(Generic::new(listener, Interest::READ, Mode::Level), move |_, listener, state| {
-            if let Ok((stream, _)) = listener.accept()
-                && let Err(error) = admit(&stream, audience).and_then(|()| accept(state, stream))
-            {
+            let outcome = match listener.accept() {
+                Ok((stream, _)) => admit(&stream, audience).and_then(|()| accept(state, stream)),
+                // A connection left waiting would wake us for ever, so make room to turn it away.
+                Err(error)
+                    if matches!(error.raw_os_error().map(Errno::from_raw), Some(Errno::EMFILE | Errno::ENFILE)) =>
+                {
+                    drop(spare.take());
+                    drop(listener.accept());
+                    spare = listener.try_clone().ok();
+                    Err(error.into())
+                }
+                Err(_) => Ok(()),
+            };
+            if let Err(error) = outcome {
                 warn!(state.log, "refused a connection: {error:#}");
             }
             Ok(PostAction::Continue)

@@ -1,5 +1,10 @@
 //! Each mistake gets one line that names the thing and the way out, and a non-zero status.
 
+use std::io::Read;
+use std::net::Shutdown;
+use std::os::unix::net::UnixStream;
+use std::time::Duration;
+
 use hwcd_tests::{Hwcd, Machine, Renderer};
 
 #[test]
@@ -35,6 +40,23 @@ fn a_socket_name_in_use_is_refused_and_its_owner_is_unharmed() {
     let second = hwcd.machine().try_run("hwcd --backend virtual --socket $WAYLAND_DISPLAY");
     second.assert_refused(&["hwcd-test", "--socket"]);
     assert!(hwcd.status().backend.active);
+    hwcd.app().toplevel(None);
+}
+
+#[test]
+fn with_no_descriptors_left_connections_are_turned_away_until_some_are_free() {
+    let hwcd = Hwcd::on_virtual_board(Renderer::Software);
+    hwcd.machine().run(&format!("prlimit --pid {} --nofile=64", hwcd.pid()));
+    let socket = hwcd.machine().run("echo $XDG_RUNTIME_DIR/$WAYLAND_DISPLAY");
+    let crowd: Vec<_> = (0..64).map(|_| UnixStream::connect(socket.trim_end()).unwrap()).collect();
+    crowd[63].set_read_timeout(Some(Duration::from_secs(120))).unwrap();
+    assert_eq!((&crowd[63]).read(&mut [0]).unwrap(), 0);
+    hwcd.log_with("refused a connection: Too many open files");
+
+    for mut stream in crowd {
+        stream.shutdown(Shutdown::Write).unwrap();
+        assert_eq!(stream.read(&mut [0]).unwrap(), 0);
+    }
     hwcd.app().toplevel(None);
 }
 
