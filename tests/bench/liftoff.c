@@ -42,6 +42,12 @@ drmModeRes *drmModeGetResources(int fd)
 	return &resources;
 }
 
+drmModePlaneRes *drmModeGetPlaneResources(int fd)
+{
+	static drmModePlaneRes resources = { .count_planes = MAX_PLANES };
+	return &resources;
+}
+
 drmModePlane *drmModeGetPlane(int fd, uint32_t id)
 {
 	static drmModePlane plane = { .possible_crtcs = 1 };
@@ -72,6 +78,7 @@ drmModePropertyRes *drmModeGetProperty(int fd, uint32_t id)
 /* The answer of a kernel without this call, which libliftoff copes with. */
 drmModeFB2 *drmModeGetFB2(int fd, uint32_t id) { errno = EINVAL; return NULL; }
 void drmModeFreeResources(drmModeRes *resources) {}
+void drmModeFreePlaneResources(drmModePlaneRes *resources) {}
 void drmModeFreePlane(drmModePlane *plane) {}
 void drmModeFreeObjectProperties(drmModeObjectProperties *properties) {}
 void drmModeFreeProperty(drmModePropertyRes *property) {}
@@ -122,7 +129,7 @@ int64_t play(const struct plane *plane_list, uint32_t plane_count, const struct 
 	     uint32_t frames, verdict test, void *context)
 {
 	static struct _drmModeAtomicReq request;
-	struct liftoff_layer *added[MAX_LAYERS];
+	struct liftoff_layer *added[MAX_LAYERS] = { NULL };
 	int64_t composed = 0;
 	if (plane_count > MAX_PLANES || layer_count > MAX_LAYERS)
 		return -1;
