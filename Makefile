@@ -35,7 +35,7 @@ run: all
 test:
 	@.ci/dependencies test
 	cargo fmt --all --check
-	cargo check --locked --workspace
+	tests/lab/prepare.sh "$(target)/lab" & cargo check --locked --workspace --all-targets && wait $$!
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo build --locked --workspace --all-targets
 	cargo test --locked --workspace

@@ -7,6 +7,11 @@ out=$(realpath -m "${1:?usage: prepare.sh DIR}")
 kernel=$out/kernel
 image=$out/initramfs.cpio
 
+# Several machines may be starting at once.
+mkdir -p "$out"
+exec 9<"$out"
+flock 9
+
 # The unpacked headers name their own location, so a moved checkout needs them afresh.
 if [ "$(cat "$kernel/location" 2>/dev/null)" != "$kernel" ] || [ ! -x "$kernel/busybox" ]; then
     rm -rf "$out/module" "$image"

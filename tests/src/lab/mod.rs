@@ -1,7 +1,7 @@
 //! A real kernel without hardware: a virtual machine that runs the host's own binaries.
 //!
-//! [`VirtioLab::enter`] and [`PlanesLab::enter`] each give a test the machine to itself. One machine
-//! runs at a time, and tests of the same board share a boot.
+//! [`VirtioLab::enter`] and [`PlanesLab::enter`] each give a test a machine to itself. A few run
+//! side by side, and tests of the same board share a boot.
 
 mod bare;
 mod hdcp;

@@ -1,73 +1,70 @@
-//! Lending the one virtual machine to one test at a time.
+//! Lending virtual machines to tests. A machine has one test at a time, and stays up for the next.
 
-use std::sync::{Condvar, Mutex};
+use std::sync::{Condvar, LazyLock, Mutex};
 use std::thread;
 
 use super::Board;
 use super::vm::Vm;
 use crate::Machine;
 
-struct Queue {
-    lent: bool,
-    idle: Option<Vm>,
-    /// Tests waiting, for each board.
-    waiting: [usize; 3],
+/// Each machine keeps about one core busy, and may take 1.5 GB.
+const MOST_MACHINES: usize = 4;
+
+/// Room for one machine.
+struct Berth {
+    number: usize,
+    vm: Option<Vm>,
 }
 
-static QUEUE: Mutex<Queue> = Mutex::new(Queue { lent: false, idle: None, waiting: [0; 3] });
+static FREE: LazyLock<Mutex<Vec<Berth>>> = LazyLock::new(|| {
+    let count = thread::available_parallelism().map_or(1, usize::from).min(MOST_MACHINES);
+    Mutex::new((0..count).map(|number| Berth { number, vm: None }).collect())
+});
 static RETURNED: Condvar = Condvar::new();
 
-/// Holds the queue's one place, even while there is no machine because it is booting.
-struct Place(Option<Vm>);
-
-impl Place {
-    /// Tests that can use the machine as it is booted go first.
+impl Berth {
+    /// Prefers one whose machine is booted as `board` already.
     fn take(board: Board) -> Self {
-        let mut queue = QUEUE.lock().unwrap();
-        queue.waiting[board as usize] += 1;
-        let must_wait = |queue: &mut Queue| {
-            let booted = queue.idle.as_ref().map_or(board, |vm| vm.board);
-            queue.lent || (booted != board && queue.waiting[booted as usize] > 0)
-        };
-        let mut queue = RETURNED.wait_while(queue, must_wait).unwrap();
-        queue.waiting[board as usize] -= 1;
-        queue.lent = true;
-        Self(queue.idle.take().filter(|vm| vm.board == board))
+        let mut free = RETURNED.wait_while(FREE.lock().unwrap(), |free| free.is_empty()).unwrap();
+        let fits = |berth: &Berth| berth.vm.as_ref().is_some_and(|vm| vm.board == board);
+        let index = free.iter().position(fits).unwrap_or(0);
+        let mut berth = free.remove(index);
+        berth.vm.take_if(|vm| vm.board != board);
+        berth
     }
 }
 
-impl Drop for Place {
+/// Gives the berth back when dropped, even if its machine never booted.
+struct Loan(Berth);
+
+impl Drop for Loan {
     fn drop(&mut self) {
         // A failed test may have left the guest in any state, so the next one boots afresh.
-        if thread::panicking()
-            && let Some(vm) = self.0.take()
-        {
+        if let Some(vm) = self.0.vm.take_if(|_| thread::panicking()) {
             eprintln!("--- the guest's console\n{}", vm.console());
         }
-        self.0.take_if(|vm| vm.board == Board::Bare);
-        let mut queue = QUEUE.lock().unwrap();
-        queue.idle = self.0.take();
-        queue.lent = false;
-        RETURNED.notify_all();
+        let vm = self.0.vm.take().filter(|vm| vm.board != Board::Bare);
+        FREE.lock().unwrap().push(Berth { number: self.0.number, vm });
+        RETURNED.notify_one();
     }
 }
 
-/// One test's use of the machine.
+/// One test's use of a machine.
 pub(super) struct Turn {
     pub machine: Machine,
-    place: Place,
+    loan: Loan,
 }
 
 impl Turn {
     pub fn take(board: Board) -> Self {
-        let mut place = Place::take(board);
-        let vm = place.0.get_or_insert_with(|| Vm::boot(board));
-        let machine = Machine::new(vm.link.clone());
+        let mut loan = Loan(Berth::take(board));
+        let Berth { number, vm } = &mut loan.0;
+        let machine = Machine::new(vm.get_or_insert_with(|| Vm::boot(board, *number)).link.clone());
         let runtime_dir = machine.run("mktemp -d");
-        Self { machine: machine.with_env("XDG_RUNTIME_DIR", runtime_dir.trim()), place }
+        Self { machine: machine.with_env("XDG_RUNTIME_DIR", runtime_dir.trim()), loan }
     }
 
     pub fn vm(&self) -> &Vm {
-        self.place.0.as_ref().unwrap()
+        self.loan.0.vm.as_ref().unwrap()
     }
 }

@@ -21,13 +21,13 @@ pub(super) struct Vm {
 
 impl Vm {
     /// Panics, showing the console, if the guest does not come up.
-    pub fn boot(board: Board) -> Self {
+    pub fn boot(board: Board, number: usize) -> Self {
         let source = paths::repository().join("tests/lab");
         let images = paths::target().join("lab");
         let prepared = Command::new(source.join("prepare.sh")).arg(&images).status().unwrap();
         assert!(prepared.success(), "the lab's kernel and initramfs could not be prepared");
 
-        let console = paths::output().join(format!("console-{}.log", board.name()));
+        let console = paths::output().join(format!("console-{}-{number}.log", board.name()));
         fs::write(&console, "").unwrap();
         let sockets = TempDir::new().unwrap();
         let monitor = sockets.path().join("qmp");
