@@ -54,9 +54,11 @@ fn read_log(path: &Path) -> String {
 
 fn qemu(board: Board, source: &Path, images: &Path, console: &Path, monitor: &Path) -> Command {
     let share = paths::output();
-    // A kernel warning stops the machine, and so fails the test that caused it.
+    // A kernel warning stops the machine, and so fails the test that caused it. With fixed
+    // addresses, QEMU reuses its translation of a program from one run of it to the next.
     let kernel_options = format!(
-        "console=ttyS0 quiet panic=-1 panic_on_warn=1 mitigations=off no_timer_check \
+        "console=ttyS0 quiet panic=-1 panic_on_warn=1 mitigations=off no_timer_check norandmaps nokaslr \
+         init_on_alloc=0 \
          vt.global_cursor_default=0 lab_board={} lab_share={share:?} lab_source={source:?} \
          lab_agent={:?}",
         board.name(),
@@ -69,17 +71,16 @@ fn qemu(board: Board, source: &Path, images: &Path, console: &Path, monitor: &Pa
     };
 
     // Counting instructions makes the guest's time, at one a nanosecond, independent of the host's load.
-    let processor = match std::env::var_os("HWCD_LAB_ICOUNT") {
-        Some(_) => "-accel tcg -smp 1 -icount shift=0,sleep=off",
-        None => "-accel tcg,thread=multi -smp 2",
-    };
+    let clock = std::env::var_os("HWCD_LAB_ICOUNT").map(|_| ["-icount", "shift=0,sleep=off"]);
 
     // The machine outlives the test that booted it, so it is tied to the process instead.
     let mut qemu = Command::new("setpriv");
     qemu.args(["--pdeathsig", "KILL", "qemu-system-x86_64"])
         .args(["-nodefaults", "-no-reboot", "-display", "none", "-nic", "none"])
         .args(["-machine", "q35,i8042=off,sata=off,smbus=off,vmport=off"])
-        .args(processor.split(' '))
+        // A second CPU would have every memory access emulated with its ordering, at twice the cost.
+        .args(["-accel", "tcg,thread=single", "-smp", "1"])
+        .args(clock.iter().flatten())
         .args(["-cpu", "Nehalem", "-m", "1536"])
         .arg("-kernel")
         .arg(images.join("kernel/vmlinuz"))
