@@ -1,10 +1,10 @@
-//! Eight pixels at a time. The even and the odd bytes are worked on apart, in 16-bit lanes.
+//! Eight pixels at a time.
 //!
 //! The callers in `lib.rs` check the CPU and the lengths.
 
 use std::arch::x86_64::*;
 
-use crate::Taps;
+use crate::{Row, Taps, weight_pairs};
 
 pub const NAME: &str = "AVX2";
 const LANES: usize = 8;
@@ -26,50 +26,52 @@ fn store(pixels: &mut [u32; LANES], vector: __m256i) {
 }
 
 #[target_feature(enable = "avx2")]
-fn split(pixels: __m256i) -> (__m256i, __m256i) {
-    (_mm256_and_si256(pixels, _mm256_set1_epi16(0xff)), _mm256_srli_epi16::<8>(pixels))
-}
-
-/// Copies the low half of each pixel into its high half.
-#[target_feature(enable = "avx2")]
-fn doubled(values: __m256i) -> __m256i {
-    _mm256_or_si256(values, _mm256_slli_epi32::<16>(values))
-}
-
-#[target_feature(enable = "avx2")]
-fn lerp(from: __m256i, to: __m256i, weight: __m256i) -> __m256i {
-    let rest = _mm256_sub_epi16(_mm256_set1_epi16(256), weight);
-    let blend = |from: __m256i, to: __m256i| {
-        _mm256_add_epi16(
-            _mm256_add_epi16(_mm256_mullo_epi16(from, rest), _mm256_mullo_epi16(to, weight)),
-            _mm256_set1_epi16(128),
+fn blend(under: __m256i, top: __m256i) -> __m256i {
+    let shown = _mm256_srli_epi32::<24>(_mm256_xor_si256(top, _mm256_set1_epi8(-1)));
+    let shown = _mm256_or_si256(shown, _mm256_slli_epi32::<16>(shown));
+    // The high half of a product with 257 is a division by 255.
+    let scale = |bytes: __m256i| {
+        _mm256_mulhi_epu16(
+            _mm256_add_epi16(_mm256_mullo_epi16(bytes, shown), _mm256_set1_epi16(128)),
+            _mm256_set1_epi16(257),
         )
     };
-    let (from, to) = (split(from), split(to));
-    _mm256_or_si256(
-        _mm256_srli_epi16::<8>(blend(from.0, to.0)),
-        _mm256_and_si256(blend(from.1, to.1), _mm256_set1_epi16(!0xff)),
-    )
+    let (even, odd) = (_mm256_and_si256(under, _mm256_set1_epi16(0xff)), _mm256_srli_epi16::<8>(under));
+    _mm256_adds_epu8(top, _mm256_or_si256(scale(even), _mm256_slli_epi16::<8>(scale(odd))))
+}
+
+/// Moves channels between 0 to 255 and -128 to 127, either way.
+#[target_feature(enable = "avx2")]
+fn centred(pixels: __m256i) -> __m256i {
+    _mm256_xor_si256(pixels, _mm256_set1_epi8(i8::MIN))
+}
+
+/// Mixes [`centred`] pixels, each by its [`weight_pairs`]. One instruction weighs and adds a pair of bytes.
+#[target_feature(enable = "avx2")]
+fn lerp(from: __m256i, to: __m256i, weights: __m256i) -> __m256i {
+    let weigh = |weights: __m256i, pairs: __m256i| {
+        _mm256_mulhrs_epi16(_mm256_maddubs_epi16(weights, pairs), _mm256_set1_epi16(128))
+    };
+    centred(_mm256_packs_epi16(
+        weigh(_mm256_unpacklo_epi32(weights, weights), _mm256_unpacklo_epi8(from, to)),
+        weigh(_mm256_unpackhi_epi32(weights, weights), _mm256_unpackhi_epi8(from, to)),
+    ))
+}
+
+/// `None` for all of one row or the other, which takes no mixing.
+#[target_feature(enable = "avx2")]
+fn even_weights(weight: u32) -> Option<__m256i> {
+    u8::try_from(weight).ok().filter(|weight| *weight > 0).map(|weight| _mm256_set1_epi32(weight_pairs(weight) as i32))
 }
 
 #[target_feature(enable = "avx2")]
 pub unsafe fn over(out: *mut u32, under: *const u32, top: &[u32]) -> usize {
     let vectors = top.as_chunks::<LANES>().0;
     for (index, top) in vectors.iter().enumerate() {
-        let top = load(top);
-        let shown = doubled(_mm256_srli_epi32::<24>(_mm256_xor_si256(top, _mm256_set1_epi8(-1))));
-        // The high half of a product with 257 is a division by 255.
-        let scale = |bytes: __m256i| {
-            _mm256_mulhi_epu16(
-                _mm256_add_epi16(_mm256_mullo_epi16(bytes, shown), _mm256_set1_epi16(128)),
-                _mm256_set1_epi16(257),
-            )
-        };
         // SAFETY: `under` and `out` are as long as `top`.
         unsafe {
-            let (even, odd) = split(_mm256_loadu_si256(under.add(index * LANES).cast()));
-            let scaled = _mm256_or_si256(scale(even), _mm256_slli_epi16::<8>(scale(odd)));
-            _mm256_storeu_si256(out.add(index * LANES).cast(), _mm256_adds_epu8(top, scaled));
+            let under = _mm256_loadu_si256(under.add(index * LANES).cast());
+            _mm256_storeu_si256(out.add(index * LANES).cast(), blend(under, load(top)));
         }
     }
     vectors.len() * LANES
@@ -77,9 +79,9 @@ pub unsafe fn over(out: *mut u32, under: *const u32, top: &[u32]) -> usize {
 
 #[target_feature(enable = "avx2")]
 pub fn mix(out: &mut [u32], from: &[u32], to: &[u32], weight: u32) -> usize {
-    let weight = _mm256_set1_epi16(weight as i16);
+    let Some(weights) = even_weights(weight) else { return 0 };
     for ((out, from), to) in out.as_chunks_mut().0.iter_mut().zip(from.as_chunks().0).zip(to.as_chunks().0) {
-        store(out, lerp(load(from), load(to), weight));
+        store(out, lerp(centred(load(from)), centred(load(to)), weights));
     }
     from.len() / LANES * LANES
 }
@@ -89,24 +91,61 @@ pub unsafe fn resample(out: &mut [u32], line: &[u32], taps: &Taps) -> usize {
     let groups =
         taps.first.as_chunks::<LANES>().0.iter().zip(taps.second.as_chunks().0).zip(taps.weights.as_chunks().0);
     for (out, ((first, second), weights)) in out.as_chunks_mut().0.iter_mut().zip(groups) {
-        let (start, first, second) = (first[0], load(first), load(second));
-        let within = |places: __m256i| _mm256_sub_epi32(places, _mm256_set1_epi32(start as i32));
-        let is_near = _mm256_testz_si256(_mm256_or_si256(within(first), within(second)), _mm256_set1_epi32(!7)) == 1;
-        let (from, to) = match line[start as usize..].first_chunk().filter(|_| is_near) {
-            // When stretching, one load has all the pixels, and a shuffle beats a gather.
-            Some(near) => (
-                _mm256_permutevar8x32_epi32(load(near), within(first)),
-                _mm256_permutevar8x32_epi32(load(near), within(second)),
-            ),
-            // SAFETY: every tap lies in `line`.
-            None => unsafe {
-                (
-                    _mm256_i32gather_epi32::<4>(line.as_ptr().cast(), first),
-                    _mm256_i32gather_epi32::<4>(line.as_ptr().cast(), second),
-                )
-            },
+        let start = first[0];
+        let [from, to] = match line.get(start as usize..start as usize + LANES).filter(|_| taps.is_dense) {
+            // One load has all the pixels, and a shuffle beats a gather.
+            Some(near) => {
+                let (near, start) = (centred(load(&near.as_chunks().0[0])), _mm256_set1_epi32(start as i32));
+                let pick =
+                    |places: &[u32; LANES]| _mm256_permutevar8x32_epi32(near, _mm256_sub_epi32(load(places), start));
+                [pick(first), pick(second)]
+            }
+            None => {
+                // SAFETY: every tap lies in `line`.
+                let gather =
+                    |places: &[u32; LANES]| unsafe { _mm256_i32gather_epi32::<4>(line.as_ptr().cast(), load(places)) };
+                [centred(gather(first)), centred(gather(second))]
+            }
         };
-        store(out, lerp(from, to, doubled(load(weights))));
+        store(out, lerp(from, to, load(weights)));
     }
     taps.first.len() / LANES * LANES
+}
+
+/// Writes past the cache. `out` must be aligned, and [`end_stream`] must come before it is read.
+#[target_feature(enable = "avx2")]
+pub unsafe fn stream(out: &mut [u32], row: Row<'_>) -> usize {
+    // SAFETY: the array is one vector long, and the caller has aligned it.
+    let put = |out: &mut [u32; LANES], pixels: __m256i| unsafe { _mm256_stream_si256(out.as_mut_ptr().cast(), pixels) };
+    let vectors = out.as_chunks_mut().0.iter_mut();
+    match row {
+        Row::Plain(row) => {
+            for (out, pixels) in vectors.zip(row.as_chunks().0) {
+                put(out, load(pixels));
+            }
+        }
+        Row::Over { under, top } => {
+            for ((out, under), top) in vectors.zip(under.as_chunks().0).zip(top.as_chunks().0) {
+                put(out, blend(load(under), load(top)));
+            }
+        }
+        Row::Mix { from, to, weight } => {
+            let Some(weights) = even_weights(weight) else { return 0 };
+            for ((out, from), to) in vectors.zip(from.as_chunks().0).zip(to.as_chunks().0) {
+                put(out, lerp(centred(load(from)), centred(load(to)), weights));
+            }
+        }
+    }
+    out.len() / LANES * LANES
+}
+
+pub fn end_stream() {
+    // SAFETY: every x86-64 CPU has the instruction.
+    unsafe { _mm_sfence() }
+}
+
+#[inline]
+pub fn prefetch(pixel: &u32) {
+    // SAFETY: every x86-64 CPU has the instruction, and it only gives a hint.
+    unsafe { _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(pixel).cast()) }
 }

@@ -14,8 +14,11 @@ mod vector;
 mod vector;
 
 mod scalar;
+mod scanout;
 #[cfg(test)]
 mod tests;
+
+pub use scanout::{Row, Scanout};
 
 /// The weight at which [`mix`] gives only its second row.
 pub const WHOLE: u32 = 256;
@@ -23,6 +26,12 @@ pub const WHOLE: u32 = 256;
 /// The instruction set that the kernels use on this CPU.
 pub fn instruction_set() -> &'static str {
     if vector::is_available() { vector::NAME } else { "scalar" }
+}
+
+/// Starts to fetch pixels that will soon be read.
+#[inline]
+pub fn prefetch(pixels: &[u32]) {
+    pixels.iter().step_by(scanout::LINE).for_each(vector::prefetch);
 }
 
 /// Writes `top` blended over `under` to `out`, which it never reads.
@@ -87,15 +96,22 @@ impl Adjustment {
     }
 }
 
+fn weight_pairs(second: u8) -> u32 {
+    u32::from_le_bytes([second.wrapping_neg(), second, second.wrapping_neg(), second])
+}
+
 /// For each pixel of a row, two places in a source line and the weight of the second.
 #[derive(Debug, Default)]
 pub struct Taps {
     first: Vec<u32>,
     second: Vec<u32>,
+    /// The weights of both, a byte each, twice over. Neither is 0, so neither is 256.
     weights: Vec<u32>,
     /// The length that a source line must have.
     reach: usize,
     is_exact: bool,
+    /// Each eight pixels come from eight that lie side by side, as when a row is stretched.
+    is_dense: bool,
 }
 
 impl Taps {
@@ -103,12 +119,16 @@ impl Taps {
         [&mut self.first, &mut self.second, &mut self.weights].into_iter().for_each(Vec::clear);
         (self.reach, self.is_exact) = (0, true);
         for (first, second, weight) in taps {
+            self.is_exact &= weight == 0;
+            let (second, weight) = if weight == 0 { (first, 128) } else { (second, weight) };
             self.first.push(first);
             self.second.push(second);
-            self.weights.push(weight.into());
+            self.weights.push(weight_pairs(weight));
             self.reach = self.reach.max(first.max(second) as usize + 1);
-            self.is_exact &= weight == 0;
         }
+        let is_near =
+            |(first, second): (&[u32], &[u32])| first.iter().chain(second).all(|at| at.wrapping_sub(first[0]) < 8);
+        self.is_dense = self.first.chunks(8).zip(self.second.chunks(8)).all(is_near);
     }
 
     /// Fills `out` from `line`.
@@ -120,8 +140,8 @@ impl Taps {
         // SAFETY: the CPU has the instructions, there is a tap for each pixel, and all lie in `line`.
         let done = if vector::is_available() { unsafe { vector::resample(out, line, self) } } else { 0 };
         for (index, out) in out.iter_mut().enumerate().skip(done) {
-            *out =
-                scalar::mix(line[self.first[index] as usize], line[self.second[index] as usize], self.weights[index]);
+            let [from, to] = [&self.first, &self.second].map(|places| line[places[index] as usize]);
+            *out = scalar::mix(from, to, self.weights[index] >> 24);
         }
     }
 }

@@ -4,7 +4,7 @@
 
 use std::arch::aarch64::*;
 
-use crate::Taps;
+use crate::{Row, Taps};
 
 pub const NAME: &str = "NEON";
 
@@ -65,8 +65,16 @@ pub fn resample(out: &mut [u32], line: &[u32], taps: &Taps) -> usize {
     let fetch = |places: &[u32; 4]| load(&places.map(|place| line[place as usize]));
     let groups = taps.first.as_chunks().0.iter().zip(taps.second.as_chunks().0).zip(taps.weights.as_chunks().0);
     for (out, ((first, second), weights)) in out.as_chunks_mut().0.iter_mut().zip(groups) {
-        let weights = vreinterpretq_u8_u32(vmulq_n_u32(vreinterpretq_u32_u8(load(weights)), 0x0101_0101));
-        lerp_into(out, fetch(first), fetch(second), weights);
+        lerp_into(out, fetch(first), fetch(second), vtrn2q_u8(load(weights), load(weights)));
     }
     taps.first.len() / 4 * 4
 }
+
+/// Arm cores notice a run of whole lines by themselves, and stop fetching them.
+pub unsafe fn stream(_: &mut [u32], _: Row<'_>) -> usize {
+    0
+}
+
+pub fn end_stream() {}
+
+pub fn prefetch(_: &u32) {}

@@ -1,6 +1,6 @@
 //! For CPUs that have no vector kernels here: all is left to the scalar ones.
 
-use crate::Taps;
+use crate::{Row, Taps};
 
 pub const NAME: &str = "scalar";
 
@@ -19,3 +19,11 @@ pub unsafe fn mix(_: &mut [u32], _: &[u32], _: &[u32], _: u32) -> usize {
 pub unsafe fn resample(_: &mut [u32], _: &[u32], _: &Taps) -> usize {
     0
 }
+
+pub unsafe fn stream(_: &mut [u32], _: Row<'_>) -> usize {
+    0
+}
+
+pub fn end_stream() {}
+
+pub fn prefetch(_: &u32) {}

@@ -43,6 +43,20 @@ proptest! {
     }
 
     #[test]
+    fn scanout_gets_the_same_pixels_at_any_alignment_and_no_others(
+        pairs in vec(any::<(u32, u32)>(), 0..80), at in 0..20usize, weight in 0..=WHOLE
+    ) {
+        let (first, second): (Vec<u32>, Vec<u32>) = pairs.into_iter().unzip();
+        let (under, top) = (&first[..], &second[..]);
+        for row in [Row::Plain(top), Row::Over { under, top }, Row::Mix { from: under, to: top, weight }] {
+            let (mut out, mut expected) = (vec![7; 100], vec![7; 100]);
+            Scanout::new(&mut out).write(at, row);
+            row.write_to(&mut expected[at..][..top.len()]);
+            prop_assert_eq!(out, expected);
+        }
+    }
+
+    #[test]
     fn resampling_mixes_each_pair_of_taps(line in vec(any::<u32>(), 64), start in 0..16_384i32, step in -700..700i32, len in 0..40i32) {
         let tap = |index: i32| {
             let place = (start + index * step).clamp(0, 63 * 256) as u32;

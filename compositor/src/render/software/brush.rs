@@ -2,9 +2,12 @@
 
 use hwc::buffer::Fourcc;
 use hwc::{Affine, Color, Content, Layer, Rect};
-use hwc_pixels::{Adjustment, Taps, WHOLE};
+use hwc_pixels::{Adjustment, Row, Taps, WHOLE};
 
 use crate::render::sources::{Source, Sources};
+
+/// A row of up to so many pixels ends before the CPU has begun to read ahead by itself.
+const NARROW: usize = 256;
 
 /// How one axis of the output runs through the source.
 #[derive(Clone, Copy)]
@@ -43,12 +46,30 @@ pub struct Brush<'a> {
     adjustment: Adjustment,
 }
 
-/// The rows that a brush keeps while it paints one stretch of columns. Reused from frame to frame.
+enum Rows<'a> {
+    /// One line of the palette.
+    Solid,
+    /// From the stroke's corner on, with this stride.
+    Shifted(&'a [u32], usize),
+    Sampled(&'a [u32], &'a Axis),
+}
+
+/// A brush at work on one rectangle.
+pub struct Stroke<'a> {
+    pub part: Rect,
+    pub is_bottom: bool,
+    rows: Rows<'a>,
+    adjustment: Option<Adjustment>,
+}
+
+/// Source lines resampled to the output's columns, each with the offset that it came from.
+type Lines = [(Option<u32>, Vec<u32>); 2];
+
+/// The rows that a stroke keeps. Reused from frame to frame.
 #[derive(Default)]
 pub struct Palette {
     taps: Taps,
-    /// Source lines resampled to the output's columns, each with the offset that it came from.
-    lines: [(Option<u32>, Vec<u32>); 2],
+    lines: Lines,
     mixed: Vec<u32>,
     adjusted: Vec<u32>,
 }
@@ -86,65 +107,74 @@ impl<'a> Brush<'a> {
         Some(if layer.transform.swaps_axes() { Paint::Sampled(source, y, x) } else { Paint::Sampled(source, x, y) })
     }
 
-    /// All rows of `part` as one run of pixels, if that is how they lie in memory.
-    pub fn as_block(&self, part: Rect) -> Option<&[u32]> {
-        let Paint::Shifted(source, dx, dy) = &self.paint else { return None };
-        let is_block = self.adjustment == Adjustment::NONE && source.stride == part.width as usize;
-        is_block.then(|| &source.from(part.x + dx, part.y + dy)[..part.area() as usize])
-    }
-
-    /// Gets `palette` ready for the columns of `part`, which lies within the brush's area.
-    pub fn dip(&self, palette: &mut Palette, part: Rect) {
-        let width = part.width as usize;
-        match &self.paint {
+    /// Gets `palette` ready for `part`, which lies within the brush's area.
+    pub fn dip(&self, palette: &mut Palette, part: Rect, is_bottom: bool) -> Stroke<'_> {
+        let rows = match &self.paint {
             Paint::Solid(color) => {
-                palette.mixed.clear();
-                palette.mixed.resize(width, *color);
+                palette.lines[0].1.clear();
+                palette.lines[0].1.resize(part.width as usize, *color);
+                Rows::Solid
             }
-            Paint::Shifted(..) => {}
-            Paint::Sampled(_, along, _) => {
+            Paint::Shifted(source, dx, dy) => Rows::Shifted(source.from(part.x + dx, part.y + dy), source.stride),
+            Paint::Sampled(source, along, down) => {
                 palette.taps.set((part.x..part.right()).map(|x| along.tap(x)));
-                palette.mixed.resize(width, 0);
                 for (offset, line) in &mut palette.lines {
                     *offset = None;
-                    line.resize(width, 0);
+                    line.resize(part.width as usize, 0);
                 }
+                Rows::Sampled(source.from(0, 0), down)
             }
+        };
+        Stroke { part, is_bottom, rows, adjustment: Some(self.adjustment).filter(|needed| *needed != Adjustment::NONE) }
+    }
+}
+
+impl Stroke<'_> {
+    /// Row `y`, with as much as possible left to do on its way to the target.
+    #[inline]
+    pub fn row<'p>(&'p self, palette: &'p mut Palette, y: i32) -> Row<'p> {
+        match self.adjustment {
+            None => self.unadjusted(&palette.taps, &mut palette.lines, y),
+            Some(_) => Row::Plain(self.pixels(palette, y)),
         }
     }
 
-    /// Row `y` of the columns of `part`.
-    pub fn row<'p>(&'p self, palette: &'p mut Palette, part: Rect, y: i32) -> &'p [u32] {
+    #[inline(always)]
+    pub fn pixels<'p>(&'p self, palette: &'p mut Palette, y: i32) -> &'p [u32] {
         let Palette { taps, lines, mixed, adjusted } = palette;
-        let row: &[u32] = match &self.paint {
-            Paint::Solid(_) => mixed,
-            Paint::Shifted(source, dx, dy) => &source.from(part.x + dx, y + dy)[..part.width as usize],
-            Paint::Sampled(source, _, down) => {
-                let (first, second, weight) = down.tap(y);
-                // Going down a stretched image, one row's second line is the next one's first.
-                if lines[1].0 == Some(first) || lines[0].0 == Some(second) && lines[0].0 != Some(first) {
-                    lines.swap(0, 1);
-                }
-                for ((held, line), offset) in
-                    lines.iter_mut().zip([first, second]).take(if weight == 0 { 1 } else { 2 })
-                {
-                    if held.replace(offset) != Some(offset) {
-                        taps.resample(line, &source.from(0, 0)[offset as usize..]);
-                    }
-                }
-                if weight == 0 {
-                    &lines[0].1
-                } else {
-                    hwc_pixels::mix(mixed, &lines[0].1, &lines[1].1, weight.into());
-                    mixed
-                }
-            }
-        };
-        if self.adjustment == Adjustment::NONE {
-            return row;
-        }
+        let row = self.unadjusted(taps, lines, y).pixels(mixed);
+        let Some(adjustment) = self.adjustment else { return row };
         adjusted.resize(row.len(), 0);
-        self.adjustment.apply(adjusted, row);
+        adjustment.apply(adjusted, row);
         adjusted
     }
+
+    #[inline(always)]
+    fn unadjusted<'p>(&'p self, taps: &Taps, lines: &'p mut Lines, y: i32) -> Row<'p> {
+        match self.rows {
+            Rows::Solid => Row::Plain(&lines[0].1),
+            Rows::Shifted(pixels, stride) => {
+                let (rest, width) = (&pixels[(y - self.part.y) as usize * stride..], self.part.width as usize);
+                if width <= NARROW {
+                    hwc_pixels::prefetch(rest.get(stride..stride + width).unwrap_or_default());
+                }
+                Row::Plain(&rest[..width])
+            }
+            Rows::Sampled(pixels, down) => sample(pixels, taps, lines, down.tap(y)),
+        }
+    }
+}
+
+fn sample<'p>(pixels: &[u32], taps: &Taps, lines: &'p mut Lines, (first, second, weight): (u32, u32, u8)) -> Row<'p> {
+    // Going down a stretched image, one row's second line is the next one's first.
+    if lines[1].0 == Some(first) || lines[0].0 == Some(second) && lines[0].0 != Some(first) {
+        lines.swap(0, 1);
+    }
+    for ((held, line), offset) in lines.iter_mut().zip([first, second]).take(if weight == 0 { 1 } else { 2 }) {
+        if held.replace(offset) != Some(offset) {
+            taps.resample(line, &pixels[offset as usize..]);
+        }
+    }
+    let [(_, from), (_, to)] = lines;
+    if weight == 0 { Row::Plain(from) } else { Row::Mix { from, to, weight: weight.into() } }
 }

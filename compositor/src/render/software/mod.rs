@@ -1,6 +1,7 @@
 //! The software renderer: vector kernels, and pixman for targets that are not 8-bit ARGB.
 
 mod brush;
+mod canvas;
 mod painter;
 
 use std::sync::Arc;
@@ -13,7 +14,8 @@ use hwc::{Composition, LayerId, Rect, Region};
 use pixman::FormatCode;
 
 use self::brush::Brush;
-use self::painter::{Canvas, Painter};
+use self::canvas::Canvas;
+use self::painter::Painter;
 use super::sources::Sources;
 use super::{Renderer, TargetFormat};
 use crate::control::status::RendererStatus;
@@ -69,20 +71,25 @@ impl Renderer for Software {
         ensure!((plane.offset | plane.stride) % 4 == 0, "the target's rows are not aligned");
         let is_native = [Format::XRGB8888, Format::ARGB8888].contains(&shape.format);
         let conversion = (!is_native).then(|| FormatCode::try_from(shape.format.fourcc())).transpose()?;
-        let mut canvas = Canvas { bytes, area, stride, conversion };
+        let words: &mut [u32] = bytemuck::cast_slice_mut(bytes);
+        let paint = |painter: &mut Painter, words: &mut [u32], top: i32, bottom: i32| {
+            let rows = Rect { y: top, height: bottom - top, ..area };
+            painter.paint(&mut Canvas::new(words, rows, stride / 4, conversion), &brushes, damage.rects());
+        };
 
         let [first, second] = &mut self.painters;
         if in_parallel {
-            let [mut upper, mut lower] = canvas.split_at(hull.y + hull.height / 2);
+            let middle = hull.y + hull.height / 2;
+            let (upper, lower) = words.split_at_mut(middle as usize * stride / 4);
             std::thread::scope(|scope| {
-                let helper = std::thread::Builder::new()
-                    .spawn_scoped(scope, || second.paint(&mut lower, &brushes, damage.rects()));
-                first.paint(&mut upper, &brushes, damage.rects());
+                let helper =
+                    std::thread::Builder::new().spawn_scoped(scope, || paint(second, lower, middle, area.height));
+                paint(first, upper, 0, middle);
                 helper.map(drop).context("cannot start a thread")
             })
             .inspect_err(|_| self.last_work = Default::default())?;
         } else {
-            first.paint(&mut canvas, &brushes, damage.rects());
+            paint(first, words, 0, area.height);
         }
         self.last_work = (started.elapsed() * (1 + u32::from(in_parallel)), damage.area());
         Ok(())
