@@ -95,6 +95,10 @@ impl Flips {
 
     /// A plane that is leaving one output cannot serve another until the flip has happened.
     pub fn holds(&self, plane: PlaneId) -> bool {
-        self.shown.iter().chain(&self.pending).flat_map(Frame::planes).any(|state| state.plane == plane)
+        self.planes().any(|state| state.plane == plane)
+    }
+
+    pub fn planes(&self) -> impl Iterator<Item = &PlaneState> {
+        self.shown.iter().chain(&self.pending).flat_map(Frame::planes)
     }
 }

@@ -41,4 +41,4 @@ pub use plan::{Placement, Plan, Planner, Reason, Resources, Role, Slot};
 pub use plane::{Plane, PlaneId, PlaneKind};
 pub use region::Region;
 pub use swapchain::{Swapchain, Target};
-pub use virtual_board::VirtualBoard;
+pub use virtual_board::{Fault, VirtualBoard};

@@ -11,6 +11,7 @@ use drm::{Device as _, DriverCapability};
 use hwc_buffer::{Buffer, BufferId, Fourcc, Modifier};
 
 use super::card::Card;
+use crate::frame::Flips;
 
 #[derive(Debug, Default)]
 pub(super) struct Framebuffers {
@@ -37,6 +38,13 @@ impl Framebuffers {
     /// this even when we are not DRM master.
     pub fn clear(&mut self, card: &Card) {
         self.remove_unless(card, |_| false);
+    }
+
+    /// As [`clear`](Self::clear), for the frames of one output.
+    pub fn remove_those_of(&mut self, card: &Card, flips: &Flips) {
+        self.remove_unless(card, |buffer| {
+            flips.planes().all(|state| Arc::as_ptr(state.buffer.buffer()) != buffer.as_ptr())
+        });
     }
 
     fn remove_unless(&mut self, card: &Card, keep: impl Fn(&Weak<Buffer>) -> bool) {

@@ -258,11 +258,15 @@ impl Display for Kms {
             return Ok(());
         }
         let planes = self.planes.iter().filter(|plane| pipe.flips.holds(plane.caps.id));
-        self.turn_off(self.port(connector), [&self.crtcs[&pipe.crtc]], planes)?;
+        let turned_off = self.turn_off(self.port(connector), [&self.crtcs[&pipe.crtc]], planes);
+        if turned_off.is_err() {
+            // Nothing would know of these planes any more, and they may show protected content.
+            self.framebuffers.remove_those_of(&self.card, &pipe.flips);
+        }
         drop(pipe);
         // The event of a flip that was pending must not be taken for the CRTC's next user's.
         self.completed.retain(|flip| flip.connector != connector);
-        self.read_events()
+        turned_off.and(self.read_events())
     }
 
     fn reset(&mut self) -> Result<(), DisplayError> {

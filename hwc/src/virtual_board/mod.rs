@@ -4,6 +4,7 @@
 //! shared plane serves one output at a time, HDCP takes time to come up, and what the profile
 //! forbids is refused.
 
+mod faults;
 mod port;
 mod rules;
 pub(crate) mod scanout;
@@ -15,9 +16,12 @@ use std::time::Duration;
 
 use hwc_buffer::Buffer;
 use hwcd_config::board::{self, Board, Clock};
+use nix::errno::Errno;
 use nix::sys::time::TimeSpec;
 use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
 
+pub use self::faults::Fault;
+use self::faults::Faults;
 use self::port::{Pipe, Port};
 use self::rules::BoardPlane;
 use crate::{
@@ -33,6 +37,7 @@ pub struct VirtualBoard {
     limits: board::Limits,
     cursor_size: Size,
     clock: Clock,
+    faults: Faults,
     /// How far a fast clock has run ahead of the real one.
     skipped: Duration,
     /// Armed only while something is pending, so that an idle board wakes nobody.
@@ -75,6 +80,7 @@ impl VirtualBoard {
             limits: board.limits,
             cursor_size: Size::new(board.cursor_size.into(), board.cursor_size.into()),
             clock: board.clock,
+            faults: Faults::default(),
             skipped: Duration::ZERO,
             timer: TimerFd::new(ClockId::CLOCK_MONOTONIC, TimerFlags::TFD_CLOEXEC | TimerFlags::TFD_NONBLOCK)
                 .map_err(DisplayError::during("create the vblank timer"))?,
@@ -114,6 +120,11 @@ impl VirtualBoard {
             port.sink_hdcp = hdcp;
             Ok(())
         })
+    }
+
+    /// Makes `fault` happen at its next `count` chances, on whichever output.
+    pub fn inject(&mut self, fault: Fault, count: u32) {
+        self.faults.set(fault, count);
     }
 
     fn change_sink(
@@ -257,8 +268,11 @@ impl Display for VirtualBoard {
         self.test(connector, &frame)?;
         let now = self.now();
         let pipe = self.ports[connector.0 as usize].pipe.as_mut().ok_or(DisplayError::NotEnabled)?;
-        if pipe.flips.pending.is_some() {
+        if pipe.flips.pending.is_some() || self.faults.strikes(Fault::Busy) {
             return Err(DisplayError::Busy);
+        }
+        if self.faults.strikes(Fault::Commit) {
+            return Err(DisplayError::during("commit")(Errno::EIO));
         }
         pipe.schedule(now);
         pipe.flips.pending = Some(frame);
@@ -266,6 +280,9 @@ impl Display for VirtualBoard {
     }
 
     fn events(&mut self) -> Result<Vec<Event>, DisplayError> {
+        if self.faults.strikes(Fault::Device) {
+            return Err(DisplayError::during("read display events")(Errno::ENODEV));
+        }
         if let (Some(next), Clock::Fast) = (self.next_event(), self.clock) {
             self.skipped += next.saturating_sub(self.now());
         }
@@ -274,6 +291,7 @@ impl Display for VirtualBoard {
         for (port, connector) in self.ports.iter_mut().zip(&self.connectors) {
             port.advance(connector.id, connector.connected, now, &mut events);
         }
+        events.retain(|event| !(matches!(event, Event::Flip(_)) && self.faults.strikes(Fault::Flip)));
         self.arm_timer()?;
         Ok(events)
     }
