@@ -18,12 +18,16 @@ impl Context {
         display.require("EGL_KHR_surfaceless_context")?;
         // With no config of its own, one context serves outputs whose targets differ in format.
         display.require("EGL_KHR_no_config_context")?;
-        let attributes = [sys::CONTEXT_CLIENT_VERSION, 2, sys::NONE];
+        let plain = [sys::CONTEXT_CLIENT_VERSION, 2, sys::NONE];
+        let told_of_resets =
+            [sys::CONTEXT_CLIENT_VERSION, 2, sys::RESET_NOTIFICATION_STRATEGY, sys::LOSE_CONTEXT_ON_RESET, sys::NONE];
         // SAFETY: the display is initialised and the list ends with EGL_NONE.
-        let raw = unsafe {
+        let create = |attributes: &[sys::Int]| unsafe {
             (display.egl.bind_api)(sys::OPENGL_ES_API);
             (display.egl.create_context)(display.raw, null_mut(), null_mut(), attributes.as_ptr())
         };
+        let robust = display.has_extension("EGL_EXT_create_context_robustness").then(|| create(&told_of_resets));
+        let raw = robust.filter(|raw| !raw.is_null()).unwrap_or_else(|| create(&plain));
         if raw.is_null() {
             return Err(display.egl.error("eglCreateContext"));
         }

@@ -4,6 +4,7 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::decode::Open;
 use crate::{Access, Format, Memory, Modifier, Pixels, YuvColor};
 
 /// The longest side of a buffer, in pixels.
@@ -189,16 +190,34 @@ impl Buffer {
         self.planes.iter().any(|plane| plane.memory.is_protected())
     }
 
+    /// Whether a file that has been mapped for it ends before the image does.
+    pub fn is_cut_short(&self) -> bool {
+        let layouts = self.shape.format.planes(self.shape.width, self.shape.height);
+        self.planes.iter().zip(layouts).any(|(plane, layout)| {
+            let end = u64::from(plane.offset) + u64::from(plane.stride) * (layout.rows - 1) + layout.row_bytes;
+            plane.memory.faults_at(end as usize - 1)
+        })
+    }
+
     pub fn color(&self) -> YuvColor {
         self.color
     }
 
     /// Begins reading the pixels with the CPU. A tiled buffer cannot be read.
     pub fn read(&self) -> io::Result<Pixels<'_>> {
+        self.open(Memory::view)
+    }
+
+    /// As [`read`](Self::read), by [`Memory::view_at_once`].
+    pub fn read_at_once(&self) -> io::Result<Pixels<'_>> {
+        self.open(Memory::view_at_once)
+    }
+
+    fn open(&self, open: Open) -> io::Result<Pixels<'_>> {
         if !self.shape.is_linear() {
             return Err(io::Error::other("the CPU cannot read a tiled buffer"));
         }
-        Pixels::new(self)
+        Pixels::new(self, open)
     }
 }
 

@@ -3,7 +3,10 @@
 use std::io;
 
 use crate::format::{Channel, Model};
-use crate::{Access, Buffer, View};
+use crate::{Access, Buffer, Memory, View};
+
+/// One of the ways to begin CPU access.
+pub(crate) type Open = fn(&std::sync::Arc<Memory>, Access) -> io::Result<View>;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum ColorEncoding {
@@ -100,10 +103,10 @@ pub struct Pixels<'a> {
 }
 
 impl<'a> Pixels<'a> {
-    pub(crate) fn new(buffer: &'a Buffer) -> io::Result<Pixels<'a>> {
+    pub(crate) fn new(buffer: &'a Buffer, open: Open) -> io::Result<Pixels<'a>> {
         let mut views: [Option<View>; 3] = [None, None, None];
         for (view, plane) in views.iter_mut().zip(buffer.planes()) {
-            *view = Some(plane.memory.view(Access::Read)?);
+            *view = Some(open(&plane.memory, Access::Read)?);
         }
         Ok(Pixels { buffer, views, matrix: Matrix::new(buffer.color()) })
     }

@@ -10,6 +10,7 @@ use std::sync::{Arc, OnceLock};
 
 use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, SealFlag, fcntl};
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::memfd::{MFdFlags, memfd_create};
 use nix::sys::mman::{MapFlags, ProtFlags, mmap, munmap};
 use nix::sys::statfs::fstatfs;
@@ -134,21 +135,55 @@ impl Memory {
         mappings.iter().filter_map(|mapping| mapping.get()?.guard.as_ref()).any(Guard::has_faulted)
     }
 
-    /// Begins CPU access, which lasts until the view is dropped.
-    pub fn view(self: &Arc<Self>, access: Access) -> io::Result<View> {
+    /// Whether the byte at `offset`, or any that was read before, lay past the file's end.
+    pub(crate) fn faults_at(&self, offset: usize) -> bool {
+        if let Some(mapping) = self.readable.get().filter(|mapping| mapping.guard.is_some() && offset < mapping.len) {
+            // SAFETY: the byte is inside a readable mapping, and the guard catches the fault.
+            unsafe { mapping.start.add(offset).read_volatile() };
+        }
+        self.has_faulted()
+    }
+
+    /// Maps it for reading, if it is not yet, without waiting for any device.
+    pub fn map(&self) -> io::Result<()> {
+        self.start(Access::Read).map(drop)
+    }
+
+    /// Has every page made ready for writing, which is quicker than a fault for each. Only a hint.
+    pub fn populate(&self) {
+        if let Ok(start) = self.start(Access::ReadWrite) {
+            // SAFETY: the range is a mapping of ours, and the advice changes no byte of it.
+            unsafe { nix::libc::madvise(start.as_ptr().cast(), self.len, nix::libc::MADV_POPULATE_WRITE) };
+        }
+    }
+
+    fn start(&self, access: Access) -> io::Result<NonNull<u8>> {
         let slot = match access {
             Access::Read if self.writable.get().is_none() => &self.readable,
             _ => &self.writable,
         };
-        let start = match slot.get() {
-            Some(mapping) => mapping.start,
-            None => {
-                let mapping = Mapping::new(self, access)?;
-                slot.get_or_init(|| mapping).start
-            }
-        };
+        if let Some(mapping) = slot.get() {
+            return Ok(mapping.start);
+        }
+        let mapping = Mapping::new(self, access)?;
+        Ok(slot.get_or_init(|| mapping).start)
+    }
+
+    /// Begins CPU access, which lasts until the view is dropped. It waits for devices to finish.
+    pub fn view(self: &Arc<Self>, access: Access) -> io::Result<View> {
+        let start = self.start(access)?;
         self.sync(access as u64);
-        Ok(View { memory: self.clone(), start, access })
+        Ok(View { memory: self.clone(), start, access, is_synced: true })
+    }
+
+    /// As [`view`](Self::view), but a device that is at work, and may never finish, is not waited
+    /// for. The picture may then be torn.
+    pub fn view_at_once(self: &Arc<Self>, access: Access) -> io::Result<View> {
+        let idle = if access == Access::Read { PollFlags::POLLIN } else { PollFlags::POLLOUT };
+        if self.is_dma_buf && poll(&mut [PollFd::new(self.as_fd(), idle)], PollTimeout::ZERO) == Ok(0) {
+            return Ok(View { memory: self.clone(), start: self.start(access)?, access, is_synced: false });
+        }
+        self.view(access)
     }
 
     /// Keeps the CPU's caches and the device in step. An exporter that needs no such step may
@@ -211,6 +246,7 @@ pub struct View {
     memory: Arc<Memory>,
     start: NonNull<u8>,
     access: Access,
+    is_synced: bool,
 }
 
 // SAFETY: the pointer is into a mapping that `memory` owns, and that belongs to no thread.
@@ -235,7 +271,9 @@ impl View {
 
 impl Drop for View {
     fn drop(&mut self) {
-        self.memory.sync(self.access as u64 | DMA_BUF_SYNC_END);
+        if self.is_synced {
+            self.memory.sync(self.access as u64 | DMA_BUF_SYNC_END);
+        }
     }
 }
 
