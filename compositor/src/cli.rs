@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use hwcd_config::board::Hdcp;
+use serde::{Deserialize, Serialize};
 
 /// A system compositor for embedded Linux boards and kiosks.
 #[derive(Clone, Debug, Parser)]
@@ -159,6 +160,13 @@ pub enum Sim {
     },
     /// Disconnect a display
     Unplug { output: String },
+    /// Make the display controller go wrong
+    Fault {
+        kind: Fault,
+        /// How many times in a row; 0 ends it
+        #[arg(long, value_name = "N", default_value_t = 1)]
+        count: u32,
+    },
     /// Save what a display shows, planes included
     Sink {
         output: String,
@@ -171,4 +179,17 @@ pub enum Sim {
 pub enum Switch {
     On,
     Off,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Fault {
+    /// A commit fails, though its test passes
+    Commit,
+    /// A commit finds the display busy
+    Busy,
+    /// A flip is never reported
+    Flip,
+    /// The device goes away
+    Device,
 }

@@ -7,15 +7,18 @@ use anyhow::{Context, Result};
 use calloop::EventLoop;
 use calloop::signals::{Signal, Signals};
 use slog::{Logger, info};
+use smithay::reexports::wayland_server::Display;
 
+use crate::alarm::Alarm;
 use crate::app::{self, SpawnError};
 use crate::backend::Backend;
 use crate::cli::Hwcd;
+use crate::clients::{self, Clients};
 use crate::control::Control;
 use crate::input::Input;
 use crate::output::Outputs;
 use crate::power::Idle;
-use crate::protocols::{self, Protocols};
+use crate::protocols::Protocols;
 use crate::settings::Settings;
 use crate::shell::Shell;
 use crate::sockets::{ADMIN_SUFFIX, Audience, CONTROL_SUFFIX, Sockets};
@@ -34,31 +37,30 @@ pub fn run(options: &Hwcd, log: &Logger) -> Result<u8> {
     }
     options.app.first().map(app::check).transpose()?;
     // This blocks the signals, which must happen before a driver starts threads.
-    let signals = Signals::new(&[Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP, Signal::SIGCHLD])?;
+    let signals = Signals::new(&[Signal::SIGTERM, Signal::SIGINT, Signal::SIGHUP, Signal::SIGCHLD, Signal::SIGXFSZ])?;
     process::raise_descriptor_limit()?;
     process::forbid_core_dumps()?;
-    let mut event_loop: EventLoop<'static, State> = EventLoop::try_new()?;
+    let mut event_loop = MainLoop::new()?;
     let handle = event_loop.handle();
     handle.insert_source(signals, |event, _, state| on_signal(state, event.signal()))?;
 
     let mut sockets = Sockets::claim(options.socket.as_deref(), systemd::inherited_sockets())?;
-    sockets.listen(&handle, "", Audience::Anyone, protocols::accept_client)?;
-    sockets.listen(&handle, ADMIN_SUFFIX, Audience::Owner, protocols::accept_admin)?;
+    sockets.listen(&handle, "", Audience::Anyone, clients::accept)?;
+    sockets.listen(&handle, ADMIN_SUFFIX, Audience::Owner, clients::accept_admin)?;
     sockets.listen(&handle, CONTROL_SUFFIX, Audience::Owner, control::accept)?;
     let mut state = new_state(options, settings, sockets.name(), &handle, log)?;
-    state.apps.start_main(&options.app)?;
     if !state.apps.is_empty() {
         state.outputs.repaint_at(Instant::now() + FIRST_WINDOW_WAIT);
     }
     systemd::notify_ready();
     info!(log, "ready"; "socket" => sockets.name());
 
-    let served = run_until(&mut event_loop, &mut state, None, |state| state.exit.is_some());
+    let served = event_loop.run_until(&mut state, None, |state| state.exit.is_some());
     let outcome = served.and_then(|()| state.exit.take().unwrap_or(Ok(0)));
     systemd::notify_stopping();
     // Apps are served while they close. One that even SIGKILL does not end is left behind.
     state.apps.stop_all();
-    let _ = run_until(&mut event_loop, &mut state, Some(Instant::now() + 2 * GRACE), |state| state.apps.is_empty());
+    let _ = event_loop.run_until(&mut state, Some(Instant::now() + 2 * GRACE), |state| state.apps.is_empty());
     // This fails if another session has the display, and then our frames are off it already.
     let _ = state.backend.display.reset();
     outcome
@@ -69,20 +71,29 @@ pub fn exit_status(error: &anyhow::Error) -> u8 {
     error.downcast_ref::<SpawnError>().map_or(1, SpawnError::exit_status)
 }
 
-fn run_until(
-    event_loop: &mut EventLoop<'static, State>,
-    state: &mut State,
-    limit: Option<Instant>,
-    done: fn(&State) -> bool,
-) -> Result<()> {
-    loop {
-        let deadline = state.settle().into_iter().chain(limit).min();
-        let now = Instant::now();
-        if done(state) || limit.is_some_and(|limit| limit <= now) {
-            return Ok(());
+pub(crate) struct MainLoop {
+    events: EventLoop<'static, State>,
+    alarm: Alarm,
+}
+
+impl MainLoop {
+    pub fn new() -> Result<MainLoop> {
+        let events: EventLoop<'static, State> = EventLoop::try_new()?;
+        Ok(MainLoop { alarm: Alarm::new(&events.handle())?, events })
+    }
+
+    pub fn handle(&self) -> Loop {
+        self.events.handle()
+    }
+
+    pub fn run_until(&mut self, state: &mut State, limit: Option<Instant>, done: fn(&State) -> bool) -> Result<()> {
+        loop {
+            let deadline = state.settle().into_iter().chain(limit).min();
+            if done(state) || limit.is_some_and(|limit| limit <= Instant::now()) {
+                return Ok(());
+            }
+            self.events.dispatch(self.alarm.set(deadline)?, state).context("the event loop failed")?;
         }
-        let timeout = deadline.map(|deadline| deadline.saturating_duration_since(now));
-        event_loop.dispatch(timeout, state).context("the event loop failed")?;
     }
 }
 
@@ -94,26 +105,39 @@ fn on_signal(state: &mut State, signal: Signal) {
             let _ = state.reload();
             None
         }
+        // The call that met the limit on file sizes has failed, and says so.
+        Signal::SIGXFSZ => return,
         _ => Some(0),
     };
     state.exit = state.exit.take().or(status.map(Ok));
     state.outputs.mark_dirty();
 }
 
-fn new_state(options: &Hwcd, settings: Settings, socket: &str, event_loop: &Loop, log: &Logger) -> Result<State> {
+pub(crate) fn new_state(
+    options: &Hwcd,
+    settings: Settings,
+    socket: &str,
+    event_loop: &Loop,
+    log: &Logger,
+) -> Result<State> {
     let Settings { config, backdrop } = settings;
     let backend = Backend::open(options, event_loop, log)?;
     let renderer = render::choose(options.renderer, &backend.allocator, log)?;
-    let wayland = protocols::serve(event_loop)?;
+    // The app loads while the keymap is compiled.
+    let mut apps = Apps::new(socket, log);
+    apps.start_main(&options.app)?;
+    let display: Display<State> = Display::new()?;
+    let wayland = display.handle();
     let mut protocols = Protocols::new(&wayland, &backend, &*renderer)?;
     let mut state = State {
         log: log.clone(),
         config_path: options.config.clone(),
         event_loop: event_loop.clone(),
         input: Input::new(&wayland, &mut protocols.seats, &config.input)?,
+        clients: Some(Clients::new(display)),
         shell: Shell::default(),
         outputs: Outputs::new(&wayland, event_loop, log),
-        apps: Apps::new(socket, log),
+        apps,
         idle: Idle::default(),
         control: Control::default(),
         exit: None,

@@ -3,15 +3,18 @@
 //!
 //! [`daemon`] sets everything up and runs the event loop. A frame's journey is in `output::frame`.
 
+mod alarm;
 mod app;
 mod app_environment;
 mod backdrop;
 mod backend;
 pub mod cli;
+mod clients;
 pub mod control;
 pub mod daemon;
 #[cfg(feature = "desktop")]
 mod desktop;
+pub mod embedded;
 mod input;
 mod journal;
 pub mod log;

@@ -1,7 +1,10 @@
 //! The daemon's log, with smithay's `tracing` events folded in.
 
 use std::fmt::{self, Write};
+use std::io;
+use std::os::fd::AsFd;
 
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use slog::{Drain, Level, Logger};
 use tracing::field::Field;
 use tracing::span::{Attributes, Id, Record};
@@ -17,13 +20,32 @@ pub fn start() -> Logger {
     let log = match Journal::instead_of_stderr() {
         Some(journal) => Logger::root(journal.filter_level(level).ignore_res(), slog::o!()),
         None => {
-            let decorator = slog_term::PlainSyncDecorator::new(std::io::stderr());
+            let decorator = slog_term::PlainSyncDecorator::new(Impatient);
             let terminal = slog_term::FullFormat::new(decorator).use_utc_timestamp().use_original_order().build();
             Logger::root(terminal.filter_level(level).ignore_res(), slog::o!())
         }
     };
     let _ = tracing::subscriber::set_global_default(Bridge(log.clone()));
     log
+}
+
+/// Standard error, losing what it has no room for, as when a terminal is stopped or a pipe is full.
+struct Impatient;
+
+impl io::Write for Impatient {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        let mut stderr = io::stderr();
+        // A pipe that is ready takes this much without waiting.
+        let part = &line[..line.len().min(nix::libc::PIPE_BUF)];
+        match poll(&mut [PollFd::new(stderr.as_fd(), PollFlags::POLLOUT)], PollTimeout::ZERO) {
+            Ok(0) => Ok(line.len()),
+            _ => stderr.write(part),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// Passes on warnings and errors as debug lines: hwcd reports what they cause in its own words.

@@ -1,11 +1,10 @@
 //! What is to be seen, as layers in the layout's logical coordinates.
 
 use hwc::{HdcpType, Layer, Rect};
+use smithay::reexports::wayland_server::Resource;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::{Logical, Point};
-use smithay::wayland::compositor::{
-    SubsurfaceCachedState, SurfaceAttributes, SurfaceData, TraversalAction, with_states, with_surface_tree_upward,
-};
+use smithay::wayland::compositor::{SurfaceAttributes, TraversalAction, with_states, with_surface_tree_upward};
 
 use crate::backdrop::Backdrop;
 use crate::output::View;
@@ -23,6 +22,8 @@ pub struct Item {
     pub clip: Rect,
     /// `None` for what the compositor draws itself.
     pub surface: Option<WlSurface>,
+    /// False if its surface is known to wait for nothing.
+    pub wants_feedback: bool,
     /// The link protection that it would like, but can do without.
     wish: Option<HdcpType>,
 }
@@ -30,7 +31,7 @@ pub struct Item {
 impl Item {
     /// Something that the compositor draws itself.
     pub fn own(layer: Layer, clip: Rect) -> Item {
-        Item { layer, clip, surface: None, wish: None }
+        Item { layer, clip, surface: None, wants_feedback: false, wish: None }
     }
 
     pub fn is_in(&self, area: Rect) -> bool {
@@ -48,18 +49,20 @@ pub struct Scene {
 
 /// Visits the mapped surfaces of a tree, bottom first, each with its top left corner.
 fn walk(root: &WlSurface, position: Position, mut visit: impl FnMut(&WlSurface, &Picture, Position)) {
-    let corner = |states: &SurfaceData, parent: &Position| -> Position {
-        let offset = states.cached_state.get::<SubsurfaceCachedState>().current().location;
-        (parent.x.saturating_add(offset.x), parent.y.saturating_add(offset.y)).into()
+    let corner = |picture: &Picture, parent: &Position| -> Position {
+        (parent.x.saturating_add(picture.position.x), parent.y.saturating_add(picture.position.y)).into()
     };
     with_surface_tree_upward(
         root,
         position,
-        |_, states, parent| match Picture::of(states).size() {
-            Some(_) => TraversalAction::DoChildren(corner(states, parent)),
-            None => TraversalAction::SkipChildren,
+        |_, states, parent| match Picture::of(states) {
+            picture if picture.is_mapped() => TraversalAction::DoChildren(corner(&picture, parent)),
+            _ => TraversalAction::SkipChildren,
         },
-        |surface, states, parent| visit(surface, &Picture::of(states), corner(states, parent)),
+        |surface, states, parent| {
+            let picture = Picture::of(states);
+            visit(surface, &picture, corner(&picture, parent));
+        },
         |_, _, _| true,
     );
 }
@@ -81,7 +84,13 @@ impl Scene {
     /// Adds `root` and its subsurfaces, with the top left corner of `root` at `position`.
     pub fn add_tree(&mut self, root: &WlSurface, position: Position, clip: Rect) {
         walk(root, position, |surface, picture, corner| {
-            let item = |layer: Layer| Item { layer, clip, surface: Some(surface.clone()), wish: picture.wish().kind };
+            let item = |layer: Layer| Item {
+                layer,
+                clip,
+                surface: Some(surface.clone()),
+                wants_feedback: picture.wants_feedback,
+                wish: picture.wish().kind,
+            };
             self.items.extend(picture.layer(corner).map(item));
         });
     }
@@ -109,6 +118,15 @@ impl Scene {
             .filter_map(|item| item.layer.required_protection().max(item.wish).filter(|_| item.is_in(area)));
         let standing = self.standing_demands.iter().filter(|(place, _)| place.overlaps(area));
         of_items.chain(standing.map(|(_, kind)| *kind)).collect()
+    }
+
+    /// Whether only one client's commits can change it: no cursor can move, and no link can drop
+    /// from under protected content.
+    pub fn has_one_author(&self) -> bool {
+        let mut surfaces = self.items.iter().filter_map(|item| item.surface.as_ref()).map(Resource::id);
+        let first = surfaces.next();
+        first.is_some_and(|first| surfaces.all(|other| other.same_client_as(&first)))
+            && self.items.iter().all(|item| item.clip != EVERYWHERE && item.layer.required_protection().is_none())
     }
 
     /// The topmost surface that takes input at `point`, and its top left corner.

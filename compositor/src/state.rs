@@ -13,12 +13,13 @@ use smithay::reexports::wayland_server::DisplayHandle;
 use crate::backdrop::{self, Backdrop};
 use crate::backend::Backend;
 use crate::cli::RendererChoice;
+use crate::clients::Clients;
 use crate::control::Control;
 use crate::input::Input;
 use crate::output::Outputs;
 use crate::power::Idle;
 use crate::protocols::Protocols;
-use crate::render::Renderer;
+use crate::render::{self, Renderer, Software};
 use crate::scene::Scene;
 use crate::shell::Shell;
 use crate::supervisor::Apps;
@@ -33,6 +34,8 @@ pub struct State {
     pub config_path: Option<PathBuf>,
     pub event_loop: Loop,
     pub wayland: DisplayHandle,
+    /// Absent only while they are being served.
+    pub clients: Option<Clients>,
     pub protocols: Protocols,
     pub shell: Shell,
     pub input: Input,
@@ -93,9 +96,13 @@ impl State {
     /// Runs after each batch of events, so that a burst of requests costs one frame. Returns
     /// when it must run again even if no event comes.
     pub fn settle(&mut self) -> Option<Instant> {
+        self.serve_clients();
         let now = Instant::now();
         self.search_for_card(now);
-        if self.apps.tick(now, |session| self.shell.ping(session)) {
+        self.mend_outputs(now);
+        // A client that gets no frame callbacks may block, and so cannot answer.
+        let is_paused = !self.backend.is_active() || self.outputs.are_off();
+        if self.apps.tick(now, |session| is_paused || self.shell.ping(session)) {
             self.outputs.mark_dirty();
         }
         if self.idle_deadline().is_some_and(|deadline| deadline <= now) {
@@ -111,9 +118,16 @@ impl State {
         if self.outputs.deadline(now).is_some_and(|deadline| deadline <= now) {
             self.repaint(now);
         }
+        self.outputs.retired.clear();
         self.update_followers();
-        let _ = self.wayland.flush_clients();
+        let is_behind = self.flush_clients();
+        // The app is drawing its first frame now.
+        if self.awaits_first_window && self.shell.has_greeted() {
+            self.outputs.warm_up();
+        }
         [
+            is_behind.then_some(now),
+            self.outputs.mend_deadline(),
             self.outputs.deadline(Instant::now()),
             self.apps.deadline(),
             self.idle_deadline(),
@@ -125,18 +139,49 @@ impl State {
         .min()
     }
 
+    /// Sets the mode again where frames keep failing or a flip is lost. If that has not helped
+    /// any output for long, a fresh process may.
+    fn mend_outputs(&mut self, now: Instant) {
+        self.outputs.watch_flips(&self.backend);
+        if self.outputs.mend_deadline().is_none_or(|deadline| deadline > now) {
+            return;
+        }
+        // A flip that looks overdue may only be unread.
+        self.handle_display_events();
+        match self.outputs.darken_the_stuck(&mut self.backend, now) {
+            Ok(true) => self.update_outputs(),
+            Ok(false) => {}
+            Err(error) => _ = self.exit.get_or_insert(Err(error)),
+        }
+    }
+
+    /// Starts a new renderer under the running apps. The outputs must be dark.
+    pub fn restart_renderer(&mut self) -> Result<()> {
+        // A thread has one GL context, so the old renderer must go before the new one comes.
+        self.renderer = Box::new(Software::default());
+        self.renderer = render::choose(self.renderer_choice, &self.backend.allocator, &self.log)?;
+        self.protocols.offer_device(&self.wayland, &self.backend, &*self.renderer)?;
+        self.update_outputs();
+        Ok(())
+    }
+
     fn repaint(&mut self, now: Instant) {
         if self.shell.empty_screens().next().is_some() {
             self.backdrop.set_text(|| backdrop::diagnostics(&self.backend, &self.outputs, &self.apps));
         }
         let scene = self.scene();
         self.outputs.repaint(&scene, now, &mut self.backend, &mut *self.renderer);
+        if self.renderer.is_lost() {
+            warn!(self.log, "the GPU has been reset; starting the renderer again");
+            self.outputs.darken_all(&mut self.backend);
+            self.exit = self.restart_renderer().err().map(Err).or(self.exit.take());
+        }
         self.protocols.protected.send_status(&scene, &self.outputs);
         self.serve_copies();
         #[cfg(feature = "desktop")]
         self.repaint_desktop(&scene);
         self.idle.observe(&scene, now);
-        self.follow_scene(|location| scene.surface_at(location));
+        self.follow_scene(|_, location| scene.surface_at(location));
         if self.shell.move_unprotected(|area| self.outputs.protection_over(area)) {
             self.outputs.mark_dirty();
         }

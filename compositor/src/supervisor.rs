@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use hwcd_config::{AppConfig, Restart, Seconds};
 use nix::sys::signal::{Signal, killpg};
-use nix::sys::wait::{WaitPidFlag, WaitStatus, waitpid};
 use nix::unistd::Pid;
+use rustix::process::{WaitOptions, wait};
 use slog::{Logger, info, warn};
 
 use crate::app::{self, SpawnError};
@@ -34,6 +34,7 @@ enum Phase {
     /// It has been sent SIGTERM, and gets SIGKILL at `kill_at`.
     Stopping {
         pid: Pid,
+        since: Instant,
         kill_at: Option<Instant>,
     },
     Ended,
@@ -88,9 +89,9 @@ impl Job {
 
     fn stop(&mut self) {
         self.phase = match self.phase {
-            Phase::Running { pid, .. } => {
+            Phase::Running { pid, since, .. } => {
                 let _ = killpg(pid, Signal::SIGTERM);
-                Phase::Stopping { pid, kill_at: Some(Instant::now() + GRACE) }
+                Phase::Stopping { pid, since, kill_at: Some(Instant::now() + GRACE) }
             }
             Phase::Waiting { .. } => Phase::Ended,
             other => other,
@@ -103,7 +104,8 @@ impl Job {
     }
 
     fn ended(&mut self, how: String, succeeded: bool, now: Instant) {
-        if matches!(self.phase, Phase::Running { since, .. } if now - since >= HEALTHY_RUN) {
+        if matches!(self.phase, Phase::Running { since, .. } | Phase::Stopping { since, .. } if now - since >= HEALTHY_RUN)
+        {
             self.delay = FIRST_DELAY;
         }
         let failed = !succeeded || matches!(self.phase, Phase::Stopping { .. });
@@ -184,11 +186,15 @@ impl Apps {
     /// Returns the status to exit with, if the main app was one.
     pub fn reap(&mut self) -> Option<u8> {
         let mut exit: Option<u8> = None;
-        loop {
-            let (pid, status, how) = match waitpid(None, Some(WaitPidFlag::WNOHANG)) {
-                Ok(WaitStatus::Exited(pid, code)) => (pid, code as u8, format!("exit status {code}")),
-                Ok(WaitStatus::Signaled(pid, signal, _)) => (pid, 128 + signal as u8, format!("killed by {signal}")),
-                _ => break,
+        while let Ok(Some((pid, end))) = wait(WaitOptions::NOHANG) {
+            let pid = Pid::from_raw(pid.as_raw_nonzero().get());
+            let (status, how) = match (end.exit_status(), end.terminating_signal()) {
+                (Some(code), _) => (code as u8, format!("exit status {code}")),
+                (_, Some(number)) => {
+                    let name = Signal::try_from(number).map_or(format!("signal {number}"), |signal| signal.to_string());
+                    (128 + number as u8, format!("killed by {name}"))
+                }
+                _ => continue,
             };
             let Some(job) = self.jobs.iter_mut().find(|job| job.pid() == Some(pid)) else { continue };
             // What it left behind would hold the files and ports that its successor needs.
@@ -218,10 +224,10 @@ impl Apps {
                     warn!(job.log, "app does not answer; stopping it");
                     job.stop();
                 }
-                Phase::Stopping { pid, .. } => {
+                Phase::Stopping { pid, since, .. } => {
                     warn!(job.log, "app ignores SIGTERM; killing it");
                     let _ = killpg(pid, Signal::SIGKILL);
-                    job.phase = Phase::Stopping { pid, kill_at: None };
+                    job.phase = Phase::Stopping { pid, since, kill_at: None };
                 }
                 Phase::Waiting { .. } => {
                     if let Err(error) = job.start(&self.socket, now) {

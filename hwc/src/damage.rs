@@ -89,9 +89,9 @@ impl Seen {
     }
 }
 
-/// Adds the output pixels in which a picture of `layers` may differ from the picture `before`.
-pub(crate) fn difference(before: &[Seen], layers: &[&Layer], bounds: Rect, damage: &mut Region) {
-    let mut add = |rect: Rect| damage.extend(rect.intersection(bounds));
+/// Reports the output pixels in which a picture of `layers` may differ from the picture `before`.
+pub(crate) fn difference(before: &[Seen], layers: &[&Layer], bounds: Rect, mut report: impl FnMut(Rect)) {
+    let mut add = |rect: Rect| rect.intersection(bounds).into_iter().for_each(&mut report);
     // Layers are matched in order, so one that has moved in the stack counts as gone and new.
     let mut rest = before;
     let covers: Vec<(usize, Rect)> =
@@ -130,7 +130,7 @@ mod tests {
     fn changed(before: &[&Layer], after: &[&Layer]) -> Vec<Rect> {
         let seen: Vec<_> = before.iter().map(|layer| Seen::of(layer)).collect();
         let mut damage = Region::default();
-        difference(&seen, after, SCREEN, &mut damage);
+        difference(&seen, after, SCREEN, |rect| damage.add(rect));
         damage.rects().to_vec()
     }
 

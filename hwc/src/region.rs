@@ -1,5 +1,7 @@
 //! A set of pixels that may grow larger than asked, but never smaller: the right kind for damage.
 
+use smallvec::SmallVec;
+
 use crate::Rect;
 
 /// Past this many pieces, keeping them apart costs more than redrawing their hull.
@@ -8,7 +10,8 @@ const MAX_RECTS: usize = 256;
 /// Rectangles that do not overlap.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Region {
-    rects: Vec<Rect>,
+    /// Most damage is one rectangle, which then takes no allocation.
+    rects: SmallVec<[Rect; 1]>,
 }
 
 impl Region {
@@ -28,11 +31,19 @@ impl Region {
         self.rects.clear();
     }
 
+    pub fn absorb(&mut self, other: Region) {
+        if self.is_empty() { *self = other } else { self.extend(other.rects) }
+    }
+
     pub fn add(&mut self, rect: Rect) {
-        if rect.is_empty() || self.rects.iter().any(|old| old.contains(rect)) {
+        if rect.is_empty() {
             return;
         }
-        let mut index = 0;
+        let mut index = self.rects.iter().position(|old| old.overlaps(rect)).unwrap_or(self.rects.len());
+        // The pieces are apart, so one that holds the new rectangle is the only one to touch it.
+        if self.rects.get(index).is_some_and(|old| old.contains(rect)) {
+            return;
+        }
         while let Some(&old) = self.rects.get(index) {
             if old.overlaps(rect) {
                 self.rects.swap_remove(index);

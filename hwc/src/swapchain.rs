@@ -29,12 +29,11 @@ impl Entry {
         Target(Lease::new(self.buffer.clone(), self.token.clone()))
     }
 
-    fn find_damage(&self, composition: &Composition<'_>, damage: &mut Region) {
+    fn find_damage(&self, composition: &Composition<'_>, mut report: impl FnMut(Rect)) {
         let bounds = Rect::from(self.target().0.size());
-        damage.clear();
         match &self.shows {
-            Some(before) => difference(before, composition.layers(), bounds, damage),
-            None => damage.add(bounds),
+            Some(before) => difference(before, composition.layers(), bounds, report),
+            None => report(bounds),
         }
     }
 }
@@ -71,14 +70,16 @@ impl Swapchain {
         allocate: impl FnOnce() -> Result<Buffer, E>,
         draw: impl FnOnce(&Arc<Buffer>, &Region) -> Result<(), E>,
     ) -> Result<Target, E> {
-        self.entries[0].find_damage(composition, &mut self.damage);
-        if !self.damage.is_empty() {
+        let mut is_stale = false;
+        self.entries[0].find_damage(composition, |_| is_stale = true);
+        if is_stale {
             let free = self.entries.iter().position(|entry| Arc::strong_count(&entry.token) == 1);
             let mut entry = match free {
                 Some(index) => self.entries.remove(index),
                 None => Entry::new(allocate()?),
             };
-            entry.find_damage(composition, &mut self.damage);
+            self.damage.clear();
+            entry.find_damage(composition, |rect| self.damage.add(rect));
             // A failed draw leaves pixels that nobody can vouch for.
             let record = entry.shows.take();
             self.entries.insert(0, entry);

@@ -17,8 +17,6 @@ use smithay::reexports::rustix::fs::OFlags;
 use super::seat::Seat;
 use super::uevents::Uevent;
 use super::{Hardware, cards};
-use crate::cli::RendererChoice;
-use crate::render;
 use crate::state::State;
 
 /// The firmware's framebuffer, which serves until the board's own driver has loaded.
@@ -154,7 +152,12 @@ impl State {
         match opened {
             Ok(hardware) => self.exit = self.move_to(hardware).err().map(Err).or(self.exit.take()),
             Err(_) if now < search.until => seat.search = Some(Search { next: now + SEARCH_INTERVAL, ..search }),
-            Err(cause) => info!(self.log, "still waiting: {cause:#}"),
+            Err(cause) => {
+                info!(self.log, "still waiting: {cause:#}");
+                // Nothing announces that a card which is there can now be opened.
+                let is_withheld = seat.card.is_none() && seat.is_active() && find(seat.wanted.as_deref()).is_ok();
+                seat.search = is_withheld.then_some(Search { next: now + SEARCH_TIME, ..search });
+            }
         }
     }
 
@@ -162,13 +165,7 @@ impl State {
     fn move_to(&mut self, hardware: Hardware) -> Result<()> {
         self.backend.display.suspend();
         self.outputs.suspend();
-        // A thread has one GL context, so the old renderer must go before the new one comes.
-        self.renderer =
-            render::choose(RendererChoice::Software, &hardware.allocator, &Logger::root(slog::Discard, slog::o!()))?;
         self.backend.replace(hardware, &self.event_loop, &self.log)?;
-        self.renderer = render::choose(self.renderer_choice, &self.backend.allocator, &self.log)?;
-        self.protocols.offer_device(&self.wayland, &self.backend, &*self.renderer)?;
-        self.update_outputs();
-        Ok(())
+        self.restart_renderer()
     }
 }

@@ -5,6 +5,8 @@ use hwc::{ConnectorId, DisplayError, Size, VirtualBoard};
 
 use super::status::{BackendStatus, Status};
 use super::{Reply, Request};
+use crate::backend::Backend;
+use crate::cli::Fault;
 use crate::render::{Capture, read_rows};
 use crate::state::State;
 
@@ -17,6 +19,11 @@ pub(super) fn encode(reply: &Reply) -> Vec<u8> {
 
 fn picture_header(size: Size) -> Vec<u8> {
     encode(&Reply::Picture { width: size.width as u32, height: size.height as u32 })
+}
+
+fn virtual_board(backend: &mut Backend) -> Result<&mut VirtualBoard> {
+    let board = backend.display.as_virtual().filter(|_| backend.seat.is_none());
+    board.context("sim works only on a virtual board, and this is a real display")
 }
 
 impl State {
@@ -33,6 +40,16 @@ impl State {
             }
             Request::SimPlug { output, edid } => self.replug(output, |board, id| board.plug(id, edid.as_deref()))?,
             Request::SimUnplug { output } => self.replug(output, VirtualBoard::unplug)?,
+            Request::SimFault { kind, count } => {
+                let fault = match kind {
+                    Fault::Commit => hwc::Fault::Commit,
+                    Fault::Busy => hwc::Fault::Busy,
+                    Fault::Flip => hwc::Fault::Flip,
+                    Fault::Device => hwc::Fault::Device,
+                };
+                virtual_board(&mut self.backend)?.inject(fault, *count);
+                self.handle_display_events();
+            }
             Request::SimHdcp { output, hdcp } => {
                 let (board, connector) = self.simulated(output)?;
                 board.set_sink_hdcp(connector, hwc::HdcpType::of(*hdcp))?;
@@ -52,13 +69,7 @@ impl State {
     }
 
     fn simulated(&mut self, output: &str) -> Result<(&mut VirtualBoard, ConnectorId)> {
-        let board = self
-            .backend
-            .display
-            .as_virtual()
-            .filter(|_| self.backend.seat.is_none())
-            .context("sim works only on a virtual board, and this is a real display")?;
-        Ok((board, self.outputs.connector(output)?))
+        Ok((virtual_board(&mut self.backend)?, self.outputs.connector(output)?))
     }
 
     fn sink_picture(&mut self, output: &str) -> Result<Vec<u8>> {

@@ -43,6 +43,10 @@ pub enum Request {
     SimUnplug {
         output: String,
     },
+    SimFault {
+        kind: crate::cli::Fault,
+        count: u32,
+    },
     SimSink {
         output: String,
     },

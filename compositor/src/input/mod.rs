@@ -51,6 +51,8 @@ pub struct Input {
     hovered: Option<Target>,
     /// What went down on a dark screen, and is still down.
     swallowed: Vec<Held>,
+    /// The surface that each finger went down on.
+    fingers: Vec<(TouchSlot, WlSurface)>,
 }
 
 pub fn now_millis() -> u32 {
@@ -72,6 +74,7 @@ impl Input {
             focused: None,
             hovered: None,
             swallowed: Vec::new(),
+            fingers: Vec::new(),
         })
     }
 }
@@ -111,6 +114,8 @@ impl State {
             self.dismiss_popups();
             self.input.focused = wanted.clone();
             self.input.keyboard.clone().set_focus(self, wanted, SERIAL_COUNTER.next_serial());
+            // smithay does not report a change to no focus.
+            self.follow_focus_with_fields();
         } else if self.input.popup_grab.as_ref().is_some_and(PopupGrab::has_ended) {
             self.dismiss_popups();
         }

@@ -3,9 +3,11 @@
 use smithay::backend::input::ButtonState;
 use smithay::input::pointer::{AxisFrame, ButtonEvent, MotionEvent, RelativeMotionEvent};
 use smithay::utils::SERIAL_COUNTER;
+use smithay::wayland::compositor::with_states;
 use smithay::wayland::pointer_constraints::{PointerConstraint, with_pointer_constraint};
 
 use super::{Held, Location};
+use crate::protocols::Picture;
 use crate::state::State;
 
 impl State {
@@ -31,12 +33,24 @@ impl State {
             return;
         }
         self.input.cursor.in_use = true;
-        let location = self.outputs.confine(location);
-        if self.constraint_allows(location) {
-            self.point_at(location, time);
-        } else {
-            self.input.pointer.clone().frame(self);
+        // Against the edge of a confinement, it goes as far as it may, or slides along.
+        let (here, there) = (self.pointer_location(), self.outputs.confine(location));
+        let near = self.within_focus(there);
+        match [there, near, (near.x, here.y).into(), (here.x, near.y).into()]
+            .into_iter()
+            .find(|to| self.constraint_allows(*to))
+        {
+            Some(location) => self.point_at(location, time),
+            None => self.input.pointer.clone().frame(self),
         }
+    }
+
+    /// The nearest pixel of the surface that the pointer is over.
+    fn within_focus(&self, location: Location) -> Location {
+        let Some((surface, corner)) = &self.input.hovered else { return location };
+        let size = with_states(surface, |states| Picture::of(states).size()).unwrap_or_default();
+        let within = |value: f64, start: f64, length: i32| value.min(start + f64::from(length - 1)).max(start);
+        (within(location.x, corner.x, size.width), within(location.y, corner.y, size.height)).into()
     }
 
     /// Moves the pointer, or with its own location just finds what is under it now.
@@ -50,12 +64,17 @@ impl State {
         self.outputs.mark_dirty();
     }
 
+    /// As [`follow_scene`](Self::follow_scene), without waiting for the next frame.
+    pub fn follow_clients(&mut self) {
+        self.follow_scene(State::surface_at);
+    }
+
     /// Tells the surface that has come to lie under a resting pointer, or has moved under it.
-    pub fn follow_scene(&mut self, under: impl FnOnce(Location) -> Option<super::Target>) {
+    pub fn follow_scene(&mut self, under: impl FnOnce(&State, Location) -> Option<super::Target>) {
         let Some(location) = self.input.cursor.location().map(|location| self.outputs.confine(location)) else {
             return;
         };
-        let under = under(location);
+        let under = under(self, location);
         if std::mem::replace(&mut self.input.hovered, under.clone()) != under {
             self.point_at(location, super::now_millis());
         }

@@ -3,6 +3,7 @@
 use smithay::backend::input::TouchSlot;
 use smithay::input::touch::{DownEvent, MotionEvent, TouchDownGrab, UpEvent};
 use smithay::reexports::wayland_server::Resource;
+use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::SERIAL_COUNTER;
 
 use super::{Held, Location};
@@ -24,6 +25,7 @@ impl State {
         }
         if let Some((surface, _)) = &under {
             self.click(surface);
+            self.input.fingers.push((slot, surface.clone()));
         }
         // smithay's implicit grab would send this finger to the surface that the first one touched.
         let touch = self.input.touch.clone();
@@ -41,8 +43,18 @@ impl State {
     }
 
     pub fn touch_up(&mut self, slot: TouchSlot, time: u32) {
+        self.input.fingers.retain(|(other, _)| *other != slot);
         if self.admit(Held::Finger(slot), false) {
             self.input.touch.clone().up(self, &UpEvent { slot, serial: SERIAL_COUNTER.next_serial(), time });
+        }
+    }
+
+    /// Ends the touches on a surface that is gone. The fingers do nothing more until they are lifted.
+    pub fn lift_fingers_from(&mut self, surface: &WlSurface) {
+        while let Some(&(slot, _)) = self.input.fingers.iter().find(|(_, touched)| touched == surface) {
+            self.touch_up(slot, super::now_millis());
+            self.touch_frame();
+            self.input.swallowed.push(Held::Finger(slot));
         }
     }
 
@@ -51,6 +63,7 @@ impl State {
     }
 
     pub fn touch_cancel(&mut self) {
+        self.input.fingers.clear();
         self.input.swallowed.retain(|held| !matches!(held, Held::Finger(_)));
         self.input.touch.clone().cancel(self);
     }

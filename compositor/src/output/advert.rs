@@ -1,5 +1,6 @@
 //! An output as clients see it: its `wl_output`, and the surfaces that are on it.
 
+use hwc::Rect;
 use smithay::output::{Mode, Output, PhysicalProperties, Scale, Subpixel};
 use smithay::reexports::wayland_server::DisplayHandle;
 use smithay::reexports::wayland_server::backend::GlobalId;
@@ -9,6 +10,7 @@ use smithay::wayland::compositor::{send_surface_state, with_states};
 use smithay::wayland::fractional_scale::with_fractional_scale;
 
 use super::head::Head;
+use crate::protocols::announce_place;
 use crate::state::{Loop, State};
 
 /// A client that has not yet heard of a global's removal may still bind it for this long.
@@ -47,6 +49,7 @@ impl Advert {
         if now != (Some(mode), transform, scale, location) {
             output.modes().into_iter().for_each(|old| output.delete_mode(old));
             output.set_preferred(mode);
+            announce_place(output, Rect { x: area.x, y: area.y, ..head.as_member().size.into() });
             output.change_current_state(Some(mode), Some(transform), Some(Scale::Fractional(scale)), Some(location));
         }
     }
@@ -75,6 +78,7 @@ impl Advert {
         wayland.disable_global::<State>(self.global.clone());
         let _ = event_loop.insert_source(calloop::timer::Timer::from_duration(REMOVAL_GRACE), move |_, _, state| {
             state.wayland.remove_global::<State>(self.global.clone());
+            slog::debug!(state.log, "output forgotten"; "output" => self.output.name());
             calloop::timer::TimeoutAction::Drop
         });
     }

@@ -4,11 +4,15 @@ use hwc::{Flip, LayerId, Mode};
 use smithay::output::Output;
 use smithay::reexports::wayland_protocols::wp::presentation_time::server::wp_presentation_feedback::Kind;
 use smithay::reexports::wayland_server::protocol::wl_callback::WlCallback;
-use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
-use smithay::wayland::compositor::{SurfaceAttributes, with_states};
+use smithay::wayland::compositor::{SurfaceAttributes, SurfaceData, with_states};
 use smithay::wayland::presentation::{PresentationFeedbackCachedState, PresentationFeedbackCallback, Refresh};
 
+use crate::input::now_millis;
+use crate::protocols::existing;
 use crate::scene::Item;
+
+/// Some clients ask for more without waiting, even while they are hidden.
+const MAX_FRAME_CALLBACKS: usize = 16;
 
 /// Dropped without [`presented`](Self::presented), it tells the clients that the frame was
 /// discarded, so that none waits for ever.
@@ -19,29 +23,46 @@ pub struct Feedback {
 }
 
 impl Feedback {
-    pub fn is_wanted_by(surface: &WlSurface) -> bool {
-        with_states(surface, |states| {
-            !states.cached_state.get::<SurfaceAttributes>().current().frame_callbacks.is_empty()
-                || !states.cached_state.get::<PresentationFeedbackCachedState>().current().callbacks.is_empty()
-        })
+    /// Whether a surface has requests waiting. If they are too many, the oldest are answered.
+    pub fn is_due(states: &SurfaceData) -> bool {
+        let mut attributes = states.cached_state.get::<SurfaceAttributes>();
+        let callbacks = &mut attributes.current().frame_callbacks;
+        callbacks.drain(..callbacks.len().saturating_sub(MAX_FRAME_CALLBACKS)).for_each(|old| old.done(now_millis()));
+        let presentation = existing::<PresentationFeedbackCachedState>(states);
+        !callbacks.is_empty() || presentation.is_some_and(|mut cached| !cached.current().callbacks.is_empty())
+    }
+
+    pub fn is_wanted_by(item: &Item) -> bool {
+        item.wants_feedback && item.surface.as_ref().is_some_and(|surface| with_states(surface, Feedback::is_due))
     }
 
     /// Takes over the requests of the items' current content. `on_planes` were not copied.
     pub fn collect(items: &[&Item], on_planes: &[LayerId]) -> Feedback {
         let mut feedback = Feedback::default();
-        for (surface, id) in items.iter().filter_map(|item| Some((item.surface.as_ref()?, item.layer.id))) {
+        let wanting = items.iter().filter(|item| item.wants_feedback);
+        for (surface, id) in wanting.filter_map(|item| Some((item.surface.as_ref()?, item.layer.id))) {
             let kind = if on_planes.contains(&id) { Kind::ZeroCopy } else { Kind::empty() };
             with_states(surface, |states| {
                 feedback
                     .frame_callbacks
                     .append(&mut states.cached_state.get::<SurfaceAttributes>().current().frame_callbacks);
-                let mut presentation = states.cached_state.get::<PresentationFeedbackCachedState>();
-                feedback
-                    .presentations
-                    .extend(presentation.current().callbacks.drain(..).map(|callback| (callback, kind)));
+                if let Some(mut cached) = existing::<PresentationFeedbackCachedState>(states) {
+                    feedback
+                        .presentations
+                        .extend(cached.current().callbacks.drain(..).map(|callback| (callback, kind)));
+                }
             });
         }
         feedback
+    }
+
+    pub fn has_callbacks(&self) -> bool {
+        !self.frame_callbacks.is_empty()
+    }
+
+    /// Lets the clients draw their next frame now.
+    pub fn invite(&mut self) {
+        self.frame_callbacks.drain(..).for_each(|callback| callback.done(now_millis()));
     }
 
     pub fn presented(mut self, output: &Output, mode: Mode, flip: Flip, by_hardware: bool) {
@@ -56,9 +77,6 @@ impl Feedback {
 impl Drop for Feedback {
     fn drop(&mut self) {
         self.presentations.drain(..).for_each(|(callback, _)| callback.discarded());
-        if !self.frame_callbacks.is_empty() {
-            let now = smithay::utils::Clock::<smithay::utils::Monotonic>::new().now().as_millis();
-            self.frame_callbacks.drain(..).for_each(|callback| callback.done(now));
-        }
+        self.invite();
     }
 }

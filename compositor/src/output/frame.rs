@@ -5,8 +5,8 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use hwc::buffer::Origin;
 use hwc::{
-    Cleared, Connector, ConnectorId, DisplayError, Layer, Lease, LinkStep, Mode, Placement, PlaneKind, Planner,
-    Resources, Seen,
+    Cleared, Connector, ConnectorId, Content, DisplayError, HdcpType, Layer, Link, LinkStep, Mode, Placement,
+    PlaneKind, Planner, Resources, Seen,
 };
 use slog::{Logger, warn};
 
@@ -22,6 +22,9 @@ use crate::backend::Backend;
 use crate::control::status::Counters;
 use crate::render::Renderer;
 use crate::scene::{Item, Scene};
+
+/// After so many failed commits that ask for HDCP, one is tried without.
+const HDCP_ATTEMPTS: u32 = 3;
 
 /// All that a frame needs from outside its pipeline.
 pub struct Stage<'a> {
@@ -42,20 +45,24 @@ pub enum Progress {
     Done,
     /// Repaint again as soon as no frame is in flight.
     Again,
+    /// As `Again`, after a commit that failed.
+    Refused,
 }
 
 /// A frame between its commit and its flip.
 struct InFlight {
+    since: Instant,
     feedback: Feedback,
     layers: Vec<LayerReport>,
     /// A GPU may read composed buffers until the flip. Shared memory has been copied by now, and
     /// holding it for a slow mirror would leave a double-buffered client with nothing to draw in.
-    _leases: Vec<Lease>,
+    held: Vec<Content>,
 }
 
 /// Lasts from one mode set to the next.
 pub struct Pipeline {
     connector: ConnectorId,
+    hdcp: Option<HdcpType>,
     pub mode: Mode,
     pub started: Instant,
     pub pace: Pace,
@@ -67,6 +74,10 @@ pub struct Pipeline {
     /// The layers of the last commit.
     pub committed: Option<Vec<Seen>>,
     in_flight: Option<InFlight>,
+    /// The link that the frame in flight was cleared for is gone.
+    pub link_has_dropped: bool,
+    /// Failed commits in a row since the first that asked for HDCP.
+    hdcp_refusals: u32,
     /// The layers on screen.
     pub shown: Vec<LayerReport>,
 }
@@ -89,6 +100,7 @@ impl Pipeline {
         display.test(connector.id, &trial)?;
         Ok(Pipeline {
             connector: connector.id,
+            hdcp: connector.hdcp,
             mode,
             started: Instant::now(),
             pace: Pace::new(mode.period()),
@@ -99,12 +111,26 @@ impl Pipeline {
             sprite: Sprite::default(),
             committed: None,
             in_flight: None,
+            link_has_dropped: false,
+            hdcp_refusals: 0,
             shown: Vec::new(),
         })
     }
 
     pub fn is_busy(&self) -> bool {
         self.in_flight.is_some()
+    }
+
+    pub fn in_flight_since(&self) -> Option<Instant> {
+        self.in_flight.as_ref().map(|frame| frame.since)
+    }
+
+    /// A client that waits for this frame's callback has no use for its old buffers before that.
+    /// Releasing them with it saves both sides a wake-up.
+    pub fn release_with_callbacks(&mut self, retired: &mut Vec<Content>) {
+        if let Some(frame) = self.in_flight.as_mut().filter(|frame| frame.feedback.has_callbacks()) {
+            frame.held.append(retired);
+        }
     }
 
     /// Commits a frame, unless it would be the last one again and no client waits for it.
@@ -116,11 +142,15 @@ impl Pipeline {
         self.clearance.record(&stage.policy, &cleared, stage.log);
 
         let seen: Vec<Seen> = cleared.layers().iter().map(Seen::of).collect();
-        let awaited = || stage.paced.iter().filter_map(|item| item.surface.as_ref()).any(Feedback::is_wanted_by);
-        if self.committed.as_ref() != Some(&seen) || step.request != self.clearance.link.asked() || awaited() {
+        let awaited = || stage.paced.iter().copied().any(Feedback::is_wanted_by);
+        if self.committed.as_ref() != Some(&seen)
+            || step.request != self.clearance.link.asked()
+            || self.hdcp_refusals > 0
+            || awaited()
+        {
             match self.show(&cleared, step, stage) {
                 Ok(Progress::Done) => self.committed = Some(seen),
-                Ok(Progress::Again) => return Ok(Progress::Again),
+                Ok(unfinished) => return Ok(unfinished),
                 Err(error) => return self.recover(error, step, stage.log),
             }
         } else {
@@ -156,13 +186,18 @@ impl Pipeline {
         }
         display.commit(self.connector, frame.requesting(step.request))?;
         counters.commits += 1;
+        (self.link_has_dropped, self.hdcp_refusals) = (false, 0);
 
         let layers = LayerReport::of_frame(cleared, &plan, &self.clearance, *renderer);
-        let leases = cleared.layers().iter().filter_map(|layer| layer.content.buffer());
-        let _leases = leases.filter(|lease| lease.origin() != Origin::Shm).cloned().collect();
+        let is_on_device = |content: &&Content| content.buffer().is_some_and(|buffer| buffer.origin() != Origin::Shm);
+        let held = cleared.layers().iter().map(|layer| &layer.content).filter(is_on_device).cloned().collect();
         let direct = layers.iter().filter(|layer| matches!(layer.placement, Placement::Plane(_)));
-        let feedback = Feedback::collect(paced, &direct.map(|layer| layer.id).collect::<Vec<_>>());
-        self.in_flight = Some(InFlight { feedback, layers, _leases });
+        let mut feedback = Feedback::collect(paced, &direct.map(|layer| layer.id).collect::<Vec<_>>());
+        // The first commit sets the mode, which can take as long as many frames.
+        if self.committed.is_none() {
+            feedback.invite();
+        }
+        self.in_flight = Some(InFlight { since: Instant::now(), feedback, layers, held });
         Ok(Progress::Done)
     }
 
@@ -172,12 +207,18 @@ impl Pipeline {
             return Err(error);
         }
         if self.planner.retreat() {
-            return Ok(Progress::Again);
+            return Ok(Progress::Refused);
         }
-        if step.request.is_some() && self.clearance.link.asked().is_none() {
-            warn!(log, "the driver refuses to be asked for HDCP: {error:#}");
-            self.clearance.link.give_up();
-            return Ok(Progress::Again);
+        if self.hdcp_refusals == HDCP_ATTEMPTS {
+            // It fails without the request too, so that was not the cause.
+            (self.clearance.link, self.hdcp_refusals) = (Link::new(self.hdcp), 0);
+        } else if step.request.is_some() && self.clearance.link.asked().is_none() {
+            self.hdcp_refusals += 1;
+            if self.hdcp_refusals == HDCP_ATTEMPTS {
+                warn!(log, "the driver refuses to be asked for HDCP: {error:#}");
+                self.clearance.link.give_up();
+                return Ok(Progress::Refused);
+            }
         }
         Err(error)
     }

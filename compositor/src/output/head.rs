@@ -1,10 +1,10 @@
 //! One connector, whether or not anything is plugged into it.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use hwc::{Connector, Edid, Flip, Mode, Rect, Sink, Size, Transform};
 use hwcd_config::{Config, OutputConfig, TreatAs};
-use slog::{Logger, error, info, warn};
+use slog::{Logger, info, warn};
 
 use super::advert::Advert;
 use super::clearance::Policy;
@@ -12,6 +12,7 @@ use super::frame::{Pipeline, Progress, Stage};
 use super::layout::Member;
 use super::modes;
 use super::pace::Shown;
+use super::recovery::Trouble;
 use super::view::View;
 use crate::backend::Backend;
 use crate::control::status::{Counters, OutputStatus, ProtectionStatus, hdcp_name};
@@ -20,7 +21,6 @@ use crate::scene::{Item, Scene};
 
 /// What windows are sized for until a display has been seen.
 const PLACEHOLDER: Mode = Mode { size: Size::new(1920, 1080), refresh: 60_000, preferred: false, interlaced: false };
-const RETRY_DELAY: Duration = Duration::from_millis(50);
 
 pub struct Head {
     pub connector: Connector,
@@ -42,9 +42,10 @@ pub struct Head {
     counters: Counters,
     /// The scene may differ from the last commit.
     pub dirty: bool,
-    /// The last repaint's error, and when to try again.
-    failure: Option<(String, Instant)>,
-    log: Logger,
+    /// It has changed in the batch of events that is being handled.
+    pub just_changed: bool,
+    pub trouble: Option<Trouble>,
+    pub(super) log: Logger,
 }
 
 impl Head {
@@ -63,7 +64,8 @@ impl Head {
             pipeline: None,
             counters: Counters::default(),
             dirty: false,
-            failure: None,
+            just_changed: false,
+            trouble: None,
         }
     }
 
@@ -104,13 +106,22 @@ impl Head {
         (self.connector, self.settings) = (connector, settings);
     }
 
+    pub fn should_be_lit(&self) -> bool {
+        self.connector.connected && !self.settings.off && self.powered
+    }
+
     /// Starts the best mode that the display accepts, if the output should be lit and is not.
     pub fn light(&mut self, backend: &mut Backend, renderer: &dyn Renderer) {
-        if self.pipeline.is_some() || !self.connector.connected || self.settings.off || !self.powered {
+        if !self.should_be_lit() {
+            self.trouble = None;
+            return;
+        }
+        if self.pipeline.is_some() {
             return;
         }
         let (modes, complaint) = modes::candidates(&self.connector.modes, &self.settings);
-        complaint.inspect(|complaint| warn!(self.log, "{} {complaint}", self.name()));
+        let is_news = self.trouble.is_none();
+        complaint.filter(|_| is_news).inspect(|complaint| warn!(self.log, "{} {complaint}", self.name()));
         for &mode in &modes {
             match Pipeline::start(&self.connector, mode, backend, renderer) {
                 Ok(pipeline) => {
@@ -118,10 +129,11 @@ impl Head {
                     (self.pipeline, self.last_mode) = (Some(pipeline), Some(mode));
                     return;
                 }
-                Err(cause) => warn!(self.log, "mode refused: {cause:#}"; "mode" => %mode),
+                Err(cause) if is_news => warn!(self.log, "mode refused: {cause:#}"; "mode" => %mode),
+                Err(_) => {}
             }
         }
-        error!(self.log, "the output stays dark: none of its {} modes works", modes.len());
+        self.note_failure(format!("the output stays dark: none of its {} modes works", modes.len()), Instant::now());
         let _ = backend.display.disable(self.connector.id);
     }
 
@@ -174,8 +186,14 @@ impl Head {
 
     /// When it is next to be repainted; `None` if that takes an event.
     pub fn deadline(&mut self, now: Instant) -> Option<Instant> {
-        let pipeline = self.pipeline.as_mut().filter(|pipeline| !pipeline.is_busy())?;
-        let retry = self.failure.as_ref().map(|(_, retry)| *retry);
+        let pipeline = self.pipeline.as_mut()?;
+        if std::mem::take(&mut self.just_changed) {
+            pipeline.pace.changed();
+        }
+        if pipeline.is_busy() {
+            return None;
+        }
+        let retry = self.trouble.as_ref().map(|trouble| trouble.retry_at);
         if self.dirty { Some(pipeline.pace.book(now)) } else { retry.or(pipeline.clearance.link.deadline()) }
     }
 
@@ -185,18 +203,18 @@ impl Head {
         let (policy, counters, log) = (self.policy, &mut self.counters, &self.log);
         let progress = pipeline.repaint(&mut Stage { scene, view, policy, paced, backend, renderer, counters, log });
         pipeline.pace.repainted(started, Instant::now(), pipeline.is_busy());
-        self.dirty = matches!(progress, Ok(Progress::Again));
-        let cause = progress.err().map(|error| format!("{error:#}"));
-        // A lasting error is logged once.
-        if let Some(cause) = cause.as_ref().filter(|&cause| self.failure.as_ref().is_none_or(|(last, _)| last != cause))
-        {
-            warn!(self.log, "frame dropped: {cause}");
+        let (now, is_busy) = (Instant::now(), pipeline.is_busy());
+        self.dirty = matches!(progress, Ok(Progress::Again | Progress::Refused));
+        match progress {
+            Err(error) => self.note_failure(format!("frame dropped: {error:#}"), now),
+            Ok(Progress::Refused) => {}
+            // What is on screen is right after all.
+            Ok(Progress::Done) if !is_busy => return self.trouble = None,
+            Ok(_) => return,
         }
-        self.failure = cause.map(|cause| (cause, Instant::now() + RETRY_DELAY));
-        if self.failure.is_some() && self.shows_too_much() {
-            warn!(self.log, "setting the mode again, since no frame can replace the protected one");
+        if self.shows_too_much() {
             self.darken(backend);
-            self.light(backend, renderer);
+            self.ask_for_reset("setting the mode again, since no frame can replace the protected one", now);
         }
     }
 
@@ -216,6 +234,7 @@ impl Head {
         if let (Some(pipeline), Some(advert)) = (&mut self.pipeline, &self.advert)
             && let Some(feedback) = pipeline.presented(&mut self.counters)
         {
+            self.trouble = None;
             pipeline.pace.presented(Shown::of(flip));
             feedback.presented(&advert.output, pipeline.mode, flip, by_hardware);
         }

@@ -1,4 +1,4 @@
-//! The outputs: which are lit, where they lie, and when each is repainted.
+//! The outputs: which are lit, and where they lie.
 
 mod advert;
 mod clearance;
@@ -9,7 +9,9 @@ mod layout;
 mod modes;
 mod pace;
 mod pool;
+mod recovery;
 mod report;
+mod schedule;
 mod sprite;
 mod target;
 mod view;
@@ -17,8 +19,9 @@ mod view;
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
+pub use feedback::Feedback;
 pub use head::Head;
-use hwc::{ConnectorId, Event, HdcpType, Rect};
+use hwc::{ConnectorId, Content, HdcpType, Rect};
 use hwcd_config::{Config, Layout};
 pub use layout::Screen;
 use slog::{Logger, warn};
@@ -27,12 +30,10 @@ use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 pub use view::View;
 
 use self::advert::Advert;
-use self::feedback::Feedback;
 use crate::backend::Backend;
 use crate::control::status::OutputStatus;
 use crate::input::Location;
 use crate::render::Renderer;
-use crate::scene::{Item, Scene};
 use crate::state::Loop;
 
 pub struct Outputs {
@@ -45,6 +46,8 @@ pub struct Outputs {
     dirty: bool,
     /// When clients that no lit output paces may draw again, and whether any waits for that.
     placeholder_tick: (Instant, bool),
+    /// Buffers that commits have replaced in this batch of events. They are released when dropped.
+    pub retired: Vec<Content>,
     wayland: DisplayHandle,
     event_loop: Loop,
     log: Logger,
@@ -58,6 +61,7 @@ impl Outputs {
             asleep: false,
             dirty: false,
             placeholder_tick: (Instant::now(), false),
+            retired: Vec::new(),
             wayland: wayland.clone(),
             event_loop: event_loop.clone(),
             log: log.clone(),
@@ -153,7 +157,7 @@ impl Outputs {
 
     /// Forgets the display's state, which another session is about to change or has changed.
     pub fn suspend(&mut self) {
-        self.heads.iter_mut().for_each(|head| head.pipeline = None);
+        self.heads.iter_mut().for_each(|head| (head.pipeline, head.trouble) = (None, None));
     }
 
     /// A sink may have been swapped on this connector, or on any, faster than we could see.
@@ -166,7 +170,11 @@ impl Outputs {
     /// Switching all off puts them to sleep, from which input can wake them.
     pub fn set_power(&mut self, name: Option<&str>, on: bool) -> Result<()> {
         match name.map(|name| self.index_of(name)).transpose()? {
-            Some(index) => self.heads[index].switched_on = on,
+            Some(index) => {
+                // Waking one output leaves the others off.
+                self.heads.iter_mut().for_each(|head| head.switched_on &= !(on && self.asleep));
+                self.heads[index].switched_on = on;
+            }
             None => self.heads.iter_mut().for_each(|head| head.switched_on |= on),
         }
         self.asleep = !on && (name.is_none() || self.asleep);
@@ -175,6 +183,10 @@ impl Outputs {
 
     pub fn is_asleep(&self) -> bool {
         self.asleep
+    }
+
+    pub fn are_off(&self) -> bool {
+        self.heads.iter().all(|head| !head.powered)
     }
 
     pub fn set_asleep(&mut self, asleep: bool) {
@@ -194,92 +206,8 @@ impl Outputs {
         Ok(())
     }
 
-    pub fn mark_dirty(&mut self) {
-        self.dirty = true;
-        self.heads.iter_mut().for_each(|head| head.dirty = true);
-    }
-
-    /// Has each output start its next frame at `time`, and not at the last moment.
-    pub fn repaint_at(&mut self, time: Instant) {
-        self.mark_dirty();
-        self.heads.iter_mut().filter_map(|head| head.pipeline.as_mut()).for_each(|pipeline| pipeline.pace.rebook(time));
-    }
-
-    /// When [`repaint`](Self::repaint) is next due; `None` if that takes an event.
-    pub fn deadline(&mut self, now: Instant) -> Option<Instant> {
-        let (tick, awaited) = self.placeholder_tick;
-        // A lit output will get to a change by itself, in its own time.
-        let has_dark =
-            self.heads.is_empty() || self.heads.iter().any(|head| head.view.is_some() && head.pipeline.is_none());
-        let heads = self.heads.iter_mut().filter_map(|head| head.deadline(now));
-        heads.chain(awaited.then_some(tick)).chain((self.dirty && has_dark).then_some(now)).min()
-    }
-
-    /// Whether every lit output shows the scene as it is.
-    pub fn are_settled(&self) -> bool {
-        self.heads.iter().all(|head| head.pipeline.is_none() || !(head.dirty || head.is_busy()))
-    }
-
-    /// Repaints each output that is out of date and has no frame in flight.
-    pub fn repaint(&mut self, scene: &Scene, now: Instant, backend: &mut Backend, renderer: &mut dyn Renderer) {
-        self.dirty = false;
-        let pacers: Vec<Option<usize>> = scene.items.iter().map(|item| self.pacer(item)).collect();
-        for (index, head) in self.heads.iter_mut().enumerate() {
-            let paced = scene.items.iter().zip(&pacers).filter(|(_, pacer)| **pacer == Some(index));
-            let paced: Vec<&Item> = paced.map(|(item, _)| item).collect();
-            if let (Some(advert), Some(view)) = (&mut head.advert, head.view) {
-                advert.set_surfaces(
-                    scene.items.iter().filter(|item| item.is_in(view.area)).filter_map(|item| item.surface.as_ref()),
-                );
-            }
-            if let Some(advert) = &mut head.advert {
-                advert.set_paced(paced.iter().filter_map(|item| item.surface.as_ref()), head.settings.scale.0);
-            }
-            if head.deadline(now).is_some_and(|deadline| deadline <= now) {
-                head.repaint(scene, &paced, backend, renderer);
-            }
-        }
-        self.heads.iter_mut().for_each(|head| head.recheck_link(backend));
-        pool::share(&mut self.heads, now);
-        let on_placeholder = |pacer: &Option<usize>| pacer.is_some_and(|index| self.heads[index].pipeline.is_none());
-        let unseen = scene.items.iter().zip(&pacers).filter(|(_, pacer)| backend.is_active() && on_placeholder(pacer));
-        let unseen: Vec<&Item> = unseen.map(|(item, _)| item).collect();
-        self.tick_placeholder(&unseen, now);
-        renderer.retain(&|id| scene.items.iter().any(|item| item.layer.id == id));
-    }
-
-    /// Keeps clients running at 60 Hz while their display is unplugged.
-    fn tick_placeholder(&mut self, unseen: &[&Item], now: Instant) {
-        let (tick, awaited) = &mut self.placeholder_tick;
-        *awaited = unseen.iter().filter_map(|item| item.surface.as_ref()).any(Feedback::is_wanted_by);
-        if *awaited && *tick <= now {
-            drop(Feedback::collect(unseen, &[]));
-            (*tick, *awaited) = (now + std::time::Duration::from_secs(1) / 60, false);
-        }
-    }
-
-    /// The output that an item's client draws in step with: the first that shows it, and a lit
-    /// one if there is a choice. A client whose outputs are switched off waits.
-    fn pacer(&self, item: &Item) -> Option<usize> {
-        let rank = |(index, head): (usize, &Head)| {
-            let area = head.view?.area;
-            Some((!item.clip.overlaps(area), !item.is_in(area), head.pipeline.is_none(), !head.powered, index))
-        };
-        let (.., off, index) = self.heads.iter().enumerate().filter_map(rank).min()?;
-        (!off).then_some(index)
-    }
-
-    pub fn handle(&mut self, event: Event, by_hardware: bool) {
-        match event {
-            Event::Flip(flip) => {
-                let mut heads = self.heads.iter_mut();
-                heads
-                    .find(|head| head.connector.id == flip.connector)
-                    .into_iter()
-                    .for_each(|head| head.presented(flip, by_hardware));
-            }
-            Event::LinkChanged(_) => self.repaint_at(Instant::now()),
-        }
+    pub fn darken_all(&mut self, backend: &mut Backend) {
+        self.heads.iter_mut().for_each(|head| head.darken(backend));
     }
 
     /// The weakest protection among the outputs that show any of `area`; `None` if there are none.

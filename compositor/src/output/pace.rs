@@ -1,5 +1,8 @@
 //! When to start an output's next frame: as late as still makes the next vertical blank, so that
 //! the frame has the newest commits of every client.
+//!
+//! A client that is alone on screen and commits once a frame has nothing newer to wait for. Its
+//! frames start at once, which saves a wake-up and finds its pixels still in the cache.
 
 use std::time::{Duration, Instant};
 
@@ -10,6 +13,8 @@ use smithay::utils::{Clock, Monotonic};
 const LEAST_MARGIN: Duration = Duration::from_micros(2000);
 /// After this long the display's clock may have drifted from the one last seen.
 const TRUSTED_FOR: Duration = Duration::from_secs(2);
+/// So many frames in a row with one change each show that a second is not to be expected.
+const STEADY_RUN: u32 = 8;
 
 /// When a frame was shown.
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +50,9 @@ pub struct Pace {
     started: Option<(Instant, Option<Instant>)>,
     /// When the pending repaint is to start.
     booked: Option<Instant>,
+    /// Changes to the scene since the last flip, and the flips in a row that followed just one.
+    changes: u32,
+    steady: u32,
 }
 
 impl Pace {
@@ -56,6 +64,8 @@ impl Pace {
             margin: LEAST_MARGIN,
             started: None,
             booked: None,
+            changes: 0,
+            steady: 0,
         }
     }
 
@@ -65,10 +75,24 @@ impl Pace {
         Some(last + self.period * (since.as_nanos() / self.period.as_nanos() + 1) as u32)
     }
 
+    /// Notes a batch of events that changed the scene.
+    pub fn changed(&mut self) {
+        self.changes = self.changes.saturating_add(1);
+        if self.changes > 1 {
+            self.expect_changes();
+        }
+    }
+
+    /// Notes that the scene could change at any moment, so that waiting is worth while.
+    pub fn expect_changes(&mut self) {
+        self.steady = 0;
+    }
+
     /// When to start a frame that is wanted now. The answer holds until that frame has started.
     pub fn book(&mut self, now: Instant) -> Instant {
         let start = match self.last {
             Shown::AtOnce => self.started.map(|(started, _)| started + self.period),
+            _ if self.steady >= STEADY_RUN => None,
             _ => self.next_vblank(now).and_then(|vblank| vblank.checked_sub(self.render_time + self.margin)),
         };
         *self.booked.get_or_insert(start.unwrap_or(now).max(now))
@@ -100,6 +124,7 @@ impl Pace {
                 (self.margin - self.margin / 64).max(LEAST_MARGIN)
             };
         }
+        self.steady = self.steady.saturating_add(u32::from(std::mem::take(&mut self.changes) == 1));
         self.last = shown;
     }
 }
@@ -138,6 +163,21 @@ mod tests {
         pace.repainted(start, start + 3 * MS, true);
         pace.presented(Shown::AtVblank(vblank + 40 * MS));
         assert_eq!(pace.book(vblank + 40 * MS), vblank + 53 * MS);
+    }
+
+    #[test]
+    fn after_a_run_of_single_changes_frames_start_at_once_until_a_second_change_comes() {
+        let (mut pace, mut vblank) = running();
+        let mut frame = |changes: u32| {
+            (0..changes).for_each(|_| pace.changed());
+            let (start, before) = (pace.book(vblank + MS), vblank);
+            pace.repainted(start, start + 3 * MS, true);
+            vblank += 20 * MS;
+            pace.presented(Shown::AtVblank(vblank));
+            start - before
+        };
+        (0..STEADY_RUN).for_each(|_| assert_eq!(frame(1), 15 * MS));
+        assert_eq!([1, 1, 2, 1].map(frame), [MS, MS, 15 * MS, 15 * MS]);
     }
 
     #[test]

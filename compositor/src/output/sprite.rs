@@ -52,7 +52,7 @@ fn copy_of(image: &Lease, backend: &Backend) -> std::io::Result<Arc<Buffer>> {
         purpose: Purpose::CpuScanout,
     };
     let copy = backend.allocator.allocate(request)?.buffer;
-    let (plane, pixels) = (&copy.planes()[0], image.read()?);
+    let (plane, pixels) = (&copy.planes()[0], image.read_at_once()?);
     let mut view = plane.memory.view(Access::ReadWrite)?;
     view.bytes_mut().fill(0);
     let mut row: Vec<u32> = vec![0; image.size().width as usize];

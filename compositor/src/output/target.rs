@@ -1,8 +1,10 @@
 //! An output's framebuffer targets: their formats, their buffers and how they were chosen.
 
+use std::sync::Arc;
+
 use anyhow::{Context, Result};
-use egl_ext::{Allocator, Config, FlaggedBy, Request, Source};
-use hwc::buffer::{Format, Modifier};
+use egl_ext::{Allocator, Config, FlaggedBy, Purpose, Request, Source};
+use hwc::buffer::{Format, Memory, Modifier};
 use hwc::{DisplayError, Frame, Plan, Plane, Role, Size, Swapchain, Target};
 
 use crate::control::status::{EglConfigStatus, TargetStatus};
@@ -15,6 +17,8 @@ pub struct Targets {
     upper: Option<(Request, Option<Swapchain>)>,
     source: Source,
     egl_config: Option<Config>,
+    /// The first buffer, if the CPU is to draw in it and has not touched it yet.
+    untouched: Option<Arc<Memory>>,
 }
 
 impl Targets {
@@ -31,6 +35,7 @@ impl Targets {
         let upper = renderer.target_format(allocator, &|format| format == Format::ARGB8888);
         let first = allocator.allocate(request(&base)).context("cannot allocate its framebuffer target")?;
         Ok(Targets {
+            untouched: (base.purpose == Purpose::CpuScanout).then(|| first.buffer.planes()[0].memory.clone()),
             allocator: allocator.clone(),
             base: (request(&base), Swapchain::new(first.buffer)),
             upper: upper.map(|upper| (request(&upper), None)),
@@ -41,6 +46,11 @@ impl Targets {
 
     pub fn base(&self) -> &Swapchain {
         &self.base.1
+    }
+
+    /// Does ahead of time what would slow the first frame.
+    pub fn warm_up(&mut self) {
+        self.untouched.take().inspect(|memory| memory.populate());
     }
 
     pub fn upper_format(&self) -> Option<Format> {

@@ -11,6 +11,7 @@ use smithay::wayland::single_pixel_buffer::get_single_pixel_buffer;
 
 use super::dispatch::dispatch;
 use super::syncobj::ReleasePoint;
+use crate::clients::limits::Ledger;
 use crate::state::State;
 
 /// Tells the client that it may reuse the buffer, when dropped.
@@ -32,7 +33,8 @@ struct InUse {
 pub struct BufferData(Mutex<InUse>);
 
 impl BufferData {
-    pub fn new(buffer: Arc<Buffer>) -> BufferData {
+    pub fn new(buffer: Arc<Buffer>, ledger: &Ledger) -> BufferData {
+        buffer.planes().iter().for_each(|plane| ledger.hold(&plane.memory));
         BufferData(Mutex::new(InUse { buffer, release: Weak::new() }))
     }
 }

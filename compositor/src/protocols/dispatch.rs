@@ -1,6 +1,6 @@
 //! Lets a protocol be written as plain functions, without wayland-server's long signatures.
 
-use smithay::reexports::wayland_server::{Client, DataInit};
+use smithay::reexports::wayland_server::{Client, DataInit, Dispatch, Resource};
 
 use crate::state::State;
 
@@ -11,6 +11,15 @@ pub struct Call<'a, 'b, I, D> {
     pub resource: &'a I,
     pub data: &'a D,
     pub init: &'a mut DataInit<'b, State>,
+}
+
+impl<I: Resource, D> Call<'_, '_, I, D> {
+    /// Leaves the request to one of smithay's handlers.
+    pub fn pass_on<Handler: Dispatch<I, D, State>>(&mut self, request: I::Request) -> Handled {
+        let wayland = self.state.wayland.clone();
+        Handler::request(self.state, self.client, self.resource, request, self.data, &wayland, self.init);
+        Ok(())
+    }
 }
 
 /// A protocol error: its code, and what to tell the client.
@@ -26,9 +35,10 @@ impl Fault {
 pub type Handled = Result<(), Fault>;
 
 /// Sends an interface's requests to `fn(Call, Request) -> Handled`, and tells
-/// `fn(&mut State, &Interface, &Data)` when an object is gone. Either may be left out.
+/// `fn(&mut State, &Interface, &Data)` when an object is gone, `after` any handler of smithay's
+/// has been told. Either may be left out.
 macro_rules! dispatch {
-    ($interface:ty: $data:ty $(, request: $request:path)? $(, destroyed: $destroyed:path)?) => {
+    ($interface:ty: $data:ty $(, request: $request:path)? $(, destroyed: $destroyed:path $(, after: $handler:ty)?)?) => {
         #[allow(unused)]
         const _: () = {
             use smithay::reexports::wayland_server::backend::ClientId;
@@ -51,8 +61,9 @@ macro_rules! dispatch {
                     })?
                 }
 
-                fn destroyed(state: &mut State, _: ClientId, resource: &$interface, data: &$data) {
-                    $($destroyed(state, resource, data);)?
+                fn destroyed(state: &mut State, client: ClientId, resource: &$interface, data: &$data) {
+                    $($(<$handler as Dispatch<$interface, $data, State>>::destroyed(state, client, resource, data);)?
+                    $destroyed(state, resource, data);)?
                 }
             }
         };

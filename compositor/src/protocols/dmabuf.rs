@@ -5,7 +5,7 @@ use std::os::fd::OwnedFd;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use hwc::PlaneKind;
-use hwc::buffer::{BufferError, Format, Memory, Modifier, Plane, Shape, fourcc_name};
+use hwc::buffer::{Buffer, BufferError, Format, Memory, Modifier, Plane, Shape, fourcc_name};
 use smithay::backend::allocator::Format as FormatPair;
 use smithay::reexports::wayland_protocols::wp::linux_dmabuf::zv1::server::{
     zwp_linux_buffer_params_v1::{self as params, Error, ZwpLinuxBufferParamsV1 as Params},
@@ -20,6 +20,7 @@ use smithay::wayland::dmabuf::{DmabufFeedback, DmabufFeedbackBuilder};
 use super::buffer::BufferData;
 use super::dispatch::{Call, Fault, Handled, dispatch, global};
 use crate::backend::Backend;
+use crate::clients::ledger_of;
 use crate::render::Renderer;
 use crate::state::State;
 
@@ -98,7 +99,7 @@ impl Draft {
     }
 
     /// `Ok(None)` is a well-formed buffer that cannot be used, which is no protocol error.
-    fn finish(self, state: &mut State, size: [i32; 2], code: u32, flags: u32) -> Result<Option<BufferData>, Fault> {
+    fn finish(self, state: &mut State, size: [i32; 2], code: u32, flags: u32) -> Result<Option<Arc<Buffer>>, Fault> {
         let unknown = || Fault::new(Error::InvalidFormat, format!("format {} is not offered", fourcc_name(code)));
         let format = Format::from_code(code).ok_or_else(unknown)?;
         if !self.planes.is_sorted_by_key(Option::is_none) {
@@ -117,7 +118,7 @@ impl Draft {
             BufferError::Stride { .. } | BufferError::OutOfBounds { .. } => Fault::new(Error::OutOfBounds, error),
         })?;
         // The flags ask for upside-down or interlaced buffers.
-        Ok((flags == 0 && state.renderer.can_read(&buffer)).then(|| BufferData::new(buffer)))
+        Ok((flags == 0 && state.renderer.can_read(&buffer)).then_some(buffer))
     }
 }
 
@@ -125,20 +126,21 @@ fn on_params(call: Call<'_, '_, Params, Mutex<Option<Draft>>>, request: params::
     let Call { state, client, resource, data, init } = call;
     let mut draft = data.lock().unwrap_or_else(PoisonError::into_inner);
     let used = || Fault::new(Error::AlreadyUsed, "these parameters have made a buffer already");
+    let hold = |buffer: Arc<Buffer>| BufferData::new(buffer, &ledger_of(resource));
     match request {
         params::Request::Add { fd, plane_idx, offset, stride, modifier_hi, modifier_lo } => {
             let modifier = Modifier::from(u64::from(modifier_hi) << 32 | u64::from(modifier_lo));
             draft.as_mut().ok_or_else(used)?.add(plane_idx, (fd, offset, stride), modifier)?;
         }
         params::Request::Create { width, height, format, flags } => {
-            let data = draft.take().ok_or_else(used)?.finish(state, [width, height], format, flags.into())?;
+            let data = draft.take().ok_or_else(used)?.finish(state, [width, height], format, flags.into())?.map(hold);
             match data.and_then(|data| client.create_resource::<WlBuffer, _, State>(&state.wayland, 1, data).ok()) {
                 Some(buffer) => resource.created(&buffer),
                 None => resource.failed(),
             }
         }
         params::Request::CreateImmed { buffer_id, width, height, format, flags } => {
-            let data = draft.take().ok_or_else(used)?.finish(state, [width, height], format, flags.into())?;
+            let data = draft.take().ok_or_else(used)?.finish(state, [width, height], format, flags.into())?.map(hold);
             init.init(
                 buffer_id,
                 data.ok_or_else(|| Fault::new(Error::InvalidWlBuffer, "the renderer cannot read it"))?,

@@ -7,10 +7,12 @@ use std::os::fd::{AsFd, BorrowedFd};
 use calloop::generic::Generic;
 use calloop::{Interest, Mode, PostAction, RegistrationToken};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
-use smithay::reexports::wayland_server::Resource;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
+use smithay::reexports::wayland_server::{Client, Resource};
 use smithay::wayland::compositor::{Barrier, CompositorHandler, add_blocker, with_states};
 
+use crate::clients::ledger_of;
+use crate::clients::limits::Account;
 use crate::state::{Loop, State};
 
 /// The fences that a surface's commits wait for.
@@ -26,14 +28,13 @@ pub fn hold_commit(event_loop: &Loop, surface: &WlSurface, fence: BorrowedFd<'_>
     let barrier = Barrier::new(false);
     add_blocker(surface, barrier.clone());
     let (signal, client) = (barrier.clone(), surface.client());
+    let mut charge = Some(ledger_of(surface).charge(Account::Fences, 1));
     let source = Generic::new(fence.try_clone_to_owned()?, Interest::READ, Mode::OneShot);
     let token = event_loop
         .insert_source(source, move |_, _, state| {
             signal.signal();
-            if let Some(client) = &client {
-                let wayland = state.wayland.clone();
-                state.client_compositor_state(client).blocker_cleared(state, &wayland);
-            }
+            drop(charge.take());
+            resume(state, client.as_ref());
             Ok(PostAction::Remove)
         })
         .map_err(|error| error.error)?;
@@ -45,11 +46,21 @@ pub fn hold_commit(event_loop: &Loop, surface: &WlSurface, fence: BorrowedFd<'_>
     Ok(())
 }
 
+/// Applies the commits that nothing holds back any more.
+fn resume(state: &mut State, client: Option<&Client>) {
+    if let Some(client) = client {
+        let wayland = state.wayland.clone();
+        state.client_compositor_state(client).blocker_cleared(state, &wayland);
+    }
+}
+
 /// Stops waiting for a surface that is gone; its fences may never signal.
 pub fn abandon(state: &mut State, surface: &WlSurface) {
     let waits = with_states(surface, |states| states.data_map.get::<Waits>().map(|waits| waits.0.take()));
     for (barrier, token) in waits.into_iter().flatten().filter(|(barrier, _)| !barrier.is_signaled()) {
         barrier.signal();
         state.event_loop.remove(token);
+        // Its parent's commit may have been waiting with it.
+        resume(state, surface.client().as_ref());
     }
 }

@@ -100,7 +100,7 @@ fn on_frame(
     let fits = |buffer: &Arc<Buffer>| {
         let shape = buffer.shape();
         let size = hwc::Size::new(shape.width as i32, shape.height as i32);
-        shape.format == Format::XRGB8888 && size == source.part.size() && buffer.read().is_ok()
+        shape.format == Format::XRGB8888 && size == source.part.size() && buffer.read_at_once().is_ok()
     };
     let into = pixels_of(&buffer)
         .filter(fits)

@@ -4,13 +4,15 @@
 use std::io;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use hwc::buffer::{Access, Buffer, Format, Memory, Origin, Shape};
+use hwc::buffer::{Buffer, Format, Memory, Origin, Shape};
 use smithay::reexports::wayland_server::DisplayHandle;
 use smithay::reexports::wayland_server::protocol::wl_shm::{self, Error, WlShm};
 use smithay::reexports::wayland_server::protocol::wl_shm_pool::{self, WlShmPool};
 
 use super::buffer::BufferData;
 use super::dispatch::{Call, Fault, Handled, dispatch, global};
+use crate::clients::ledger_of;
+use crate::clients::limits::Ledger;
 use crate::state::State;
 
 pub fn create_global(wayland: &DisplayHandle) {
@@ -29,9 +31,9 @@ fn code_of(format: Format) -> u32 {
 /// Buffers keep the mapping that they were made from, so a resize never moves pixels in use.
 struct Pool(Mutex<Arc<Memory>>);
 
-fn mapped(memory: io::Result<Arc<Memory>>) -> Result<Arc<Memory>, Fault> {
-    let map = |memory: Arc<Memory>| memory.view(Access::Read).map(|_| memory);
-    memory.and_then(map).map_err(|error| Fault::new(Error::InvalidFd, format!("cannot map the pool: {error}")))
+fn mapped(memory: io::Result<Arc<Memory>>, ledger: &Ledger) -> Result<Arc<Memory>, Fault> {
+    let memory = memory.and_then(|memory| memory.map().map(|()| memory)).inspect(|memory| ledger.hold(memory));
+    memory.map_err(|error| Fault::new(Error::InvalidFd, format!("cannot map the pool: {error}")))
 }
 
 fn greet(_: &mut State, shm: &WlShm, _: &()) {
@@ -43,8 +45,8 @@ fn on_shm(call: Call<'_, '_, WlShm, ()>, request: wl_shm::Request) -> Handled {
         if size <= 0 {
             return Err(Fault::new(Error::InvalidStride, format!("{size} is no pool size")));
         }
-        let memory = mapped(call.state.protocols.allocations.recognise(Memory::with_len(fd, size as usize)))?;
-        call.init.init(id, Pool(Mutex::new(memory)));
+        let memory = call.state.protocols.allocations.recognise(Memory::with_len(fd, size as usize));
+        call.init.init(id, Pool(Mutex::new(mapped(memory, &ledger_of(call.resource))?)));
     }
     Ok(())
 }
@@ -62,8 +64,8 @@ fn on_pool(call: Call<'_, '_, WlShmPool, Pool>, request: wl_shm_pool::Request) -
                 format.ok_or_else(|| Fault::new(Error::InvalidFormat, format!("format {code:#x} is not offered")))?;
             let shape = Shape::linear(width as u32, height as u32, *format);
             let buffer = Buffer::packed(shape, memory.clone(), offset as u32, stride as u32, Origin::Shm);
-            call.init
-                .init(id, BufferData::new(Arc::new(buffer.map_err(|error| Fault::new(Error::InvalidStride, error))?)));
+            let buffer = buffer.map_err(|error| Fault::new(Error::InvalidStride, error))?;
+            call.init.init(id, BufferData::new(Arc::new(buffer), &ledger_of(call.resource)));
         }
         wl_shm_pool::Request::Resize { size } if i64::from(size) < memory.size() as i64 => {
             return Err(Fault::new(
@@ -71,7 +73,9 @@ fn on_pool(call: Call<'_, '_, WlShmPool, Pool>, request: wl_shm_pool::Request) -
                 format!("a pool of {} bytes cannot shrink to {size}", memory.size()),
             ));
         }
-        wl_shm_pool::Request::Resize { size } => *memory = mapped(memory.resized(size as usize).map(Arc::new))?,
+        wl_shm_pool::Request::Resize { size } if size as usize > memory.size() => {
+            *memory = mapped(memory.resized(size as usize).map(Arc::new), &ledger_of(call.resource))?;
+        }
         _ => {}
     }
     Ok(())

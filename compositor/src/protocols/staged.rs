@@ -15,6 +15,8 @@ use super::buffer::{content_of, pixels_of};
 use super::picture::Update;
 use super::protection::Wish;
 use super::{fence, syncobj};
+use crate::clients::ledger_of;
+use crate::clients::limits::Account;
 use crate::state::State;
 
 /// `wl_display.error.no_memory`, which is the nearest that most interfaces have.
@@ -27,9 +29,10 @@ pub struct Staged {
     pub update: Update,
     pub acquire_fence: Option<OwnedFd>,
     pub sync: syncobj::Pending,
-    /// Unlike the rest, these two stay from one commit to the next.
+    /// Unlike the rest, these three stay from one commit to the next.
     pub color: YuvColor,
     pub protection: Wish,
+    pub is_xdg: bool,
     /// The YUV buffer that was committed last, and the colours that it was given.
     committed: Option<(WlBuffer, YuvColor)>,
 }
@@ -59,7 +62,7 @@ pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
 
     let resource = attached.as_ref().and_then(Option::as_ref);
     let pixels = resource.and_then(pixels_of);
-    if pixels.as_ref().is_some_and(|buffer| buffer.planes().iter().any(|plane| plane.memory.has_faulted())) {
+    if pixels.as_ref().is_some_and(|buffer| buffer.is_cut_short()) {
         resource?.post_error(wl_shm::Error::InvalidFd, "the buffer's file is shorter than the buffer");
         return None;
     }
@@ -67,6 +70,7 @@ pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
         surface.post_error(NO_MEMORY, format!("cannot wait for the buffer's fence: {error}"));
         return None;
     }
+    update.charge = Some(ledger_of(surface).charge(Account::Commits, 1));
     update.content = attached.map(|buffer| content_of(&buffer?, color, release));
     with_states(surface, |states| update.merge_into(states.cached_state.get::<Update>().pending(), &state.wayland));
     Some(())

@@ -13,13 +13,16 @@ use smithay::reexports::wayland_server::protocol::wl_surface::{self, WlSurface};
 use smithay::reexports::wayland_server::{Client, Resource, WEnum, delegate_dispatch, delegate_global_dispatch};
 use smithay::wayland::compositor::{
     CompositorClientState, CompositorHandler, CompositorState, RegionUserData, SubsurfaceUserData, SurfaceUserData,
-    get_children, get_parent, with_states,
+    get_children, get_parent, get_region_attributes, with_states,
 };
 
 use super::picture::{Picture, Update};
 use super::staged::{hand_over, stage};
 use super::vet::{bounded, bounded_rect, reject, vetted_dispatch};
-use super::{ClientState, fence};
+use super::{fence, xdg};
+use crate::clients::{ClientState, ledger_of, limits};
+use crate::output::Feedback;
+use crate::scene::Position;
 use crate::state::State;
 
 /// Surface trees are walked by recursion.
@@ -34,12 +37,17 @@ fn vet_surface(state: &mut State, surface: &WlSurface, request: wl_surface::Requ
         Request::Attach { x, y, .. } if (x, y) != (0, 0) && surface.version() >= 5 => {
             return reject(surface, Error::InvalidOffset, "attach takes no offset from version 5 on; use offset");
         }
-        Request::Attach { buffer, x, y } => stage(surface, |staged| {
-            staged.buffer = Some(buffer);
-            if surface.version() < 5 {
-                staged.update.offset = (bounded(x), bounded(y)).into();
+        Request::Attach { buffer, x, y } => {
+            let concerns_xdg = stage(surface, |staged| {
+                if surface.version() < 5 {
+                    staged.update.offset = (bounded(x), bounded(y)).into();
+                }
+                staged.buffer.insert(buffer).is_some() && staged.is_xdg
+            });
+            if concerns_xdg {
+                xdg::buffer_attached(state, surface);
             }
-        }),
+        }
         Request::Offset { x, y } => stage(surface, |staged| staged.update.offset = (bounded(x), bounded(y)).into()),
         Request::Damage { x, y, width, height } => {
             stage(surface, |staged| staged.update.surface_damage.extend(rect(x, y, width, height)));
@@ -56,10 +64,11 @@ fn vet_surface(state: &mut State, surface: &WlSurface, request: wl_surface::Requ
     None
 }
 
-fn vet_region(_: &mut State, _: &WlRegion, mut request: wl_region::Request) -> Option<wl_region::Request> {
+fn vet_region(_: &mut State, region: &WlRegion, mut request: wl_region::Request) -> Option<wl_region::Request> {
     use wl_region::Request;
     if let Request::Add { x, y, width, height } | Request::Subtract { x, y, width, height } = &mut request {
         [*x, *y, *width, *height] = bounded_rect(*x, *y, *width, *height)?;
+        ledger_of(region).check(limits::REGION_RECTANGLES, get_region_attributes(region).rects.len() + 1);
     }
     Some(request)
 }
@@ -90,11 +99,18 @@ fn vet_subsurface(
     use wl_subsurface::{Error, Request};
     let own = resource.data::<SubsurfaceUserData>().map(SubsurfaceUserData::surface);
     match request {
-        Request::SetPosition { x, y } => Some(Request::SetPosition { x: bounded(x), y: bounded(y) }),
+        // A position is part of the parent's state, where smithay makes it the subsurface's own.
+        Request::SetPosition { x, y } => {
+            let position = (bounded(x), bounded(y)).into();
+            let child = own?;
+            stage(&get_parent(child)?, |staged| staged.update.move_child(child.clone(), position));
+            None
+        }
         Request::PlaceAbove { ref sibling } | Request::PlaceBelow { ref sibling } if Some(sibling) == own => {
             reject(resource, Error::BadSurface, "a subsurface cannot be placed next to itself")
         }
         Request::Destroy => {
+            with_states(own?, |states| Picture::of(states).position = Position::default());
             state.outputs.mark_dirty();
             Some(request)
         }
@@ -108,22 +124,32 @@ impl CompositorHandler for State {
     }
 
     fn client_compositor_state<'a>(&self, client: &'a Client) -> &'a CompositorClientState {
-        &client.get_data::<ClientState>().expect("every client comes through insert_client").compositor
+        &client.get_data::<ClientState>().expect("every client is admitted with one").compositor
     }
 
     fn commit(&mut self, surface: &WlSurface) {
-        let offset = with_states(surface, |states| {
-            let update = std::mem::take(states.cached_state.get::<Update>().current());
-            let offset = update.offset;
-            Picture::of(states).apply(update, states);
-            offset
+        let (offset, moves) = with_states(surface, |states| {
+            let mut update = std::mem::take(states.cached_state.get::<Update>().current());
+            let (offset, moves) = (update.offset, std::mem::take(&mut update.moves));
+            let mut picture = Picture::of(states);
+            picture.apply(update, surface, states, &mut self.outputs.retired);
+            picture.wants_feedback = Feedback::is_due(states);
+            (offset, moves)
         });
+        for (child, position) in moves.iter().filter(|(child, _)| get_parent(child).as_ref() == Some(surface)) {
+            with_states(child, |states| Picture::of(states).position = *position);
+        }
         self.input.cursor.shift(surface, offset);
         self.shell.commit(surface);
         self.outputs.mark_dirty();
+        // At once, so that a client which has moved a subsurface knows what its pointer is over.
+        if !moves.is_empty() {
+            self.follow_clients();
+        }
     }
 
     fn destroyed(&mut self, surface: &WlSurface) {
+        self.lift_fingers_from(surface);
         fence::abandon(self, surface);
         stage(surface, std::mem::take);
         with_states(surface, |states| Picture::of(states).clear());

@@ -10,6 +10,7 @@ use super::buffer::BufferData;
 use super::dispatch::{Call, Fault, Handled, dispatch, global};
 use super::generated::tbm::wl_tbm::{Error, Request, WlTbm};
 use super::generated::tbm::wl_tbm_queue::WlTbmQueue;
+use crate::clients::ledger_of;
 use crate::state::State;
 
 pub fn create_global(wayland: &DisplayHandle) {
@@ -40,7 +41,7 @@ fn import(
     }
 }
 
-fn on_tbm(Call { state, init, .. }: Call<'_, '_, WlTbm, ()>, request: Request) -> Handled {
+fn on_tbm(Call { state, resource, init, .. }: Call<'_, '_, WlTbm, ()>, request: Request) -> Handled {
     match request {
         #[rustfmt::skip]
         Request::CreateBufferWithFd {
@@ -52,7 +53,7 @@ fn on_tbm(Call { state, init, .. }: Call<'_, '_, WlTbm, ()>, request: Request) -
             let planes = [[buf_idx0, offset0, stride0], [buf_idx1, offset1, stride1], [buf_idx2, offset2, stride2]];
             let planes = planes.get(..num_plane as usize).unwrap_or_default();
             let fds = [buf0, buf1, buf2].into_iter().take(num_buf.max(0) as usize);
-            init.init(id, BufferData::new(import(state, shape, planes, fds)?));
+            init.init(id, BufferData::new(import(state, shape, planes, fds)?, &ledger_of(resource)));
         }
         Request::CreateBuffer { .. } => {
             return Err(Fault::new(Error::InvalidName, "GEM names are not accepted; use create_buffer_with_fd"));

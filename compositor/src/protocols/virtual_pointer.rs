@@ -18,6 +18,9 @@ use super::vet::bounded;
 use crate::input::now_millis;
 use crate::state::State;
 
+/// A client that sends no frames has its requests carried out in batches of this many.
+const MAX_QUEUED: usize = 64;
+
 pub fn create_global(wayland: &DisplayHandle) {
     wayland.create_global::<State, Manager, ()>(2, ());
 }
@@ -26,7 +29,8 @@ pub fn create_global(wayland: &DisplayHandle) {
 struct Device {
     /// The output that absolute positions are on; with none, the first.
     output: Option<String>,
-    /// Scrolling that waits for its frame.
+    /// Requests that wait for their frame.
+    queued: Vec<Request>,
     scroll: Option<AxisFrame>,
     pressed: Vec<u32>,
 }
@@ -68,6 +72,17 @@ fn source_of(source: WEnum<wl_pointer::AxisSource>) -> Result<AxisSource, Fault>
 
 fn on_pointer(Call { state, data, .. }: Call<'_, '_, Pointer, Mutex<Device>>, request: Request) -> Handled {
     let mut device = data.lock().unwrap_or_else(PoisonError::into_inner);
+    let ends_frame = matches!(request, Request::Frame);
+    device.queued.push(request);
+    if ends_frame || device.queued.len() >= MAX_QUEUED {
+        std::mem::take(&mut device.queued)
+            .into_iter()
+            .try_for_each(|request| carry_out(state, &mut device, request))?;
+    }
+    Ok(())
+}
+
+fn carry_out(state: &mut State, device: &mut Device, request: Request) -> Handled {
     match request {
         Request::Motion { time, dx, dy } => state.pointer_by((dx, dy).into(), (dx, dy).into(), u64::from(time) * 1000),
         Request::MotionAbsolute { time, x, y, x_extent: width @ 1.., y_extent: height @ 1.. } => {

@@ -6,6 +6,7 @@ use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_positioner::{
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_surface::{self, XdgSurface};
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::{self, XdgToplevel};
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_wm_base::{self, XdgWmBase};
+use smithay::reexports::wayland_server::backend::{Handle, ObjectId};
 use smithay::reexports::wayland_server::protocol::wl_output::WlOutput;
 use smithay::reexports::wayland_server::protocol::wl_seat::WlSeat;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
@@ -15,11 +16,15 @@ use smithay::wayland::compositor::{get_role, with_states};
 use smithay::wayland::shell::xdg::decoration::XdgDecorationHandler;
 use smithay::wayland::shell::xdg::dialog::XdgDialogHandler;
 use smithay::wayland::shell::xdg::{
-    PopupSurface, PositionerState, ToplevelSurface, XdgPopupSurfaceData, XdgPositionerUserData, XdgShellHandler,
-    XdgShellState, XdgShellSurfaceUserData, XdgSurfaceUserData, XdgWmBaseUserData,
+    PopupSurface, PositionerState, ToplevelSurface, XDG_POPUP_ROLE, XDG_TOPLEVEL_ROLE, XdgPopupSurfaceData,
+    XdgPositionerUserData, XdgShellHandler, XdgShellState, XdgShellSurfaceUserData, XdgSurfaceUserData,
+    XdgToplevelSurfaceData, XdgWmBaseUserData,
 };
 
+use super::Picture;
+use super::staged::stage;
 use super::vet::{bounded, reject, vetted_dispatch};
+use crate::clients::{ledger_of, limits};
 use crate::state::State;
 
 const MAX_POPUP_DEPTH: usize = 32;
@@ -50,6 +55,38 @@ fn vet_positioner(
         _ => {}
     }
     Some(request)
+}
+
+fn vet_shell(_: &mut State, shell: &XdgWmBase, request: xdg_wm_base::Request) -> Option<xdg_wm_base::Request> {
+    use xdg_wm_base::{Error, Request};
+    if let Request::GetXdgSurface { surface, .. } = &request {
+        if get_role(surface).is_some_and(|role| ![XDG_TOPLEVEL_ROLE, XDG_POPUP_ROLE].contains(&role)) {
+            return reject(shell, Error::Role, "the surface has another role");
+        }
+        let has_content = with_states(surface, |states| Picture::of(states).is_mapped());
+        if stage(surface, |staged| staged.buffer.as_ref().map_or(has_content, Option::is_some)) {
+            return reject(shell, Error::InvalidSurfaceState, "the surface has a buffer already");
+        }
+        stage(surface, |staged| staged.is_xdg = true);
+    }
+    Some(request)
+}
+
+/// Follows the attachment of a buffer to a surface that has an `xdg_surface`. A window that does
+/// not wait for its first configure is forgiven, but it must have a role.
+pub(super) fn buffer_attached(state: &mut State, surface: &WlSurface) {
+    if get_role(surface).is_some() {
+        return state.shell.greet(surface);
+    }
+    // smithay does not tell which is the surface's own, and the newest is the likeliest.
+    let (backend, mut newest): (Handle, Option<ObjectId>) = (state.wayland.backend_handle(), None);
+    let Some(client) = surface.client() else { return };
+    let _ = backend.with_all_objects_for(client.id(), |object| {
+        newest = Some(object).filter(|object| object.interface().name == "xdg_surface").or(newest.take());
+    });
+    if let Some(Ok(role)) = newest.map(|object| XdgSurface::from_id(&state.wayland, object)) {
+        role.post_error(xdg_surface::Error::UnconfiguredBuffer, "an xdg_surface needs a role before it gets a buffer");
+    }
 }
 
 fn vet_surface(_: &mut State, resource: &XdgSurface, request: xdg_surface::Request) -> Option<xdg_surface::Request> {
@@ -97,8 +134,22 @@ fn has_sound_ancestry(popup: &WlSurface) -> bool {
 fn restate(toplevel: &ToplevelSurface) {
     if toplevel.is_initial_configure_sent() {
         toplevel.send_configure();
+        check_unanswered(toplevel.wl_surface());
     }
 }
+
+/// smithay keeps each configure until it is acknowledged.
+pub fn check_unanswered(surface: &WlSurface) {
+    let unanswered = with_states(surface, |states| {
+        let of_window =
+            || Some(states.data_map.get::<XdgToplevelSurfaceData>()?.lock().ok()?.pending_configures().len());
+        let of_popup = || Some(states.data_map.get::<XdgPopupSurfaceData>()?.lock().ok()?.pending_configures().len());
+        of_window().or_else(of_popup).unwrap_or(0)
+    });
+    ledger_of(surface).check(limits::UNANSWERED_CONFIGURES, unanswered);
+}
+
+const SECOND_ROLE: &str = "the surface has a role object already";
 
 impl XdgShellHandler for State {
     fn xdg_shell_state(&mut self) -> &mut XdgShellState {
@@ -106,6 +157,10 @@ impl XdgShellHandler for State {
     }
 
     fn new_toplevel(&mut self, toplevel: ToplevelSurface) {
+        let known = self.protocols.xdg_shell.toplevel_surfaces();
+        if known.iter().filter(|other| other.wl_surface() == toplevel.wl_surface()).count() > 1 {
+            return toplevel.xdg_toplevel().post_error(xdg_surface::Error::AlreadyConstructed, SECOND_ROLE);
+        }
         self.shell.add(toplevel);
         self.place_windows();
     }
@@ -116,6 +171,7 @@ impl XdgShellHandler for State {
 
     fn toplevel_destroyed(&mut self, toplevel: ToplevelSurface) {
         self.shell.remove(&toplevel);
+        self.follow_clients();
     }
 
     fn parent_changed(&mut self, _: ToplevelSurface) {
@@ -146,21 +202,29 @@ impl XdgShellHandler for State {
     }
 
     fn new_popup(&mut self, popup: PopupSurface, _: PositionerState) {
-        if has_sound_ancestry(popup.wl_surface()) {
+        let known = self.protocols.xdg_shell.popup_surfaces();
+        let is_second = known.iter().filter(|other| other.wl_surface() == popup.wl_surface()).count() > 1;
+        if !is_second && has_sound_ancestry(popup.wl_surface()) {
             return self.shell.add_popup(popup.into());
         }
         with_popup_parent(popup.wl_surface(), Option::take);
+        if is_second {
+            return popup.xdg_popup().post_error(xdg_surface::Error::AlreadyConstructed, SECOND_ROLE);
+        }
         let message = format!("a popup needs a window as its ancestor, at most {MAX_POPUP_DEPTH} levels up");
         popup.xdg_popup().post_error(xdg_wm_base::Error::InvalidPopupParent, message);
     }
 
     fn popup_destroyed(&mut self, _: PopupSurface) {
         self.shell.remove_dead_popups();
+        // The pointer can leave the surface only while that exists.
+        self.follow_clients();
     }
 
     fn reposition_request(&mut self, popup: PopupSurface, positioner: PositionerState, token: u32) {
         self.shell.place_popup(&popup, positioner);
         popup.send_repositioned(token);
+        check_unanswered(popup.wl_surface());
     }
 
     fn grab(&mut self, popup: PopupSurface, _: WlSeat, serial: Serial) {
@@ -189,7 +253,7 @@ impl XdgDecorationHandler for State {
 impl XdgDialogHandler for State {}
 
 delegate_global_dispatch!(State: [XdgWmBase: ()] => XdgShellState);
-delegate_dispatch!(State: [XdgWmBase: XdgWmBaseUserData] => XdgShellState);
+vetted_dispatch!(XdgWmBase: XdgWmBaseUserData => XdgShellState, vet_shell);
 delegate_dispatch!(State: [XdgPopup: XdgShellSurfaceUserData] => XdgShellState);
 vetted_dispatch!(XdgPositioner: XdgPositionerUserData => XdgShellState, vet_positioner);
 vetted_dispatch!(XdgSurface: XdgSurfaceUserData => XdgShellState, vet_surface);

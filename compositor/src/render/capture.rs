@@ -45,7 +45,7 @@ impl Capture {
     /// Copies `part` into a linear XRGB8888 buffer of the same size.
     pub fn copy_to(&self, part: Rect, into: &Buffer) -> Result<()> {
         let plane = &into.planes()[0];
-        let mut view = plane.memory.view(Access::ReadWrite)?;
+        let mut view = plane.memory.view_at_once(Access::ReadWrite)?;
         let mut rows = view.bytes_mut()[plane.offset as usize..].chunks_mut(plane.stride as usize);
         self.read(part, |row| rows.next().into_iter().for_each(|out| out[..row.len()].copy_from_slice(row)))
     }

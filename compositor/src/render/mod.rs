@@ -15,7 +15,7 @@ use hwc::buffer::{Buffer, Format, Modifier};
 use hwc::{Composition, LayerId, Region};
 use slog::{Logger, info, warn};
 
-use self::software::Software;
+pub use self::software::Software;
 use crate::cli::RendererChoice;
 use crate::control::status::RendererStatus;
 
@@ -45,7 +45,7 @@ pub trait Renderer {
     /// Whether it could draw `buffer`. Any layer may come to be composed, so a buffer that
     /// fails this is refused when its client creates it.
     fn can_read(&mut self, buffer: &Arc<Buffer>) -> bool {
-        buffer.read().is_ok()
+        buffer.read_at_once().is_ok()
     }
 
     /// Whether it reads `buffer` as an EGLImage, and not by copying.
@@ -55,6 +55,11 @@ pub trait Renderer {
 
     /// Redraws `damage` in `target`. Every pixel there is written, whatever the layers are.
     fn draw(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<()>;
+
+    /// Whether a draw has found the GPU reset. Then only a new renderer can draw again.
+    fn is_lost(&self) -> bool {
+        false
+    }
 
     /// Frees what it keeps for layers that are gone.
     fn retain(&mut self, is_live: &dyn Fn(LayerId) -> bool);

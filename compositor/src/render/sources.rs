@@ -66,7 +66,8 @@ impl Sources {
     /// Brings the conversion of `layer` up to date, if it needs one.
     pub fn prepare(&mut self, layer: &Layer) {
         let old = self.converted.remove(&layer.id);
-        let Some(Ok(pixels)) = layer.content.buffer().filter(|_| !is_plain(layer)).map(|buffer| buffer.read()) else {
+        let Some(Ok(pixels)) = layer.content.buffer().filter(|_| !is_plain(layer)).map(|buffer| buffer.read_at_once())
+        else {
             return;
         };
         let size = layer.content.size();
@@ -87,7 +88,7 @@ impl Sources {
         let buffer = layer.content.buffer()?;
         Some(if is_plain(layer) {
             let stride = buffer.planes()[0].stride as usize / 4;
-            Source { storage: Storage::Shared(buffer.read().ok()?), format: buffer.format(), stride }
+            Source { storage: Storage::Shared(buffer.read_at_once().ok()?), format: buffer.format(), stride }
         } else {
             let format = if buffer.format().has_alpha() { Format::ARGB8888 } else { Format::XRGB8888 };
             let storage = Storage::Converted(&self.converted.get(&layer.id)?.argb);

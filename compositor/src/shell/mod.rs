@@ -20,9 +20,11 @@ use smithay::wayland::compositor::with_states;
 use smithay::wayland::shell::PingError;
 use smithay::wayland::shell::xdg::{ShellClient, ToplevelSurface, XdgToplevelSurfaceData};
 
+use crate::clients::session_of;
 use crate::control::status::WindowStatus;
 use crate::output::Screen;
-use crate::protocols::{Picture, session_of};
+use crate::protocols::{Picture, check_unanswered};
+use crate::scene::Position;
 
 struct Window {
     toplevel: ToplevelSurface,
@@ -32,6 +34,8 @@ struct Window {
     wanted: Option<String>,
     /// It is on the internal panel for now, because its own screen may not show it.
     moved: bool,
+    /// Where its root surface lies, if an embedding program has chosen one.
+    place: Option<Position>,
 }
 
 impl Window {
@@ -102,7 +106,7 @@ impl Shell {
     }
 
     pub fn add(&mut self, toplevel: ToplevelSurface) {
-        self.windows.push(Window { toplevel, mapped: false, pinned: None, wanted: None, moved: false });
+        self.windows.push(Window { toplevel, mapped: false, pinned: None, wanted: None, moved: false, place: None });
     }
 
     pub fn remove(&mut self, toplevel: &ToplevelSurface) {
@@ -148,10 +152,7 @@ impl Shell {
         let Some(index) = self.windows.iter().position(|window| window.surface() == surface) else { return };
         let mapped = with_states(surface, |states| Picture::of(states).is_mapped());
         let window = &self.windows[index];
-        if mapped && !window.toplevel.is_initial_configure_sent() {
-            // This tells the client of its mistake.
-            window.toplevel.ensure_configured();
-        } else if mapped != window.mapped {
+        if mapped != window.mapped {
             let window = Window { mapped, ..self.windows.remove(index) };
             if !mapped {
                 window.toplevel.reset_initial_configure_sent();
@@ -160,19 +161,32 @@ impl Shell {
             self.windows.push(window);
             self.restack();
             self.windows.last().filter(|_| mapped).inspect(|window| self.insist_on_size(window));
-        } else if !window.toplevel.is_initial_configure_sent() {
-            self.propose_state(window);
+        } else {
+            self.greet(surface);
+        }
+    }
+
+    /// Sends a window its first configure, if it has had none.
+    pub fn greet(&self, surface: &WlSurface) {
+        let window = self.windows.iter().find(|window| window.surface() == surface);
+        if let Some(window) = window.filter(|window| !window.toplevel.is_initial_configure_sent()) {
+            self.propose_state(window, self.focused());
             window.toplevel.send_configure();
         }
+    }
+
+    pub fn has_greeted(&self) -> bool {
+        self.windows.iter().any(|window| window.toplevel.is_initial_configure_sent())
     }
 
     /// Tells each window of any change to its size or state.
     pub fn restack(&mut self) {
         self.changed = true;
         self.arrange_panels();
+        let focused = self.focused();
         for window in self.windows.iter().filter(|window| window.toplevel.is_initial_configure_sent()) {
-            self.propose_state(window);
-            window.toplevel.send_pending_configure();
+            self.propose_state(window, focused);
+            window.toplevel.send_pending_configure().inspect(|_| check_unanswered(window.surface()));
         }
     }
 
@@ -182,14 +196,14 @@ impl Shell {
         if !window.is_dialog() && geometry(window.surface()).size() != self.usable[self.screen_of(window)].size() {
             window.toplevel.with_pending_state(|state| state.size = None);
             window.toplevel.send_configure();
-            self.propose_state(window);
+            self.propose_state(window, self.focused());
             window.toplevel.send_configure();
         }
     }
 
-    fn propose_state(&self, window: &Window) {
+    fn propose_state(&self, window: &Window, focused: Option<&WlSurface>) {
         // A window that is about to appear will have the focus, so it may as well draw so.
-        let activated = !window.mapped || self.focused() == Some(window.surface());
+        let activated = !window.mapped || focused == Some(window.surface());
         let fullscreen = !window.is_dialog();
         let area = self.usable[self.screen_of(window)];
         let size = (area.width, area.height).into();

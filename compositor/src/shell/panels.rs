@@ -19,6 +19,8 @@ pub(super) struct Panel {
     wishes: Option<Wishes>,
     mapped: bool,
     pub area: Rect,
+    /// Its corner, if an embedding program has chosen one.
+    pub place: Option<Position>,
 }
 
 impl Panel {
@@ -79,7 +81,7 @@ fn remainder(wishes: &Wishes, usable: Rect) -> Rect {
 
 impl Shell {
     pub fn add_panel(&mut self, surface: LayerSurface, output: Option<String>) {
-        self.panels.push(Panel { surface, output, wishes: None, mapped: false, area: Rect::default() });
+        self.panels.push(Panel { surface, output, wishes: None, mapped: false, area: Rect::default(), place: None });
     }
 
     pub fn remove_panel(&mut self, surface: &LayerSurface) {
@@ -92,8 +94,8 @@ impl Shell {
         let (wishes, mapped) = with_states(surface, |states| {
             (*states.cached_state.get::<Wishes>().current(), Picture::of(states).is_mapped())
         });
-        if mapped && !panel.surface.ensure_configured() {
-            return;
+        if mapped && !panel.mapped && wishes.keyboard_interactivity == KeyboardInteractivity::OnDemand {
+            self.clicked = Some(surface.clone());
         }
         let (is_first, unmapped) = (panel.wishes.is_none(), panel.mapped && !mapped);
         // After unmapping, the surface starts over with a first commit.
@@ -122,6 +124,9 @@ impl Shell {
                 wishes,
                 if wishes.exclusive_zone == ExclusiveZone::DontCare { self.screens[screen].area } else { *usable },
             );
+            if let Some(corner) = panel.place {
+                (panel.area.x, panel.area.y) = corner.into();
+            }
             if panel.mapped {
                 *usable = remainder(wishes, *usable);
             }

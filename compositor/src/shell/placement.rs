@@ -2,6 +2,7 @@
 
 use hwc::{HdcpType, Rect};
 use hwcd_config::WhenUnprotected;
+use smithay::desktop::PopupManager;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::wayland::compositor::with_states;
 use smithay::wayland::shell::wlr_layer::Layer;
@@ -10,6 +11,9 @@ use smithay::wayland::shell::xdg::SurfaceCachedState;
 use super::{Shell, Window, popups};
 use crate::protocols::Picture;
 use crate::scene::{EVERYWHERE, Item, Position, Scene};
+
+/// Dialogs of dialogs are followed this far, since every restack walks each window's chain.
+const MAX_LINEAGE: usize = 8;
 
 /// The window's own part of a surface tree, without its shadow, relative to the root surface.
 pub fn geometry(root: &WlSurface) -> Rect {
@@ -24,11 +28,18 @@ pub(super) fn surface_position(corner: Position, geometry: Rect) -> Position {
     (corner.x.saturating_sub(geometry.x), corner.y.saturating_sub(geometry.y)).into()
 }
 
+fn fills(root: &WlSurface, area: Rect) -> bool {
+    with_states(root, |states| Picture::of(states).size()) == Some(area.size())
+}
+
 /// Where the corner of a window's geometry lies: centred, but never off the top or the left.
 ///
 /// A root surface that fits the screen stays put, though a subsurface may hang over its edge.
-fn corner(area: Rect, root: &WlSurface, geometry: Rect) -> Position {
-    if with_states(root, |states| Picture::of(states).size()) == Some(area.size()) {
+fn corner(area: Rect, window: &Window, geometry: Rect) -> Position {
+    if let Some(place) = window.place {
+        return place + Position::from((geometry.x, geometry.y));
+    }
+    if fills(window.surface(), area) {
         return (area.x + geometry.x, area.y + geometry.y).into();
     }
     let margin = |room: i32, size: i32| (room - size).max(0) / 2;
@@ -37,9 +48,14 @@ fn corner(area: Rect, root: &WlSurface, geometry: Rect) -> Position {
 
 /// Adds a window that fills `area`. Its popups may go anywhere in `screen`.
 fn add_window(scene: &mut Scene, window: &Window, area: Rect, screen: Rect) {
-    let geometry = geometry(window.surface());
-    let corner = corner(area, window.surface(), geometry);
-    scene.add_tree(window.surface(), surface_position(corner, geometry), area);
+    let (root, mut popups) = (window.surface(), PopupManager::popups_for_surface(window.surface()));
+    // This is the usual case, and needs no walk of the tree for its bounds.
+    if window.place.is_none() && fills(root, area) && popups.next().is_none() {
+        return scene.add_tree(root, (area.x, area.y).into(), area);
+    }
+    let geometry = geometry(root);
+    let corner = corner(area, window, geometry);
+    scene.add_tree(root, surface_position(corner, geometry), area);
     for (popup, position) in popups::of_window(window.surface(), corner) {
         scene.add_tree(&popup, position, screen);
     }
@@ -63,7 +79,7 @@ impl Shell {
             let parent = child.toplevel.parent()?;
             self.windows.iter().find(|window| *window.surface() == parent)
         };
-        std::iter::successors(Some(window), parent).take(self.windows.len())
+        std::iter::successors(Some(window), parent).take(MAX_LINEAGE)
     }
 
     /// The screen that has `output`, or else the first.
@@ -90,8 +106,18 @@ impl Shell {
         if let Some(panel) = self.panels.iter().find(|panel| panel.surface() == root) {
             return Some(((panel.area.x, panel.area.y).into(), self.screen_area_of(panel)));
         }
-        let area = self.usable[self.screen_of(self.windows.iter().find(|window| window.surface() == root)?)];
-        Some((corner(area, root, geometry(root)), area))
+        let window = self.windows.iter().find(|window| window.surface() == root)?;
+        let area = self.usable[self.screen_of(window)];
+        Some((corner(area, window, geometry(root)), area))
+    }
+
+    pub fn place_freely(&mut self, root: &WlSurface, corner: Position) {
+        self.windows
+            .iter_mut()
+            .filter(|window| window.surface() == root)
+            .for_each(|window| window.place = Some(surface_position(corner, geometry(root))));
+        self.panels.iter_mut().filter(|panel| panel.surface() == root).for_each(|panel| panel.place = Some(corner));
+        self.restack();
     }
 
     /// The screens that no window fills.
@@ -104,12 +130,12 @@ impl Shell {
     /// The windows that can be seen, bottom first. One that was moved lies over the panel's own.
     pub(super) fn visible(&self) -> Vec<&Window> {
         let mut stack: Vec<&Window> = self.mapped().collect();
-        stack.sort_by_key(|window| self.lineage(window).any(|window| window.moved));
+        stack.sort_by_cached_key(|window| self.lineage(window).any(|window| window.moved));
         let mut filled = vec![false; self.screens.len()];
         stack.reverse();
         stack.retain(|window| {
             let filled = &mut filled[self.screen_of(window)];
-            !std::mem::replace(filled, *filled || !window.is_dialog())
+            !std::mem::replace(filled, *filled || !(window.is_dialog() || window.place.is_some()))
         });
         stack.reverse();
         stack

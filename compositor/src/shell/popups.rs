@@ -4,7 +4,8 @@ use smithay::desktop::{PopupGrab, PopupKind, PopupManager, find_popup_root_surfa
 use smithay::input::Seat;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::{Rectangle, Serial};
-use smithay::wayland::shell::xdg::{PopupSurface, PositionerState};
+use smithay::wayland::compositor::{get_role, with_states};
+use smithay::wayland::shell::xdg::{PopupSurface, PositionerState, XDG_POPUP_ROLE, XdgPopupSurfaceData};
 
 use super::Shell;
 use super::placement::{geometry, surface_position};
@@ -39,12 +40,21 @@ impl Shell {
     }
 
     pub(super) fn commit_popup(&mut self, surface: &WlSurface) {
+        if get_role(surface) != Some(XDG_POPUP_ROLE) {
+            return;
+        }
         self.popups.commit(surface);
         if let Some(PopupKind::Xdg(popup)) = self.popups.find_popup(surface)
             && !popup.is_initial_configure_sent()
         {
             self.place_popup(&popup, popup.with_pending_state(|state| state.positioner));
+            // This is where it goes if it has a buffer already, and never commits again.
+            let geometry = popup.with_pending_state(|state| state.geometry);
             let _ = popup.send_configure();
+            with_states(surface, |states| {
+                let role = states.data_map.get::<XdgPopupSurfaceData>().and_then(|role| role.lock().ok());
+                role.into_iter().for_each(|mut role| role.current.geometry = geometry);
+            });
         }
     }
 

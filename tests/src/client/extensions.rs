@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use wayland_client::globals::GlobalList;
-use wayland_client::protocol::{wl_output::WlOutput, wl_region::WlRegion};
+use wayland_client::protocol::{wl_output::WlOutput, wl_pointer::ButtonState, wl_region::WlRegion};
 use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, delegate_noop};
 use wayland_protocols::wp::cursor_shape::v1::client::{
     wp_cursor_shape_device_v1::{Shape, WpCursorShapeDeviceV1},
@@ -32,18 +32,20 @@ use wayland_protocols::wp::text_input::zv3::client::{
     zwp_text_input_manager_v3::ZwpTextInputManagerV3,
     zwp_text_input_v3::{self, ZwpTextInputV3},
 };
+use wayland_protocols_misc::zwp_input_method_v2::client::{
+    zwp_input_method_manager_v2::ZwpInputMethodManagerV2,
+    zwp_input_method_v2::{self, ZwpInputMethodV2},
+};
+use wayland_protocols_wlr::output_power_management::v1::client::{
+    zwlr_output_power_manager_v1::ZwlrOutputPowerManagerV1,
+    zwlr_output_power_v1::{self, Mode, ZwlrOutputPowerV1},
+};
+use wayland_protocols_wlr::virtual_pointer::v1::client::{
+    zwlr_virtual_pointer_manager_v1::ZwlrVirtualPointerManagerV1, zwlr_virtual_pointer_v1::ZwlrVirtualPointerV1,
+};
 
-use self::admin::zwlr_output_power_manager_v1::ZwlrOutputPowerManagerV1;
-use self::admin::zwlr_output_power_v1::{self, ZwlrOutputPowerV1};
-use self::admin::zwlr_virtual_pointer_manager_v1::ZwlrVirtualPointerManagerV1;
-use self::admin::zwlr_virtual_pointer_v1::ZwlrVirtualPointerV1;
-use self::admin::zwp_input_method_manager_v2::ZwpInputMethodManagerV2;
-use self::admin::zwp_input_method_v2::{self, ZwpInputMethodV2};
 use super::State;
-use super::protection::bindings;
 use crate::{Command, Event, Rect, SurfaceId};
-
-bindings!(admin, "protocols/admin.xml");
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Extension {
@@ -110,12 +112,14 @@ impl State {
         self.extensions.list.bind(&self.handle, 1..=1, ()).context(T::interface().name)
     }
 
-    fn virtual_pointer(&mut self) -> Result<&ZwlrVirtualPointerV1> {
+    fn point(&mut self, request: impl FnOnce(&ZwlrVirtualPointerV1)) -> Result<()> {
         let pointer = match self.extensions.pointer.take() {
             Some(pointer) => pointer,
             None => self.global::<ZwlrVirtualPointerManagerV1>()?.create_virtual_pointer(None, &self.handle, ()),
         };
-        Ok(self.extensions.pointer.insert(pointer))
+        request(&pointer);
+        self.extensions.pointer.insert(pointer).frame();
+        Ok(())
     }
 
     pub(super) fn extend(&mut self, extension: Extension) -> Result<()> {
@@ -152,13 +156,20 @@ impl State {
                 self.global::<ZwpTextInputManagerV3>()?.get_text_input(seat, handle, ());
             }
             Extension::PointAt { x, y, within } => {
-                self.virtual_pointer()?.motion_absolute(0, x, y, within.0 as u32, within.1 as u32);
+                self.point(|pointer| pointer.motion_absolute(0, x, y, within.0 as u32, within.1 as u32))?;
             }
-            Extension::PointBy { x, y } => self.virtual_pointer()?.motion(0, x, y),
-            Extension::Button { code, pressed } => self.virtual_pointer()?.button(0, code, pressed.into()),
+            Extension::PointBy { x, y } => self.point(|pointer| pointer.motion(0, x, y))?,
+            Extension::Button { code, pressed } => {
+                let state = if pressed { ButtonState::Pressed } else { ButtonState::Released };
+                self.point(|pointer| pointer.button(0, code, state))?;
+            }
             Extension::Power { output, on } => {
                 let output = self.extensions.outputs.get(&output).context("no such output")?;
-                self.global::<ZwlrOutputPowerManagerV1>()?.get_output_power(output, handle, ()).set_mode(on.into());
+                self.global::<ZwlrOutputPowerManagerV1>()?.get_output_power(output, handle, ()).set_mode(if on {
+                    Mode::On
+                } else {
+                    Mode::Off
+                });
             }
             Extension::InputMethod(text) => {
                 self.global::<ZwpInputMethodManagerV2>()?.get_input_method(seat, handle, text);
@@ -197,7 +208,7 @@ on_event!(ZwpRelativePointerV1, (), |state, _, _| {
     zwp_relative_pointer_v1::Event::RelativeMotion { dx, dy, .. } => state.events.push(Event::RelativeMotion(dx, dy)),
 });
 on_event!(ZwlrOutputPowerV1, (), |state, _, _| {
-    zwlr_output_power_v1::Event::Mode { mode } => state.events.push(Event::Powered(mode == 1)),
+    zwlr_output_power_v1::Event::Mode { mode } => state.events.push(Event::Powered(mode == wayland_client::WEnum::Value(Mode::On))),
 });
 on_event!(ZwpTextInputV3, (), |state, input, _| {
     zwp_text_input_v3::Event::Enter { .. } => {

@@ -38,7 +38,6 @@ macro_rules! bindings {
         }
     };
 }
-pub(super) use bindings;
 
 bindings!(native, "../egl-ext/protocols/hwcd-native-buffer-v1.xml");
 bindings!(tbm, "../egl-ext/protocols/wayland-tbm.xml");

@@ -75,6 +75,7 @@ fn run(Hwcctl { socket, command }: Hwcctl) -> Result<()> {
         }
         Command::Sim(Sim::Hdcp { output, hdcp }) => send(Request::SimHdcp { output, hdcp })?.reply().map(drop),
         Command::Sim(Sim::Unplug { output }) => send(Request::SimUnplug { output })?.reply().map(drop),
+        Command::Sim(Sim::Fault { kind, count }) => send(Request::SimFault { kind, count })?.reply().map(drop),
         Command::Sim(Sim::Sink { output, file }) => send(Request::SimSink { output })?.picture()?.save_png(&file),
         Command::Probe { json } => print(&hwcd::probe::run(), json, text::probe),
         Command::HdcpTest(options) => std::process::exit(hdcp_test::run(socket.as_deref(), &options)?.into()),

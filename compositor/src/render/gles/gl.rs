@@ -13,9 +13,12 @@ use hwc::{Rect, Size};
 
 const TEXTURE_EXTERNAL: u32 = 0x8d65;
 
+type ResetStatus = unsafe extern "C" fn() -> u32;
+
 pub struct Gl {
     pub(super) api: glow::Context,
     image_target_texture: unsafe extern "C" fn(u32, *mut c_void),
+    reset_status: Option<ResetStatus>,
     context: Context,
 }
 
@@ -34,7 +37,16 @@ impl Gl {
                 egl.proc_address(c"glEGLImageTargetTexture2DOES"),
             )
         };
-        Ok(Rc::new(Gl { api, image_target_texture, context }))
+        let names = [
+            ("GL_KHR_robustness", c"glGetGraphicsResetStatusKHR"),
+            ("GL_EXT_robustness", c"glGetGraphicsResetStatusEXT"),
+        ];
+        let name = names.into_iter().find(|(extension, _)| api.supported_extensions().contains(*extension));
+        // SAFETY: each extension defines its function with this signature.
+        let reset_status = name.and_then(|(_, name)| unsafe {
+            std::mem::transmute::<*const c_void, Option<ResetStatus>>(egl.proc_address(name))
+        });
+        Ok(Rc::new(Gl { api, image_target_texture, reset_status, context }))
     }
 
     pub fn display(&self) -> &Arc<Display> {
@@ -48,6 +60,11 @@ impl Gl {
 
     pub fn has_external_textures(&self) -> bool {
         self.api.supported_extensions().contains("GL_OES_EGL_image_external")
+    }
+
+    pub fn has_been_reset(&self) -> bool {
+        // SAFETY: the context is current, and this call is allowed even on a lost one.
+        self.reset_status.is_some_and(|status| unsafe { status() } != glow::NO_ERROR)
     }
 
     /// Fails if a call since the last check has.

@@ -42,6 +42,7 @@ pub struct Gles {
     gl: Rc<Gl>,
     name: String,
     on_gpu: bool,
+    is_lost: bool,
     programs: HashMap<Sampler, Program>,
     textures: Textures,
     canvases: HashMap<BufferId, Canvas>,
@@ -72,6 +73,7 @@ impl Gles {
             gl,
             name,
             on_gpu,
+            is_lost: false,
             programs: HashMap::new(),
             canvases: HashMap::new(),
         })
@@ -116,6 +118,33 @@ impl Gles {
             entry.insert(Program::new(&self.gl, sampler)?);
         }
         Ok(Some(Quad { layer, texture, sampler, color }))
+    }
+
+    fn paint(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<()> {
+        self.canvases.retain(|_, canvas| canvas.buffer.strong_count() > 0);
+        let mut quads: Vec<Quad<'_>> = Vec::new();
+        for layer in
+            composition.layers().iter().filter(|layer| damage.rects().iter().any(|rect| rect.overlaps(layer.dst)))
+        {
+            quads.extend(self.quad(layer)?);
+        }
+        self.add_canvas(target)?;
+        let canvas = &self.canvases[&target.id()];
+        let screen = Lease::from(target.clone()).size();
+        canvas.framebuffer.bind();
+        for &rect in damage.rects() {
+            self.gl.clear(rect, composition.background());
+            let base = quads.iter().rposition(|quad| quad.layer.is_opaque() && quad.layer.dst.contains(rect));
+            for quad in quads[base.unwrap_or(0)..].iter().filter(|quad| quad.layer.dst.overlaps(rect)) {
+                quad.texture.iter().for_each(|texture| texture.bind(quad.layer.is_resampled()));
+                self.programs[&quad.sampler].draw(quad.layer, quad.color, screen);
+            }
+        }
+        if canvas.off_screen {
+            damage.rects().iter().try_for_each(|&rect| read_back(&canvas.framebuffer, target, rect))?;
+        }
+        self.gl.submit(!self.on_gpu);
+        self.gl.check("compose")
     }
 }
 
@@ -167,34 +196,18 @@ impl Renderer for Gles {
     }
 
     fn can_read(&mut self, buffer: &Arc<Buffer>) -> bool {
-        self.textures.shared(buffer).is_some() || buffer.read().is_ok()
+        self.textures.shared(buffer).is_some() || buffer.read_at_once().is_ok()
     }
 
     fn draw(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<()> {
-        self.canvases.retain(|_, canvas| canvas.buffer.strong_count() > 0);
-        let mut quads: Vec<Quad<'_>> = Vec::new();
-        for layer in
-            composition.layers().iter().filter(|layer| damage.rects().iter().any(|rect| rect.overlaps(layer.dst)))
-        {
-            quads.extend(self.quad(layer)?);
-        }
-        self.add_canvas(target)?;
-        let canvas = &self.canvases[&target.id()];
-        let screen = Lease::from(target.clone()).size();
-        canvas.framebuffer.bind();
-        for &rect in damage.rects() {
-            self.gl.clear(rect, composition.background());
-            let base = quads.iter().rposition(|quad| quad.layer.is_opaque() && quad.layer.dst.contains(rect));
-            for quad in quads[base.unwrap_or(0)..].iter().filter(|quad| quad.layer.dst.overlaps(rect)) {
-                quad.texture.iter().for_each(|texture| texture.bind(quad.layer.is_resampled()));
-                self.programs[&quad.sampler].draw(quad.layer, quad.color, screen);
-            }
-        }
-        if canvas.off_screen {
-            damage.rects().iter().try_for_each(|&rect| read_back(&canvas.framebuffer, target, rect))?;
-        }
-        self.gl.submit(!self.on_gpu);
-        self.gl.check("compose")
+        let drawn = self.paint(composition, target, damage);
+        self.is_lost |= self.gl.has_been_reset();
+        ensure!(!self.is_lost, "the GL context is lost");
+        drawn
+    }
+
+    fn is_lost(&self) -> bool {
+        self.is_lost
     }
 
     fn retain(&mut self, is_live: &dyn Fn(LayerId) -> bool) {

@@ -1,0 +1,126 @@
+//! What one client may have. Each limit is far above what real programs use.
+//!
+//! Handlers only keep count, in the client's [`Ledger`]. Its relay ends it at the first overstep.
+
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
+
+use hwc::buffer::Memory;
+
+/// Connections to each of the two Wayland sockets.
+pub const CLIENTS: usize = 256;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limit(pub u64, pub &'static str);
+
+/// The first counts all objects, and the others those of one interface.
+pub const OBJECTS: [Limit; 19] = [
+    Limit(32_768, "objects"),
+    Limit(1024, "wl_surface"),
+    Limit(1024, "wp_viewport"),
+    Limit(1024, "weston_protected_surface"),
+    Limit(1024, "zwp_idle_inhibitor_v1"),
+    Limit(1024, "zxdg_output_v1"),
+    Limit(1024, "wl_output"),
+    Limit(256, "wl_keyboard"),
+    Limit(256, "wl_pointer"),
+    Limit(256, "wl_touch"),
+    Limit(256, "wl_data_device"),
+    Limit(256, "zwp_text_input_v3"),
+    Limit(256, "zwp_linux_buffer_params_v1"),
+    Limit(64, "xdg_toplevel"),
+    Limit(64, "xdg_popup"),
+    Limit(64, "zwlr_layer_surface_v1"),
+    Limit(16, "zwlr_output_manager_v1"),
+    Limit(16, "zwlr_screencopy_manager_v1"),
+    Limit(16, "zwlr_screencopy_frame_v1"),
+];
+/// Tables of objects are as long as their highest id.
+pub const OBJECT_ID: Limit = Limit(1 << 20, "as an object's id");
+pub const LOOSE_DESCRIPTORS: Limit = Limit(256, "descriptors that no request has taken");
+pub const UNREAD_BYTES: Limit = Limit(1 << 20, "bytes of events unread");
+pub const UNREAD_DESCRIPTORS: Limit = Limit(256, "descriptors in events unread");
+pub const REGION_RECTANGLES: Limit = Limit(1024, "rectangles in a region");
+pub const MIME_TYPES: Limit = Limit(256, "types in a data source");
+pub const UNANSWERED_CONFIGURES: Limit = Limit(4096, "configure events unanswered");
+const MEMORIES: Limit = Limit(2048, "pools and buffer files");
+const MEMORY_BYTES: Limit = Limit(16 << 30, "bytes in pools and buffer files");
+
+/// What a client holds for as long as a [`Charge`] lives.
+#[derive(Clone, Copy, Debug)]
+pub enum Account {
+    Commits,
+    Fences,
+    /// Bounds both the memory for converted copies and the work of one frame.
+    Pixels,
+}
+
+impl Account {
+    fn limit(self) -> Limit {
+        match self {
+            Account::Commits => Limit(4096, "commits waiting to take effect"),
+            Account::Fences => Limit(256, "fences awaited"),
+            Account::Pixels => Limit(1 << 27, "pixels in its surfaces"),
+        }
+    }
+}
+
+impl Limit {
+    pub fn check(self, amount: usize) -> Result<(), Limit> {
+        if amount as u64 <= self.0 { Ok(()) } else { Err(self) }
+    }
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "a client may have at most {} {}", self.0, self.1)
+    }
+}
+
+#[derive(Default)]
+pub struct Ledger {
+    accounts: [AtomicU64; 3],
+    /// Each is a descriptor and a mapping, until its last buffer has left the screen.
+    memories: Mutex<Vec<(Weak<Memory>, usize)>>,
+    overstepped: OnceLock<Limit>,
+}
+
+pub struct Charge {
+    ledger: Arc<Ledger>,
+    account: Account,
+    pub amount: u64,
+}
+
+impl Drop for Charge {
+    fn drop(&mut self) {
+        self.ledger.accounts[self.account as usize].fetch_sub(self.amount, Relaxed);
+    }
+}
+
+impl Ledger {
+    /// Notes an overstep, if `amount` is one.
+    pub fn check(&self, limit: Limit, amount: usize) {
+        if limit.check(amount).is_err() {
+            self.overstepped.get_or_init(|| limit);
+        }
+    }
+
+    pub fn overstepped(&self) -> Option<Limit> {
+        self.overstepped.get().copied()
+    }
+
+    pub fn charge(self: Arc<Ledger>, account: Account, amount: u64) -> Charge {
+        let total = self.accounts[account as usize].fetch_add(amount, Relaxed) + amount;
+        self.check(account.limit(), usize::try_from(total).unwrap_or(usize::MAX));
+        Charge { ledger: self, account, amount }
+    }
+
+    pub fn hold(&self, memory: &Arc<Memory>) {
+        let mut held = self.memories.lock().unwrap_or_else(PoisonError::into_inner);
+        held.retain(|(other, _)| other.strong_count() > 0 && other.as_ptr() != Arc::as_ptr(memory));
+        held.push((Arc::downgrade(memory), memory.size()));
+        self.check(MEMORIES, held.len());
+        self.check(MEMORY_BYTES, held.iter().fold(0, |sum, (_, size)| sum.saturating_add(*size)));
+    }
+}

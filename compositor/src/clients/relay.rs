@@ -1,0 +1,227 @@
+//! Stands between one client's socket and wayland-server.
+//!
+//! wayland-server reads a client for as long as it keeps writing, hoards the descriptors that no
+//! request takes, and panics on a null string. So it gets one end of a socket pair instead, and is
+//! fed a slice of checked requests at a time. Events come back the same way, and wait here for a
+//! client that is slow to read.
+
+use std::io;
+use std::os::unix::net::UnixStream;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use smithay::reexports::wayland_server::backend::ClientId;
+use smithay::reexports::wayland_server::backend::protocol::Interface;
+use smithay::reexports::wayland_server::{Display, DisplayHandle};
+
+use super::ClientState;
+use super::limits::{self, Limit};
+use super::objects::Objects;
+use super::queue::Queue;
+use super::socket::Socket;
+use super::wire::Message;
+use crate::state::State;
+
+/// A client's turn ends with the first slice that runs past this.
+const TURN: Duration = Duration::from_millis(1);
+/// A slice has at most so many requests that may take long.
+const COSTLY_REQUESTS: usize = 8;
+const DISPLAY_ID: u32 = 1;
+
+/// Why a connection ends.
+pub enum End {
+    /// The client has left, or has been sent an error already.
+    Closed,
+    /// The code of a `wl_display.error`, and its text.
+    Fault(u32, String),
+}
+
+impl End {
+    fn no_object(id: u32) -> End {
+        End::Fault(0, format!("there is no object {id}"))
+    }
+
+    fn malformed(message: String) -> End {
+        End::Fault(1, message)
+    }
+
+    pub fn no_memory(message: impl ToString) -> End {
+        End::Fault(2, message.to_string())
+    }
+}
+
+impl From<Limit> for End {
+    fn from(limit: Limit) -> End {
+        End::no_memory(limit)
+    }
+}
+
+impl From<io::Error> for End {
+    fn from(error: io::Error) -> End {
+        use io::ErrorKind::{BrokenPipe, ConnectionReset, UnexpectedEof};
+        if matches!(error.kind(), BrokenPipe | ConnectionReset | UnexpectedEof) {
+            End::Closed
+        } else {
+            End::no_memory(error)
+        }
+    }
+}
+
+/// Some requests from the front of the queue.
+#[derive(Default)]
+struct Slice {
+    bytes: usize,
+    descriptors: usize,
+    costly: usize,
+}
+
+pub struct Relay {
+    id: ClientId,
+    pub data: Arc<ClientState>,
+    socket: Socket,
+    /// Our end of the pair.
+    inner: UnixStream,
+    requests: Queue,
+    events: Queue,
+    objects: Objects,
+    /// The surfaces that the slice in hand commits.
+    committed: Vec<u32>,
+    /// Its last turn ended with requests still in the queue.
+    pub is_behind: bool,
+}
+
+fn is_cheap(interface: &Interface) -> bool {
+    matches!(interface.name, "wl_surface" | "wl_subsurface" | "wl_region" | "wp_viewport" | "wp_presentation")
+}
+
+impl Relay {
+    pub fn new(stream: UnixStream, data: Arc<ClientState>, state: &mut State) -> io::Result<Relay> {
+        let (inner, theirs) = UnixStream::pair()?;
+        let socket = Socket::watch(stream, &state.event_loop)?;
+        let id = state.wayland.insert_client(theirs, data.clone())?.id();
+        let (requests, events, objects) = Default::default();
+        Ok(Relay { id, data, socket, inner, requests, events, objects, committed: Vec::new(), is_behind: false })
+    }
+
+    pub fn id(&self) -> &ClientId {
+        &self.id
+    }
+
+    /// Has the client's requests handled, for one turn.
+    pub fn serve(&mut self, display: &mut Display<State>, state: &mut State) -> Result<(), End> {
+        self.data.standing()?;
+        let mut may_read = self.socket.take_readiness();
+        if !may_read && !self.is_behind {
+            return Ok(());
+        }
+        let started = Instant::now();
+        self.is_behind = false;
+        while !self.is_behind {
+            let slice = self.next_slice(&state.wayland)?;
+            if slice.bytes > 0 {
+                self.deliver(&slice, display, state)?;
+                self.is_behind = started.elapsed() > TURN;
+            } else {
+                limits::LOOSE_DESCRIPTORS.check(self.requests.descriptors.len())?;
+                if !may_read {
+                    break;
+                }
+                may_read = self.requests.receive(self.socket.stream())?;
+            }
+        }
+        self.is_behind &= !self.requests.bytes.is_empty();
+        Ok(())
+    }
+
+    /// Checks as many requests as are sure to be handled soon. A bad one is reported once those
+    /// before it have been handled.
+    fn next_slice(&mut self, wayland: &DisplayHandle) -> Result<Slice, End> {
+        let mut slice = Slice::default();
+        self.committed.clear();
+        loop {
+            match self.extend(&mut slice, wayland) {
+                Ok(true) if slice.costly < COSTLY_REQUESTS => {}
+                Err(end) if slice.bytes == 0 => return Err(end),
+                _ => return Ok(slice),
+            }
+        }
+    }
+
+    /// Adds the next request to `slice`, or returns false if it must wait.
+    fn extend(&mut self, slice: &mut Slice, wayland: &DisplayHandle) -> Result<bool, End> {
+        let Some(message) = Message::first_of(&self.requests.bytes[slice.bytes..]).map_err(End::malformed)? else {
+            return Ok(false);
+        };
+        let interface = match self.objects.interface(message.object) {
+            Some(interface) => interface,
+            // The slice may be what binds it.
+            None if slice.bytes > 0 => return Ok(false),
+            None => {
+                let found = self.objects.recount(&wayland.backend_handle(), self.id.clone(), message.object);
+                found.ok_or_else(|| End::no_object(message.object))?.interface()
+            }
+        };
+        let request = message.read_as(interface).map_err(End::malformed)?;
+        if slice.descriptors + request.descriptors > self.requests.descriptors.len() {
+            return Err(End::malformed(format!(
+                "{}.{} came without its descriptor",
+                interface.name, request.description.name
+            )));
+        }
+        // A commit takes as long as its surface's tree is large.
+        if request.description.name == "commit" {
+            if self.committed.contains(&message.object) {
+                return Ok(false);
+            }
+            self.committed.push(message.object);
+        }
+        if let Some((id, name)) = request.creates {
+            self.objects.add(id, name, request.description.child_interface)?;
+        }
+        slice.bytes += message.length();
+        slice.descriptors += request.descriptors;
+        slice.costly += usize::from(!is_cheap(interface));
+        Ok(true)
+    }
+
+    fn deliver(&mut self, slice: &Slice, display: &mut Display<State>, state: &mut State) -> Result<(), End> {
+        self.requests.send(&self.inner, slice.bytes, slice.descriptors)?;
+        // An error means that the client has been ended, which its standing tells.
+        let _ = display.backend().dispatch_single_client(state, self.id.clone());
+        self.data.standing()?;
+        if self.objects.check_counts().is_err() {
+            self.objects.recount(&state.wayland.backend_handle(), self.id.clone(), DISPLAY_ID);
+            self.objects.check_counts()?;
+        }
+        // The answers to a whole turn of such requests might not fit the pair.
+        if slice.costly == COSTLY_REQUESTS { self.pass_events() } else { Ok(()) }
+    }
+
+    /// Sends the client the events that wayland-server has flushed.
+    pub fn pass_events(&mut self) -> Result<(), End> {
+        while self.events.receive(&self.inner)? {}
+        self.send_events()?;
+        limits::UNREAD_BYTES.check(self.events.bytes.len())?;
+        limits::UNREAD_DESCRIPTORS.check(self.events.descriptors.len())?;
+        Ok(self.socket.await_room(!self.events.bytes.is_empty())?)
+    }
+
+    fn send_events(&mut self) -> io::Result<()> {
+        self.events.send(self.socket.stream(), self.events.bytes.len(), self.events.descriptors.len())
+    }
+
+    /// Tells the client why, if it is still there to hear, and destroys all that it had.
+    pub fn close(mut self, end: End, display: &mut Display<State>, state: &mut State) {
+        let backend = state.wayland.backend_handle();
+        if let End::Fault(code, message) = end
+            && let Some(object) = self.objects.recount(&backend, self.id.clone(), DISPLAY_ID)
+        {
+            backend.post_error(object, code, std::ffi::CString::new(message).unwrap_or_default());
+        }
+        self.data.expect_end();
+        let _ = self.inner.shutdown(std::net::Shutdown::Write);
+        let _ = display.backend().dispatch_single_client(state, self.id.clone());
+        while self.events.receive(&self.inner).is_ok_and(|more| more) {}
+        let _ = self.send_events();
+    }
+}
