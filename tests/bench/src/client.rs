@@ -1,6 +1,9 @@
 //! The one `wl_shm` client that every compositor is measured with. Its buffers are drawn once.
 
+use std::io::Write;
 use std::os::fd::AsFd;
+use std::os::unix::net::UnixStream;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use anyhow::Result;
@@ -112,6 +115,26 @@ impl Client {
         }
         Ok(self.events.presented.take().flatten())
     }
+}
+
+/// Commits a hidden surface with 50 subsurfaces as fast as the socket takes it, until `done`.
+pub fn flood(mut socket: UnixStream, done: &AtomicBool) -> Result<()> {
+    let (globals, mut queue) = registry_queue_init::<Events>(&Connection::from_socket(socket.try_clone()?)?)?;
+    let handle = queue.handle();
+    let compositor: wl_compositor::WlCompositor = globals.bind(&handle, 4..=4, ())?;
+    let subcompositor: wl_subcompositor::WlSubcompositor = globals.bind(&handle, 1..=1, ())?;
+    let root = compositor.create_surface(&handle, ());
+    for _ in 0..50 {
+        subcompositor.get_subsurface(&compositor.create_surface(&handle, ()), &root, &handle, ());
+    }
+    queue.roundtrip(&mut Events::default())?;
+    // The library gives up on a full socket, where this waits.
+    let commit = [root.id().protocol_id(), 8 << 16 | u32::from(wl_surface::REQ_COMMIT_OPCODE)].map(u32::to_ne_bytes);
+    let commits = commit.as_flattened().repeat(512);
+    while !done.load(Relaxed) {
+        socket.write_all(&commits)?;
+    }
+    Ok(())
 }
 
 macro_rules! on_event {

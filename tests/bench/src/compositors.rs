@@ -26,6 +26,7 @@ pub const ALL: [Kind; 3] = [Kind::Hwcd, Kind::Cage, Kind::Weston];
 pub struct Compositor {
     child: Child,
     folder: TempDir,
+    socket: String,
 }
 
 impl Compositor {
@@ -61,7 +62,7 @@ impl Compositor {
             .spawn()
             .with_context(|| format!("cannot start {kind:?}"))?;
         let output = child.stdout.take().context("no pipe")?;
-        let compositor = Compositor { child, folder };
+        let compositor = Compositor { child, folder, socket: String::new() };
         let first = BufReader::new(output).lines().next().transpose()?;
         let log = || fs::read_to_string(compositor.folder.path().join("log")).unwrap_or_default();
         let first = first.with_context(|| format!("{kind:?} did not start its app:\n{}", log()))?;
@@ -73,9 +74,15 @@ impl Compositor {
         let resize =
             if kind == Kind::Cage { "wlr-randr --output HEADLESS-1 --custom-mode 1920x1080@60 >&2 &&" } else { "" };
         let script = format!("{resize} echo $WAYLAND_DISPLAY && exec sleep 600");
-        let (compositor, socket) = Compositor::start(kind, crate::scenes::SCREEN.size(), &["/bin/sh", "-c", &script])?;
-        let connection = Connection::from_socket(UnixStream::connect(compositor.folder.path().join(socket))?)?;
+        let (mut compositor, socket) =
+            Compositor::start(kind, crate::scenes::SCREEN.size(), &["/bin/sh", "-c", &script])?;
+        compositor.socket = socket;
+        let connection = Connection::from_socket(compositor.connect()?)?;
         Ok((compositor, connection))
+    }
+
+    pub fn connect(&self) -> Result<UnixStream> {
+        Ok(UnixStream::connect(self.folder.path().join(&self.socket))?)
     }
 
     fn pid(&self) -> Pid {

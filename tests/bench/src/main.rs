@@ -11,18 +11,21 @@ use anyhow::{Result, bail};
 
 type Part = (&'static str, fn() -> Result<()>);
 
-const PARTS: [Part; 5] = [
+const PARTS: [Part; 6] = [
     ("cpu", timing::cpu),
     ("start", timing::start),
     ("latency", timing::latency),
+    ("flood", timing::flood),
     ("planner", planning::speed),
     ("liftoff", planning::beside_liftoff),
 ];
 
 fn main() -> Result<()> {
     let wanted: Vec<String> = std::env::args().skip(1).collect();
-    if wanted == ["first-frame"] {
-        return timing::first_frame();
+    match wanted.as_slice() {
+        [app] if app == "first-frame" => return timing::first_frame(),
+        [app, scene] if app == "play" => return timing::play(scene),
+        _ => {}
     }
     if let Some(unknown) = wanted.iter().find(|name| PARTS.iter().all(|(part, _)| part != name)) {
         bail!("there is no part {unknown:?}; the parts are {}", PARTS.map(|(name, _)| name).join(", "));

@@ -1,16 +1,17 @@
 //! CPU time, memory, start-up and latency, beside the peers.
 
 use std::hint::black_box;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use hwc::Rect;
 use hwc::buffer::Access;
 use nix::time::ClockId;
 use wayland_client::Connection;
 
-use crate::client::{Client, draw};
+use crate::client::{self, Client, draw};
 use crate::compositors::{ALL, Compositor, Kind};
 use crate::scenes::{self, Part, SCREEN};
 use crate::{median, table};
@@ -19,6 +20,7 @@ const ROUNDS: usize = 3;
 const WARM_UP: usize = 15;
 const FRAMES: usize = 120;
 const PERIOD: Duration = Duration::from_nanos(16_666_666);
+const LEAD: Duration = Duration::from_millis(4);
 const SMALL_SCREEN: Rect = Rect::new(0, 0, 1280, 720);
 
 fn clock(id: ClockId) -> Result<Duration> {
@@ -114,6 +116,13 @@ pub fn first_frame() -> Result<()> {
     Ok(())
 }
 
+/// An app that shows ten seconds of one scene, for a profiler.
+pub fn play(name: &str) -> Result<()> {
+    let (_, scene) = scenes::all().into_iter().find(|(other, _)| *other == name).context("there is no such scene")?;
+    let mut client = Client::show(&Connection::connect_to_env()?, &scene)?;
+    (0..600).try_for_each(|_| client.frame())
+}
+
 pub fn start() -> Result<()> {
     let mut times: [Vec<f64>; 3] = Default::default();
     for _ in 0..15 {
@@ -140,11 +149,16 @@ pub fn latency() -> Result<()> {
         vblank = client.timed_frame()?.unwrap_or(Duration::MAX);
         latencies.push(millis(vblank.saturating_sub(committed)));
     }
-    for _ in 0..FRAMES {
-        let aim = vblank + PERIOD;
-        sleep((aim - Duration::from_millis(4)).saturating_sub(clock(ClockId::CLOCK_MONOTONIC)?));
+    let mut punctual: usize = 0;
+    while punctual < FRAMES {
+        let (aim, now) = (vblank + PERIOD, || clock(ClockId::CLOCK_MONOTONIC));
+        sleep((aim - LEAD - Duration::from_millis(1)).saturating_sub(now()?));
+        // If this client oversleeps, its commit says nothing about hwcd.
+        let is_punctual = now()? < aim - LEAD;
+        while now()? < aim - LEAD {}
         vblank = client.timed_frame()?.unwrap_or(aim + PERIOD);
-        made += usize::from(vblank < aim + PERIOD / 2);
+        punctual += usize::from(is_punctual);
+        made += usize::from(is_punctual && vblank < aim + PERIOD / 2);
     }
     println!(
         "- Median commit-to-present in `clock`: {:.2} ms, of a period of {:.2} ms.",
@@ -152,5 +166,29 @@ pub fn latency() -> Result<()> {
         millis(PERIOD)
     );
     println!("- Commits made 4 ms before a vblank that made it: {made} of {FRAMES}.");
+    Ok(())
+}
+
+/// The frames a second of `clock`, alone and beside a client that commits a tree without pause.
+pub fn flood() -> Result<()> {
+    table(&["compositor", "frames a second, alone", "beside the flood", "ratio"]);
+    for kind in ALL {
+        let (compositor, connection) = Compositor::serving(kind)?;
+        let mut client = Client::show(&connection, &scenes::clock())?;
+        let mut rate = || -> Result<f64> {
+            let started = Instant::now();
+            (0..FRAMES).try_for_each(|_| client.frame())?;
+            Ok(FRAMES as f64 / started.elapsed().as_secs_f64())
+        };
+        let (alone, flooder, done) = (rate()?, compositor.connect()?, AtomicBool::new(false));
+        let flooded = std::thread::scope(|scope| {
+            let flood = scope.spawn(|| client::flood(flooder, &done));
+            let rate = rate();
+            done.store(true, Relaxed);
+            flood.join().map_err(|_| anyhow!("the flood has panicked"))??;
+            rate
+        })?;
+        println!("| {kind:?} | {alone:.1} | {flooded:.1} | {:.2} |", flooded / alone);
+    }
     Ok(())
 }
