@@ -1,9 +1,14 @@
 //! hwcd from outside, on virtual boards.
 
+mod access;
 mod apps;
 mod bad_input;
 mod composition;
+mod conformance;
 mod desktop;
+mod faults;
+mod faulty_clients;
+mod fuzz;
 mod hdcp_test;
 mod kiosk_admin;
 mod kiosk_apps;
@@ -21,8 +26,10 @@ mod planning;
 mod protection;
 mod protection_random;
 mod random_requests;
+mod raw;
 mod running;
 mod shell;
+mod soak;
 mod timing;
 
 use hwcd_tests::{Hwcd, Likeness, Picture, Rect};
@@ -34,4 +41,9 @@ const HDMI: Rect = Rect::new(0, 0, 1920, 1080);
 #[track_caller]
 fn panel_shows(hwcd: &Hwcd, expected: &Picture, likeness: Likeness) -> Picture {
     hwcd.shows(&hwcd.sink("DSI-1"), expected, likeness)
+}
+
+/// A number that the environment may override.
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap_or_else(|_| panic!("{name} is no number")))
 }

@@ -129,6 +129,7 @@ fn a_protected_buffer_reaches_the_panel_and_no_other_sink() {
     let hwcd = Hwcd::on_virtual_board(Renderer::Software);
     let _show = Show::start(hwcd.machine(), "window 301 201; protected 301 201; present");
     shows_alone(&hwcd, &hwcd.sink("DSI-1"), (301, 201), 0, 0);
+    hwcd.until_status(|status| status.output("HDMI-A-1").counters.protected_withheld > 0);
     for picture in [hwcd.sink("HDMI-A-1").picture(), hwcd.screenshot("--output DSI-1").picture()] {
         assert_eq!(picture.count(picture.area(), |pixel| QUARTERS.iter().any(|colour| colour.rgb() == pixel)), 0);
     }

@@ -16,6 +16,8 @@ use hwcd_tests::{
 };
 use serde_json::{Value, json};
 
+use crate::setting;
+
 const OUTPUTS: [&str; 3] = ["DSI-1", "HDMI-A-1", "DP-1"];
 /// What each output's driver can do, as `tests/boards/tiny.toml` has it.
 const DRIVERS: [Hdcp; 3] = [Hdcp::None, Hdcp::Type1, Hdcp::Type0];
@@ -203,10 +205,6 @@ impl Walk {
             (false, false) => self.sinks[index].min(DRIVERS[index]),
         }
     }
-}
-
-fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap_or_else(|_| panic!("{name} is no number")))
 }
 
 on_both_renderers!(no_sequence_of_events_leaks);

@@ -5,6 +5,7 @@ mod bare_devices;
 mod bare_systemd;
 mod planes_buffers;
 mod planes_device;
+mod planes_faults;
 mod planes_kiosk;
 mod planes_native;
 mod planes_outputs;

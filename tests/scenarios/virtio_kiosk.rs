@@ -121,22 +121,3 @@ fn a_forced_mode_reaches_a_display_that_does_not_list_it() {
     app.window(Buffer::shm(forced.size(), Pattern::Weave));
     hwcd.shows(&lab, &Picture::filled(forced, Pattern::Weave), Likeness::Exact);
 }
-
-#[test]
-fn the_admin_and_control_sockets_refuse_another_user_whatever_their_mode() {
-    let lab = VirtioLab::enter();
-    let hwcd = Hwcd::configured(lab.machine(), "--backend virtual --board basic", "");
-    // The checkout may be in a folder that other users cannot enter.
-    lab.machine().run("cd $XDG_RUNTIME_DIR && cp \"$(command -v hwcctl)\" . && chmod 755 . hwcctl");
-    let as_nobody = |command: &str| {
-        hwcd.admin()
-            .try_run(&format!("cd $XDG_RUNTIME_DIR && setpriv --reuid 65534 --regid 65534 --clear-groups {command}"))
-    };
-    for change in ["true", "chmod 666 $XDG_RUNTIME_DIR/*-admin $XDG_RUNTIME_DIR/*.ctl"] {
-        lab.machine().run(change);
-        as_nobody("./hwcctl power off").assert_refused(&[]);
-        assert_ne!(as_nobody("wlr-randr --output HDMI-A-1 --off").status, 0);
-    }
-    assert_eq!(hwcd.log_with("user 65534").matches("refused a connection").count(), 2);
-    assert!(hwcd.status().output("HDMI-A-1").mode.is_some());
-}

@@ -112,3 +112,18 @@ pub fn yuv_has_the_right_colours(hwcd: &Hwcd, screen: &impl Screen, formats: &[&
         }
     }
 }
+
+/// Simulates a GPU reset for the programs of a machine, by `tests/native/gpu_reset.c`.
+pub struct GpuReset {
+    pub machine: Machine,
+}
+
+impl GpuReset {
+    pub fn prepare(machine: &Machine) -> Self {
+        Self { machine: machine.with_env("LD_PRELOAD", &format!("{}/bin/gpu-reset.so", PREFIX.display())) }
+    }
+
+    pub fn trigger(&self) {
+        self.machine.run("touch gpu-reset");
+    }
+}

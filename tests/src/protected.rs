@@ -7,7 +7,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{App, Buffer, Colour, Command, Memory, Picture, Rect, Route, SurfaceId};
+use crate::{App, Buffer, Colour, Command, Memory, Rect, Route, SurfaceId};
 
 /// What content needs, or what a sink or a driver can do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -33,11 +33,6 @@ impl Hdcp {
             std::cmp::Ordering::Greater => Self::Type0,
             std::cmp::Ordering::Less => Self::Type1,
         }
-    }
-
-    /// The most that any pixel of `picture` needs.
-    pub fn of_picture(picture: &Picture) -> Self {
-        picture.area().points().map(|(x, y)| Self::of_pixel(picture.at(x, y))).max().unwrap_or_default()
     }
 }
 

@@ -81,6 +81,7 @@ static void arm_event(struct drm_crtc *crtc, struct drm_crtc_state *new)
 	if (!new->event)
 		return;
 	spin_lock_irq(&crtc->dev->event_lock);
+	lab_maybe_lose_event(&new->event->base);
 	if (drm_crtc_vblank_get(crtc) == 0)
 		drm_crtc_arm_vblank_event(crtc, new->event);
 	else

@@ -46,13 +46,14 @@ static const struct drm_driver lab_driver = {
 	.name = "hwcd_lab",
 	.desc = "hwcd test display",
 	.major = 1,
+	.gem_create_object = lab_faulty_create_object,
 	DRM_GEM_SHMEM_DRIVER_OPS,
 };
 
 static const struct drm_mode_config_funcs mode_config_funcs = {
 	.fb_create = drm_gem_fb_create,
 	.atomic_check = drm_atomic_helper_check,
-	.atomic_commit = drm_atomic_helper_commit,
+	.atomic_commit = lab_faulty_commit,
 };
 
 /*
@@ -135,6 +136,7 @@ static int lab_probe(struct platform_device *pdev)
 		return err;
 
 	root = debugfs_create_dir("hwcd_lab", NULL);
+	lab_faults_init(root);
 	for (i = 0; i < LAB_OUTPUTS; i++)
 		lab_report_init(&lab->outputs[i], root);
 	return 0;

@@ -24,6 +24,8 @@
 #define LAB_MAX_LAYERS (LAB_OVERLAYS + 2)
 #define LAB_CURSOR_SIZE 64
 
+struct drm_pending_event;
+
 /* One enabled plane, as committed. It holds a reference to its framebuffer. */
 struct lab_layer {
 	enum drm_plane_type type;
@@ -96,6 +98,10 @@ int lab_connector_init(struct drm_device *drm, struct lab_output *output);
 void lab_connector_plug(struct lab_output *output, bool connected);
 int lab_blend(const struct lab_output *output, u8 *rgb);
 int lab_count_marked(const struct lab_output *output, u64 *marked);
+int lab_faulty_commit(struct drm_device *drm, struct drm_atomic_state *state, bool nonblock);
+void lab_maybe_lose_event(struct drm_pending_event *event);
+struct drm_gem_object *lab_faulty_create_object(struct drm_device *drm, size_t size);
+void lab_faults_init(struct dentry *root);
 int lab_hdcp_init(struct lab_output *output);
 int lab_hdcp_check(struct drm_connector *connector, struct drm_atomic_state *state);
 void lab_hdcp_commit(struct lab_output *output, struct drm_atomic_state *state, s64 vblank);

@@ -98,7 +98,9 @@ impl<'a> HdcpLink<'a> {
 impl Drop for HdcpLink<'_> {
     fn drop(&mut self) {
         if !std::thread::panicking() {
+            let state = self.state();
             self.write(&[("tap", 0), ("sink", 0), ("driver", Hdcp::Type1 as u32)]);
+            assert_eq!(state.leaked_commits, 0, "protected pixels have leaked: {state:?}");
         }
     }
 }

@@ -38,6 +38,11 @@ impl PlanesLab {
         Port { machine: self.machine(), name: "HDMI-A-1" }
     }
 
+    /// Sets one of the faults in `tests/lab/module/faults.c`.
+    pub fn fault(&self, name: &str, value: i32) {
+        self.machine().run(&format!("echo {value} >/sys/kernel/debug/hwcd_lab/{name}"));
+    }
+
     /// Moves the tablet's pointer to a pixel of the panel.
     pub fn point(&self, x: i32, y: i32) {
         self.0.vm().qmp.point(Self::PANEL, x, y);

@@ -1,9 +1,11 @@
-//! A Wayland client that writes the wire format itself, so that it can send what no library would.
+//! The Wayland wire format.
 
+use std::collections::HashMap;
 use std::io::{BufReader, IoSlice, Read};
-use std::os::fd::AsRawFd;
+use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use nix::sys::memfd::{MFdFlags, memfd_create};
@@ -12,7 +14,7 @@ use nix::sys::socket::{ControlMessage, MsgFlags, sendmsg};
 const DISPLAY: u32 = 1;
 pub const REGISTRY: u32 = 2;
 /// Every round trip uses this id again.
-const CALLBACK: u32 = 3;
+pub const CALLBACK: u32 = 3;
 pub const FIRST_FREE_ID: u32 = 4;
 
 #[derive(Clone, Debug)]
@@ -23,6 +25,7 @@ pub enum Argument {
     Text(String),
     /// A memfd of this size.
     File(u32),
+    Descriptor(Arc<OwnedFd>),
 }
 
 #[derive(Clone, Debug)]
@@ -34,68 +37,91 @@ pub struct Request {
 
 pub struct Wire {
     stream: BufReader<UnixStream>,
-    serials: Vec<(u32, u32)>,
+    serials: HashMap<u32, u32>,
+    /// The text of the protocol error that has come.
+    pub error: Option<String>,
     /// Each global's name, interface and version.
     pub globals: Vec<(u32, String, u32)>,
 }
 
+/// A memfd that is not sealed.
+pub fn memory(size: u32) -> Arc<OwnedFd> {
+    let file = std::fs::File::from(memfd_create("raw", MFdFlags::MFD_CLOEXEC).unwrap());
+    file.set_len(size.into()).unwrap();
+    Arc::new(file.into())
+}
+
 impl Wire {
-    /// `None` if nobody answers.
-    pub fn connect(socket: &Path) -> Option<Wire> {
+    pub fn open(socket: &Path) -> Option<Wire> {
         let stream = UnixStream::connect(socket).ok()?;
         stream.set_read_timeout(Some(Duration::from_secs(120))).unwrap();
-        let mut wire = Wire { stream: BufReader::new(stream), serials: Vec::new(), globals: Vec::new() };
+        Some(Wire { stream: BufReader::new(stream), serials: HashMap::new(), error: None, globals: Vec::new() })
+    }
+
+    /// Also lists the globals. `None` if nobody answers.
+    pub fn connect(socket: &Path) -> Option<Wire> {
+        let mut wire = Wire::open(socket)?;
         wire.send(&Request { object: DISPLAY, opcode: 1, arguments: vec![Argument::Word(REGISTRY)] });
         wire.survives().then_some(wire)
     }
 
     pub fn send(&mut self, request: &Request) {
+        let (bytes, files) = self.encode(request);
+        self.write(&bytes, &files);
+    }
+
+    pub fn encode(&mut self, request: &Request) -> (Vec<u8>, Vec<Arc<OwnedFd>>) {
         let (mut body, mut files) = (Vec::new(), Vec::new());
         for argument in &request.arguments {
             match argument {
                 Argument::Word(word) => body.extend(word.to_ne_bytes()),
                 Argument::SerialOf(object) => {
                     self.survives();
-                    body.extend(
-                        self.serials.iter().rfind(|(sender, _)| sender == object).map_or(0, |it| it.1).to_ne_bytes(),
-                    );
+                    body.extend(self.serials.get(object).unwrap_or(&0).to_ne_bytes());
                 }
                 Argument::Text(text) => {
                     body.extend((text.len() as u32 + 1).to_ne_bytes().into_iter().chain(text.bytes()));
                     body.resize((body.len() + 1).next_multiple_of(4), 0);
                 }
-                Argument::File(size) => {
-                    files.push(std::fs::File::from(memfd_create("random", MFdFlags::MFD_CLOEXEC).unwrap()));
-                    files[files.len() - 1].set_len((*size).into()).unwrap();
-                }
+                Argument::File(size) => files.push(memory(*size)),
+                Argument::Descriptor(descriptor) => files.push(descriptor.clone()),
             }
         }
         let header = [request.object, (body.len() as u32 + 8) << 16 | u32::from(request.opcode)].map(u32::to_ne_bytes);
+        ([header.as_flattened(), &body].concat(), files)
+    }
+
+    /// Returns false if the compositor has ended the connection.
+    pub fn write(&self, bytes: &[u8], files: &[Arc<OwnedFd>]) -> bool {
         let fds: Vec<_> = files.iter().map(AsRawFd::as_raw_fd).collect();
-        let rights = [ControlMessage::ScmRights(&fds)];
-        let bytes = [IoSlice::new(header.as_flattened()), IoSlice::new(&body)];
-        // A closed connection shows in the next round trip.
-        let _ = sendmsg::<()>(
-            self.stream.get_ref().as_raw_fd(),
-            &bytes,
-            &rights[..fds.len().min(1)],
-            MsgFlags::MSG_NOSIGNAL,
-            None,
-        );
+        let (socket, rights) = (self.stream.get_ref().as_raw_fd(), [ControlMessage::ScmRights(&fds)]);
+        sendmsg::<()>(socket, &[IoSlice::new(bytes)], &rights[..fds.len().min(1)], MsgFlags::MSG_NOSIGNAL, None).is_ok()
+    }
+
+    /// Asks for an event, without waiting for it.
+    pub fn sync(&mut self) {
+        self.send(&Request { object: DISPLAY, opcode: 0, arguments: vec![Argument::Word(CALLBACK)] });
     }
 
     /// Makes a round trip. Returns false if the compositor has ended the connection.
     pub fn survives(&mut self) -> bool {
-        self.send(&Request { object: DISPLAY, opcode: 0, arguments: vec![Argument::Word(CALLBACK)] });
+        self.sync();
+        self.until_done(CALLBACK)
+    }
+
+    /// Reads until a callback has fired and its id is free. Returns false if the connection ends first.
+    pub fn until_done(&mut self, callback: u32) -> bool {
         while let Some((object, opcode, body)) = self.receive() {
             let word = |at: usize| body.get(at..at + 4).map(|bytes| u32::from_ne_bytes(bytes.try_into().unwrap()));
+            let text =
+                |at: usize| String::from_utf8_lossy(&body[at + 4..at + 3 + word(at).unwrap() as usize]).into_owned();
             match (object, opcode) {
-                (DISPLAY, 0) => return false,
-                (DISPLAY, _) if word(0) == Some(CALLBACK) => return true,
-                (REGISTRY, 0) => {
-                    let name = String::from_utf8_lossy(&body[8..7 + word(4).unwrap() as usize]).into_owned();
-                    self.globals.push((word(0).unwrap(), name, word(body.len() - 4).unwrap()));
+                (DISPLAY, 0) => {
+                    self.error = Some(text(8));
+                    return false;
                 }
+                (DISPLAY, _) if word(0) == Some(callback) => return true,
+                (REGISTRY, 0) => self.globals.push((word(0).unwrap(), text(4), word(body.len() - 4).unwrap())),
                 _ => self.serials.extend(word(0).map(|serial| (object, serial))),
             }
         }

@@ -4,65 +4,23 @@
 //! rest is played again on a new one, so that scripts get past the first protocol error.
 //! `HWCD_SEED` and `HWCD_SCRIPTS` choose another run, or a longer one.
 
-mod interfaces;
-mod wire;
-
 use std::path::Path;
 
 use fastrand::Rng;
 use hwcd_tests::{Buffer, Colour, Hwcd, Machine, repository};
 use wayland_server::backend::protocol::{AllowNull, ArgumentType, Interface};
 
-use self::wire::Argument::{File, SerialOf, Text, Word};
-use self::wire::{Argument, FIRST_FREE_ID, REGISTRY, Request, Wire};
+use crate::raw::Argument::{File, SerialOf, Text, Word};
+use crate::raw::{FIRST_FREE_ID, Request, Script, Wire};
+use crate::setting;
 
 const STEPS: usize = 150;
 const EXTREMES: [i32; 10] = [-1, i32::MAX, i32::MIN, i32::MAX - 8, 1 << 24, -(1 << 24), 65_536, 16_384, 256, -256];
 
-#[derive(Clone, Default)]
-struct Script {
-    requests: Vec<Request>,
-    /// The interface of each id from the first free one on; `None` once it is destroyed.
-    objects: Vec<Option<&'static Interface>>,
-}
-
 impl Script {
-    fn create(&mut self, interface: &'static Interface) -> u32 {
-        self.objects.push(Some(interface));
-        FIRST_FREE_ID + self.objects.len() as u32 - 1
-    }
-
-    fn alive(&self) -> impl Iterator<Item = (u32, &'static Interface)> + Clone {
-        (FIRST_FREE_ID..).zip(&self.objects).filter_map(|(id, interface)| Some((id, (*interface)?)))
-    }
-
-    fn first(&self, name: &str) -> u32 {
-        self.alive().find(|(_, interface)| interface.name == name).unwrap().0
-    }
-
-    /// Adds a request by name, with `words` for all but its new id, which it returns.
-    fn call(&mut self, object: u32, name: &str, words: &[Argument]) -> u32 {
-        let interface = self.objects[(object - FIRST_FREE_ID) as usize].unwrap();
-        let opcode = interface.requests.iter().position(|request| request.name == name).unwrap();
-        let (request, mut words) = (&interface.requests[opcode], words.iter().cloned());
-        let new = request.child_interface.map_or(0, |child| self.create(child));
-        let arguments = request
-            .signature
-            .iter()
-            .map(|kind| if *kind == ArgumentType::NewId { Word(new) } else { words.next().unwrap() });
-        self.requests.push(Request { object, opcode: opcode as u16, arguments: arguments.collect() });
-        new
-    }
-
     /// Binds every global, and shows a window with a subsurface under a pointer whose button is down.
     fn opening(globals: &[(u32, String, u32)]) -> Script {
-        let mut script = Script::default();
-        for (name, interface_name, version) in globals {
-            let interface = interfaces::globals().into_iter().find(|interface| interface.name == interface_name);
-            let id = script.create(interface.unwrap_or_else(|| panic!("add {interface_name} to interfaces.rs")));
-            let arguments = vec![Word(*name), Text(interface_name.clone()), Word(*version), Word(id)];
-            script.requests.push(Request { object: REGISTRY, opcode: 0, arguments });
-        }
+        let mut script = Script::binding(globals);
         let [compositor, shell, seat] = ["wl_compositor", "xdg_wm_base", "wl_seat"].map(|name| script.first(name));
         let pool = script.call(script.first("wl_shm"), "create_pool", &[File(65_536), Word(65_536)]);
         let buffer = script.call(pool, "create_buffer", &[0, 32, 24, 128, 0].map(Word));
@@ -82,6 +40,7 @@ impl Script {
             script.call(script.first("zwlr_virtual_pointer_manager_v1"), "create_virtual_pointer", &[Word(seat)]);
         script.call(mouse, "motion_absolute", &[0, 1, 1, 2, 2].map(Word));
         script.call(mouse, "button", &[0, 0x110, 1].map(Word));
+        script.call(mouse, "frame", &[]);
         script
     }
 
@@ -111,6 +70,7 @@ impl Script {
                     _ if dice < 2 && *nullable == AllowNull::Yes => Word(0),
                     name => Word(self.any(rng, |interface| interface.name == name)?.0),
                 },
+                (ArgumentType::Str(_), 0) => Word(0),
                 (ArgumentType::Str(_) | ArgumentType::Array, _) => {
                     Text(rng.choice(["", "a", "text/plain", "\u{1b}é\n"])?.to_owned())
                 }
@@ -167,8 +127,7 @@ fn run_script(socket: &Path, rng: &mut Rng) -> Result<usize, String> {
 
 #[test]
 fn no_sequence_of_requests_brings_hwcd_down() {
-    let setting = |name, default| std::env::var(name).map_or(default, |value: String| value.parse().unwrap());
-    let (seed, scripts) = (setting("HWCD_SEED", 1u64), setting("HWCD_SCRIPTS", 150));
+    let (seed, scripts) = (setting("HWCD_SEED", 1), setting("HWCD_SCRIPTS", 150));
     let board = repository().join("tests/boards/tiny.toml");
     let hwcd = Hwcd::start(&Machine::host(), &format!("--board {} --renderer software", board.display()));
     let socket = hwcd.machine().run("echo $XDG_RUNTIME_DIR/$WAYLAND_DISPLAY-admin");
