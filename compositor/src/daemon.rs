@@ -15,7 +15,7 @@ use crate::backend::Backend;
 use crate::cli::Hwcd;
 use crate::clients::{self, Clients};
 use crate::control::Control;
-use crate::input::Input;
+use crate::input::{self, Input};
 use crate::output::Outputs;
 use crate::power::Idle;
 use crate::protocols::Protocols;
@@ -121,19 +121,25 @@ pub(crate) fn new_state(
     log: &Logger,
 ) -> Result<State> {
     let Settings { config, backdrop } = settings;
-    let backend = Backend::open(options, event_loop, log)?;
-    let renderer = render::choose(options.renderer, &backend.allocator, log)?;
-    // The app loads while the keymap is compiled.
-    let mut apps = Apps::new(socket, log);
-    apps.start_main(&options.app)?;
     let display: Display<State> = Display::new()?;
     let wayland = display.handle();
-    let mut protocols = Protocols::new(&wayland, &backend, &*renderer)?;
+    let mut protocols = Protocols::new(&wayland);
+    let mut seat = protocols.seats.new_wl_seat(&wayland, "seat0");
+    // The keymap is compiled while the display is opened and the app is started.
+    let (backend, renderer, apps, keyboard) = std::thread::scope(|scope| -> Result<_> {
+        let compiling = scope.spawn(|| input::add_keyboard(&mut seat, &config.input.keyboard));
+        let backend = Backend::open(options, event_loop, log)?;
+        let renderer = render::choose(options.renderer, &backend.allocator, log)?;
+        let mut apps = Apps::new(socket, log);
+        apps.start_main(&options.app)?;
+        Ok((backend, renderer, apps, compiling.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?))
+    })?;
+    protocols.offer_device(&wayland, &backend, &*renderer)?;
     let mut state = State {
         log: log.clone(),
         config_path: options.config.clone(),
         event_loop: event_loop.clone(),
-        input: Input::new(&wayland, &mut protocols.seats, &config.input)?,
+        input: Input::new(seat, keyboard),
         clients: Some(Clients::new(display)),
         shell: Shell::default(),
         outputs: Outputs::new(&wayland, event_loop, log),

@@ -78,6 +78,7 @@ impl State {
         if let Err(cause) = self.backend.display.rescan() {
             warn!(self.log, "{cause}");
         }
+        self.outputs.darken_failed_links(&mut self.backend);
         self.update_outputs();
     }
 
@@ -100,9 +101,8 @@ impl State {
         let now = Instant::now();
         self.search_for_card(now);
         self.mend_outputs(now);
-        // A client that gets no frame callbacks may block, and so cannot answer.
-        let is_paused = !self.backend.is_active() || self.outputs.are_off();
-        if self.apps.tick(now, |session| is_paused || self.shell.ping(session)) {
+        let are_outputs_on = self.backend.is_active() && self.outputs.heads().iter().all(|head| head.powered);
+        if self.apps.tick(now, |session| self.shell.ping(session, are_outputs_on)) {
             self.outputs.mark_dirty();
         }
         if self.idle_deadline().is_some_and(|deadline| deadline <= now) {

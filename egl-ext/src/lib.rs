@@ -13,3 +13,8 @@ pub use allocator::{Allocation, Allocator, Purpose, Request, Source};
 pub use device::Device;
 pub use egl::{Config, Context, Display, Egl, EglError, FlaggedBy, Image, sys};
 pub use timeline::Timeline;
+
+/// Whether a `GL_RENDERER` string is that of a driver which renders on the CPU.
+pub fn is_cpu_renderer(name: &str) -> bool {
+    ["llvmpipe", "softpipe", "swrast", "SWR", "Software"].iter().any(|cpu| name.contains(cpu))
+}

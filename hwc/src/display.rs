@@ -160,6 +160,12 @@ pub trait Display: AsFd {
     /// The protection that the driver reports at this moment; `None` on any doubt.
     fn link_protection(&self, connector: ConnectorId) -> Option<HdcpType>;
 
+    /// Whether the last [`rescan`](Self::rescan) found that only a new mode set can bring the
+    /// picture back, as after failed DisplayPort training.
+    fn link_has_failed(&self, _connector: ConnectorId) -> bool {
+        false
+    }
+
     /// The controls that only a simulation has.
     fn as_virtual(&mut self) -> Option<&mut VirtualBoard> {
         None

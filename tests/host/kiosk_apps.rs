@@ -71,6 +71,26 @@ fn only_the_app_that_stops_answering_pings_is_restarted() {
 }
 
 #[test]
+fn an_app_that_is_blocked_on_a_frame_callback_is_not_taken_for_hung() {
+    // The second app is stopped, and its restart shows that both have been pinged twice.
+    let hwcd = Hwcd::kiosk(&format!(
+        "[[app]]\ncommand = ['weston-simple-egl']\nping-timeout = 2\n{QUARTERS_APP}ping-timeout = 3"
+    ));
+    let before = hwcd.until_status(|status| status.windows.len() == 2).apps;
+    hwcd.ctl("power off");
+    hwcd.machine().run(&format!("kill -STOP {}", before[1].pid.unwrap()));
+    let after = hwcd.until_status(|status| status.apps[1].starts == 2).apps;
+    assert_eq!((after[0].pid, &*after[0].state), (before[0].pid, "running"));
+}
+
+#[test]
+fn an_app_that_a_real_time_signal_kills_is_restarted() {
+    let hwcd = Hwcd::kiosk("[[app]]\ncommand = ['sh', '-c', 'kill -40 $$']");
+    let status = hwcd.until_status(|status| status.apps[0].starts > 1);
+    assert_eq!(status.apps[0].last_end.as_deref(), Some("killed by signal 40"));
+}
+
+#[test]
 fn shutdown_is_bounded_though_the_app_ignores_sigterm() {
     let mut hwcd = Hwcd::kiosk("[[app]]\ncommand = ['sh', '-c', 'trap \"\" TERM; echo $$ >pid; exec sleep 1000']");
     let pid = written_pid(&hwcd);

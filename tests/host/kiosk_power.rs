@@ -13,7 +13,13 @@ fn lit(status: &Status) -> Vec<&str> {
 #[test]
 fn hwcctl_switches_one_output_or_all_and_the_picture_comes_back() {
     let hwcd = Hwcd::kiosk(QUARTERS_APP);
-    for (arguments, expected) in [("off hdmi-a-1", &["DSI-1"][..]), ("off", &[]), ("on", &["DSI-1", "HDMI-A-1"])] {
+    for (arguments, expected) in [
+        ("off hdmi-a-1", &["DSI-1"][..]),
+        ("off", &[]),
+        ("on", &["DSI-1", "HDMI-A-1"]),
+        ("off", &[]),
+        ("on DSI-1", &["DSI-1"]),
+    ] {
         hwcd.ctl(&format!("power {arguments}"));
         assert_eq!(lit(&hwcd.status()), expected, "after power {arguments}");
     }

@@ -72,5 +72,7 @@ fn status_shows_the_eglconfig_behind_the_target() {
 fn probe_needs_no_daemon_and_no_runtime_dir() {
     let json = Machine::host().run("env -u XDG_RUNTIME_DIR hwcctl probe --json");
     let probe: hwcd_tests::status::Probe = serde_json::from_str(&json).unwrap();
-    assert!(probe.devices.iter().all(|device| device.path.starts_with("/dev/dri/")));
+    let nodes = Machine::host().try_run("ls -d /dev/dri/*").stdout;
+    assert_eq!(probe.devices.is_empty(), nodes.is_empty(), "{json}");
+    assert!(probe.devices.iter().all(|device| nodes.lines().any(|node| node == device.path)), "{json}");
 }

@@ -23,6 +23,17 @@ fn every_promised_protocol_is_offered() {
         "wp_viewporter",
         "wp_presentation",
         "wp_single_pixel_buffer_manager_v1",
+        "xdg_wm_dialog_v1",
+        "wp_fractional_scale_manager_v1",
+        "wp_color_representation_manager_v1",
+        "wp_cursor_shape_manager_v1",
+        "zwp_relative_pointer_manager_v1",
+        "zwp_pointer_constraints_v1",
+        "zwp_text_input_manager_v3",
+        "zwp_idle_inhibit_manager_v1",
+        "weston_content_protection",
+        "hwcd_native_buffer_manager_v1",
+        "wl_tbm",
     ] {
         let offered = |event: &Event| matches!(event, Event::Global { interface, .. } if interface == wanted);
         assert!(events.iter().any(offered), "{wanted} is missing");

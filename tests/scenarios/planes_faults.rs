@@ -54,6 +54,10 @@ fn hwcd_recovers_from_each_fault_of_the_driver_and_leaks_nothing() {
     hwcd.log_with("has not reported its last flip");
     recovers(&lab, &hwcd, Colour::WHITE);
 
+    lab.fault("DSI-1/fail_link", 1);
+    hwcd.log_with("the link has failed");
+    recovers(&lab, &hwcd, Colour::WHITE);
+
     hwcd.ctl("power off");
     paint(&mut client, Colour::BLUE);
     lab.fault("allocation_errno", Errno::ENOMEM as i32);

@@ -10,8 +10,8 @@ use wayland_client::protocol::wl_pointer::{self, WlPointer};
 use wayland_client::protocol::wl_seat::{self, Capability, WlSeat};
 use wayland_client::protocol::wl_surface::WlSurface;
 use wayland_client::protocol::wl_touch::{self, WlTouch};
+use wayland_glue::on_event;
 
-use super::on_event;
 use crate::input::{Location, now_millis};
 use crate::state::State;
 
@@ -114,7 +114,7 @@ fn on_touch(state: &mut State, _: &WlTouch, event: wl_touch::Event, _: &()) {
     }
 }
 
-on_event!(WlSeat: (), on_seat);
-on_event!(WlKeyboard: (), on_keyboard);
-on_event!(WlPointer: (), on_pointer);
-on_event!(WlTouch: (), on_touch);
+on_event!(State, WlSeat: (), on_seat);
+on_event!(State, WlKeyboard: (), on_keyboard);
+on_event!(State, WlPointer: (), on_pointer);
+on_event!(State, WlTouch: (), on_touch);

@@ -16,32 +16,12 @@ use wayland_client::protocol::wl_shm::WlShm;
 use wayland_client::protocol::wl_shm_pool::WlShmPool;
 use wayland_client::protocol::wl_surface::WlSurface;
 use wayland_client::{Connection, QueueHandle, delegate_noop};
+use wayland_glue::on_event;
 use wayland_protocols::xdg::shell::client::xdg_wm_base::{self, XdgWmBase};
 
 use self::window::Window;
 use crate::scene::Scene;
 use crate::state::State;
-
-/// Sends the events of one of the desktop's objects to `fn(&mut State, &Proxy, Event, &Data)`.
-macro_rules! on_event {
-    ($interface:ty: $data:ty, $handler:expr) => {
-        impl wayland_client::Dispatch<$interface, $data> for State {
-            fn event(
-                state: &mut State,
-                proxy: &$interface,
-                event: <$interface as wayland_client::Proxy>::Event,
-                data: &$data,
-                _: &wayland_client::Connection,
-                _: &wayland_client::QueueHandle<State>,
-            ) {
-                let handler: fn(&mut State, &$interface, <$interface as wayland_client::Proxy>::Event, &$data) =
-                    $handler;
-                handler(state, proxy, event, data);
-            }
-        }
-    };
-}
-use on_event;
 
 struct Globals {
     queue: QueueHandle<State>,
@@ -99,8 +79,8 @@ impl State {
     }
 }
 
-on_event!(WlRegistry: GlobalListContents, |_, _, _, _| {});
-on_event!(XdgWmBase: (), |_, shell, event, _| {
+on_event!(State, WlRegistry: GlobalListContents, |_, _, _, _| {});
+on_event!(State, XdgWmBase: (), |_, shell, event, _| {
     if let xdg_wm_base::Event::Ping { serial } = event {
         shell.pong(serial);
     }

@@ -11,10 +11,11 @@ use wayland_client::protocol::wl_buffer::WlBuffer;
 use wayland_client::protocol::wl_callback::WlCallback;
 use wayland_client::protocol::wl_shm;
 use wayland_client::protocol::wl_surface::WlSurface;
+use wayland_glue::on_event;
 use wayland_protocols::xdg::shell::client::xdg_surface::{self, XdgSurface};
 use wayland_protocols::xdg::shell::client::xdg_toplevel::{self, XdgToplevel};
 
-use super::{Globals, on_event};
+use super::Globals;
 use crate::output::{Head, View};
 use crate::render::{Capture, Renderer};
 use crate::scene::Scene;
@@ -137,17 +138,17 @@ fn window_of<'a>(state: &'a mut State, output: &str) -> Option<&'a mut Window> {
     state.desktop.as_mut()?.windows.iter_mut().find(|window| window.output == output)
 }
 
-on_event!(WlBuffer: Busy, |_, _, _, busy| busy.store(false, Relaxed));
-on_event!(WlCallback: Busy, |state, _, _, owed| {
+on_event!(State, WlBuffer: Busy, |_, _, _, busy| busy.store(false, Relaxed));
+on_event!(State, WlCallback: Busy, |state, _, _, owed| {
     owed.store(false, Relaxed);
     state.outputs.mark_dirty();
 });
-on_event!(XdgToplevel: String, |state, _, event, output| match (event, window_of(state, output)) {
+on_event!(State, XdgToplevel: String, |state, _, event, output| match (event, window_of(state, output)) {
     (xdg_toplevel::Event::Configure { width, height, .. }, Some(window)) => window.proposed = (Size::new(width, height), false),
     (xdg_toplevel::Event::Close, _) => state.exit = Some(Ok(0)),
     _ => {}
 });
-on_event!(XdgSurface: String, |state, role, event, output| {
+on_event!(State, XdgSurface: String, |state, role, event, output| {
     if let (xdg_surface::Event::Configure { serial }, Some(window)) = (event, window_of(state, output)) {
         role.ack_configure(serial);
         window.proposed.1 = true;

@@ -30,7 +30,7 @@ pub fn check_keyboard(config: &KeyboardConfig) -> Result<()> {
     })
 }
 
-pub(super) fn add_to(seat: &mut Seat<State>, config: &KeyboardConfig) -> Result<KeyboardHandle<State>> {
+pub fn add_keyboard(seat: &mut Seat<State>, config: &KeyboardConfig) -> Result<KeyboardHandle<State>> {
     seat.add_keyboard(xkb_config(config), config.repeat_delay_ms.into(), config.repeat_rate.into())
         .map_err(|_| anyhow!("cannot load the keyboard layout; install xkb-data, and check XKB_DEFAULT_LAYOUT"))
 }

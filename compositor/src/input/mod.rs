@@ -7,18 +7,15 @@ mod pointer;
 mod shapes;
 mod touch;
 
-use anyhow::Result;
 pub use cursor::Cursor;
-use hwcd_config::InputConfig;
-pub use keyboard::check_keyboard;
+pub use keyboard::{add_keyboard, check_keyboard};
 use smithay::backend::input::{Keycode, TouchSlot};
 use smithay::desktop::{PopupGrab, PopupKeyboardGrab, PopupPointerGrab, PopupUngrabStrategy};
+use smithay::input::Seat;
 use smithay::input::keyboard::KeyboardHandle;
 use smithay::input::pointer::{Focus, PointerHandle};
 use smithay::input::touch::TouchHandle;
-use smithay::input::{Seat, SeatState};
 use smithay::reexports::input::Device;
-use smithay::reexports::wayland_server::DisplayHandle;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::{Clock, Logical, Monotonic, Point, SERIAL_COUNTER};
 
@@ -61,10 +58,9 @@ pub fn now_millis() -> u32 {
 
 impl Input {
     /// The seat always has all three capabilities: many apps miss a device that comes late.
-    pub fn new(wayland: &DisplayHandle, seats: &mut SeatState<State>, config: &InputConfig) -> Result<Input> {
-        let mut seat = seats.new_wl_seat(wayland, "seat0");
-        Ok(Input {
-            keyboard: keyboard::add_to(&mut seat, &config.keyboard)?,
+    pub fn new(mut seat: Seat<State>, keyboard: KeyboardHandle<State>) -> Input {
+        Input {
+            keyboard,
             pointer: seat.add_pointer(),
             touch: seat.add_touch(),
             seat,
@@ -75,7 +71,7 @@ impl Input {
             hovered: None,
             swallowed: Vec::new(),
             fingers: Vec::new(),
-        })
+        }
     }
 }
 

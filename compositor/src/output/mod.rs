@@ -185,10 +185,6 @@ impl Outputs {
         self.asleep
     }
 
-    pub fn are_off(&self) -> bool {
-        self.heads.iter().all(|head| !head.powered)
-    }
-
     pub fn set_asleep(&mut self, asleep: bool) {
         self.asleep = asleep;
     }

@@ -67,6 +67,15 @@ impl Outputs {
         }
     }
 
+    pub fn darken_failed_links(&mut self, backend: &mut Backend) {
+        for head in self.heads.iter_mut().filter(|head| head.pipeline.is_some()) {
+            if backend.display.link_has_failed(head.connector.id) {
+                warn!(head.log, "the link has failed; setting the mode again");
+                head.darken(backend);
+            }
+        }
+    }
+
     /// When [`darken_the_stuck`](Self::darken_the_stuck) next has work.
     pub fn mend_deadline(&self) -> Option<Instant> {
         self.heads.iter().filter_map(Head::mend_deadline).min()

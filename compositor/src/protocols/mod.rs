@@ -73,8 +73,8 @@ pub struct Protocols {
 }
 
 impl Protocols {
-    /// Creates the globals.
-    pub fn new(wayland: &DisplayHandle, backend: &Backend, renderer: &dyn Renderer) -> Result<Protocols> {
+    /// Creates the globals that depend on no device.
+    pub fn new(wayland: &DisplayHandle) -> Protocols {
         let compositor = CompositorState::new_v6::<State>(wayland);
         shm::create_global(wayland);
         native::create_global(wayland);
@@ -99,7 +99,7 @@ impl Protocols {
         ViewporterState::new::<State>(wayland);
         XdgDecorationState::new::<State>(wayland);
         XdgDialogState::new::<State>(wayland);
-        let mut protocols = Protocols {
+        Protocols {
             device_globals: Vec::new(),
             compositor,
             xdg_shell: XdgShellState::new_with_capabilities::<State>(wayland, [WmCapabilities::Fullscreen]),
@@ -112,9 +112,7 @@ impl Protocols {
             output_managers: output_management::OutputManagers::default(),
             switches: power::Switches::default(),
             seats: SeatState::new(),
-        };
-        protocols.offer_device(wayland, backend, renderer)?;
-        Ok(protocols)
+        }
     }
 
     /// Creates the globals that describe the display device and the GPU, in place of any before.

@@ -7,6 +7,7 @@ mod focus;
 mod panels;
 mod placement;
 mod popups;
+mod refuge;
 
 use hwc::Rect;
 use hwcd_config::WhenUnprotected;
@@ -22,9 +23,9 @@ use smithay::wayland::shell::xdg::{ShellClient, ToplevelSurface, XdgToplevelSurf
 
 use crate::clients::session_of;
 use crate::control::status::WindowStatus;
-use crate::output::Screen;
+use crate::output::{Feedback, Screen};
 use crate::protocols::{Picture, check_unanswered};
-use crate::scene::Position;
+use crate::scene::{EVERYWHERE, Position, Scene};
 
 struct Window {
     toplevel: ToplevelSurface,
@@ -135,10 +136,17 @@ impl Shell {
     }
 
     /// Pings the clients of a session. Returns false if one has not answered the ping before.
-    pub fn ping(&self, session: Pid) -> bool {
+    pub fn ping(&self, session: Pid, are_outputs_on: bool) -> bool {
+        let visible = if are_outputs_on { self.visible() } else { Vec::new() };
         let mut clients: Vec<ShellClient> = Vec::new();
         for window in self.windows.iter().filter(|window| session_of(window.surface()) == Some(session)) {
             clients.extend(Some(window.toplevel.client()).filter(|client| !clients.contains(client)));
+            // A client may be blocked until its next frame callback, as EGL is in a swap.
+            if visible.iter().all(|other| other.toplevel != window.toplevel) {
+                let mut scene = Scene::default();
+                scene.add_tree(window.surface(), Position::default(), EVERYWHERE);
+                Feedback::collect(&Vec::from_iter(&scene.items), &[]).invite();
+            }
         }
         clients.iter().all(|client| {
             !matches!(client.send_ping(SERIAL_COUNTER.next_serial()), Err(PingError::PingAlreadyPending(_)))

@@ -1,7 +1,6 @@
 //! Which screen a window is on, and where on it.
 
-use hwc::{HdcpType, Rect};
-use hwcd_config::WhenUnprotected;
+use hwc::Rect;
 use smithay::desktop::PopupManager;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::wayland::compositor::with_states;
@@ -10,7 +9,7 @@ use smithay::wayland::shell::xdg::SurfaceCachedState;
 
 use super::{Shell, Window, popups};
 use crate::protocols::Picture;
-use crate::scene::{EVERYWHERE, Item, Position, Scene};
+use crate::scene::{Position, Scene};
 
 /// Dialogs of dialogs are followed this far, since every restack walks each window's chain.
 const MAX_LINEAGE: usize = 8;
@@ -47,7 +46,7 @@ fn corner(area: Rect, window: &Window, geometry: Rect) -> Position {
 }
 
 /// Adds a window that fills `area`. Its popups may go anywhere in `screen`.
-fn add_window(scene: &mut Scene, window: &Window, area: Rect, screen: Rect) {
+pub(super) fn add_window(scene: &mut Scene, window: &Window, area: Rect, screen: Rect) {
     let (root, mut popups) = (window.surface(), PopupManager::popups_for_surface(window.surface()));
     // This is the usual case, and needs no walk of the tree for its bounds.
     if window.place.is_none() && fills(root, area) && popups.next().is_none() {
@@ -59,17 +58,6 @@ fn add_window(scene: &mut Scene, window: &Window, area: Rect, screen: Rect) {
     for (popup, position) in popups::of_window(window.surface(), corner) {
         scene.add_tree(&popup, position, screen);
     }
-}
-
-fn strictest(items: &[Item]) -> Option<HdcpType> {
-    items.iter().map(|item| item.layer.required_protection()).max().flatten()
-}
-
-/// The protection that a window needs to be shown whole.
-fn needs(window: &Window) -> Option<HdcpType> {
-    let mut scene = Scene::default();
-    add_window(&mut scene, window, EVERYWHERE, EVERYWHERE);
-    strictest(&scene.items)
 }
 
 impl Shell {
@@ -88,11 +76,11 @@ impl Shell {
         self.screens.iter().position(|screen| screen.outputs.iter().any(is_it)).unwrap_or(0)
     }
 
-    fn home_of(&self, window: &Window) -> usize {
+    pub(super) fn home_of(&self, window: &Window) -> usize {
         self.screen_with(self.lineage(window).last().and_then(|root| root.pinned.as_deref().or(root.wanted.as_deref())))
     }
 
-    fn internal_screen(&self) -> Option<usize> {
+    pub(super) fn internal_screen(&self) -> Option<usize> {
         self.screens.iter().position(|screen| screen.internal)
     }
 
@@ -147,33 +135,9 @@ impl Shell {
             let first = scene.items.len();
             let screen = self.screen_of(window);
             add_window(scene, window, self.usable[screen], self.screens[screen].area);
-            // Under this policy a window is shown whole or not at all.
-            if self.when_unprotected == WhenUnprotected::MoveToInternal {
-                let needed = strictest(&scene.items[first..]);
-                scene.items[first..].iter_mut().for_each(|item| item.layer.protection = needed);
-            }
+            self.protect_as_one(&mut scene.items[first..]);
         }
         self.add_panels(scene, [Layer::Top, Layer::Overlay]);
-        // A moved window's own screen goes on asking for HDCP, so that the window can return.
-        for window in self.mapped().filter(|window| window.moved) {
-            scene.standing_demands.extend(needs(window).map(|kind| (self.screens[self.home_of(window)].area, kind)));
-        }
-    }
-
-    /// Moves windows that their screen may not show to the panel, and back when it may. The gate
-    /// hides them meanwhile. Returns whether any has moved.
-    pub fn move_unprotected(&mut self, protection_over: impl Fn(Rect) -> Option<HdcpType>) -> bool {
-        let enabled = self.when_unprotected == WhenUnprotected::MoveToInternal && self.internal_screen().is_some();
-        let must_move = |window: &Window| {
-            let home = || &self.screens[self.home_of(window)];
-            enabled && !home().internal && needs(window) > protection_over(home().area)
-        };
-        let flipped: Vec<usize> =
-            (0..self.windows.len()).filter(|&i| must_move(&self.windows[i]) != self.windows[i].moved).collect();
-        flipped.iter().for_each(|&index| self.windows[index].moved ^= true);
-        if !flipped.is_empty() {
-            self.restack();
-        }
-        !flipped.is_empty()
+        self.add_standing_demands(scene);
     }
 }

@@ -310,6 +310,12 @@ impl Display for Kms {
         Ok(self.completed.drain(..).map(Event::Flip).collect())
     }
 
+    fn link_has_failed(&self, connector: ConnectorId) -> bool {
+        let status =
+            |port: &Port| port.properties.value("link-status").zip(port.properties.choice("link-status", "Bad"));
+        self.port(connector).and_then(status).is_some_and(|(value, bad)| value == bad)
+    }
+
     fn link_protection(&self, connector: ConnectorId) -> Option<HdcpType> {
         self.port(connector)?.protection(&self.card)
     }

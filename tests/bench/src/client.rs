@@ -11,7 +11,8 @@ use hwc::buffer::{Buffer, Format};
 use wayland_client::globals::{GlobalList, GlobalListContents, registry_queue_init};
 use wayland_client::protocol::{wl_buffer, wl_callback, wl_compositor, wl_registry, wl_shm, wl_shm_pool};
 use wayland_client::protocol::{wl_subcompositor, wl_subsurface, wl_surface};
-use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_noop};
+use wayland_client::{Connection, EventQueue, Proxy, delegate_noop};
+use wayland_glue::on_event;
 use wayland_protocols::wp::presentation_time::client::{wp_presentation, wp_presentation_feedback};
 use wayland_protocols::wp::viewporter::client::{wp_viewport, wp_viewporter};
 use wayland_protocols::xdg::shell::client::{xdg_surface, xdg_toplevel, xdg_wm_base};
@@ -137,34 +138,16 @@ pub fn flood(mut socket: UnixStream, done: &AtomicBool) -> Result<()> {
     Ok(())
 }
 
-macro_rules! on_event {
-    ($interface:ty, $data:ty, $handler:expr) => {
-        impl Dispatch<$interface, $data> for Events {
-            fn event(
-                events: &mut Events,
-                proxy: &$interface,
-                event: <$interface as Proxy>::Event,
-                _: &$data,
-                _: &Connection,
-                _: &QueueHandle<Events>,
-            ) {
-                let handler: fn(&mut Events, &$interface, <$interface as Proxy>::Event) = $handler;
-                handler(events, proxy, event);
-            }
-        }
-    };
-}
-
-on_event!(wl_registry::WlRegistry, GlobalListContents, |_, _, _| {});
-on_event!(wl_callback::WlCallback, (), |events, _, _| events.frame_done = true);
-on_event!(xdg_wm_base::XdgWmBase, (), |_, shell, event| if let xdg_wm_base::Event::Ping { serial } = event {
+on_event!(Events, wl_registry::WlRegistry: GlobalListContents, |_, _, _, _| {});
+on_event!(Events, wl_callback::WlCallback: (), |events, _, _, _| events.frame_done = true);
+on_event!(Events, xdg_wm_base::XdgWmBase: (), |_, shell, event, _| if let xdg_wm_base::Event::Ping { serial } = event {
     shell.pong(serial);
 });
-on_event!(xdg_surface::XdgSurface, (), |events, role, event| if let xdg_surface::Event::Configure { serial } = event {
+on_event!(Events, xdg_surface::XdgSurface: (), |events, role, event, _| if let xdg_surface::Event::Configure { serial } = event {
     role.ack_configure(serial);
     events.configured = true;
 });
-on_event!(wp_presentation_feedback::WpPresentationFeedback, (), |events, _, event| match event {
+on_event!(Events, wp_presentation_feedback::WpPresentationFeedback: (), |events, _, event, _| match event {
     wp_presentation_feedback::Event::Presented { tv_sec_lo, tv_nsec, .. } =>
         events.presented = Some(Some(Duration::new(tv_sec_lo.into(), tv_nsec))),
     wp_presentation_feedback::Event::Discarded => events.presented = Some(None),

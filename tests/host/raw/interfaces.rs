@@ -1,5 +1,6 @@
 //! The signatures of every global that hwcd offers.
 
+use wayland_glue::bindings;
 use wayland_protocols::{wp, xdg};
 use wayland_protocols_misc as misc;
 use wayland_protocols_wlr as wlr;
@@ -7,20 +8,9 @@ use wayland_server::Resource;
 use wayland_server::backend::protocol::Interface;
 use wayland_server::protocol as core;
 
-#[allow(non_upper_case_globals, unused, clippy::undocumented_unsafe_blocks)]
-mod own {
-    macro_rules! interfaces {
-        ($module:ident, $xml:tt) => {
-            pub mod $module {
-                use wayland_server::{backend as wayland_backend, protocol::__interfaces::*};
-                wayland_scanner::generate_interfaces!($xml);
-            }
-        };
-    }
-    interfaces!(native, "../egl-ext/protocols/hwcd-native-buffer-v1.xml");
-    interfaces!(tbm, "../egl-ext/protocols/wayland-tbm.xml");
-    interfaces!(protection, "../compositor/protocols/weston-content-protection.xml");
-}
+bindings!(server native, "../egl-ext/protocols/hwcd-native-buffer-v1.xml");
+bindings!(server tbm, "../egl-ext/protocols/wayland-tbm.xml");
+bindings!(server protection, "../compositor/protocols/weston-content-protection.xml");
 
 pub fn globals() -> Vec<&'static Interface> {
     vec![
@@ -52,8 +42,8 @@ pub fn globals() -> Vec<&'static Interface> {
         xdg::dialog::v1::server::xdg_wm_dialog_v1::XdgWmDialogV1::interface(),
         xdg::shell::server::xdg_wm_base::XdgWmBase::interface(),
         xdg::xdg_output::zv1::server::zxdg_output_manager_v1::ZxdgOutputManagerV1::interface(),
-        &own::native::HWCD_NATIVE_BUFFER_MANAGER_V1_INTERFACE,
-        &own::protection::WESTON_CONTENT_PROTECTION_INTERFACE,
-        &own::tbm::WL_TBM_INTERFACE,
+        &native::interfaces::HWCD_NATIVE_BUFFER_MANAGER_V1_INTERFACE,
+        &protection::interfaces::WESTON_CONTENT_PROTECTION_INTERFACE,
+        &tbm::interfaces::WL_TBM_INTERFACE,
     ]
 }

@@ -6,6 +6,7 @@
  *   picture       read: what the sink shows, as a binary PPM
  *   wait_vblanks  write N: returns after N more vblanks
  *   refuse_flips  write 0 or 1: whether commits other than mode sets fail
+ *   fail_link     write 1: sets link-status to Bad, as failed DisplayPort training does
  *   connected     write 0 or 1: pulls or plugs the cable (pluggable ports only)
  *   hdcp*         the link of a pluggable port: see hdcp.c
  */
@@ -16,6 +17,7 @@
 
 #include <drm/drm_fourcc.h>
 #include <drm/drm_framebuffer.h>
+#include <drm/drm_probe_helper.h>
 
 #include "lab.h"
 
@@ -116,6 +118,16 @@ static int set_connected(void *data, u64 connected)
 }
 DEFINE_DEBUGFS_ATTRIBUTE(connected_fops, NULL, set_connected, "%llu\n");
 
+static int fail_link(void *data, u64 unused)
+{
+	struct lab_output *output = data;
+
+	drm_connector_set_link_status_property(&output->connector, DRM_MODE_LINK_STATUS_BAD);
+	drm_kms_helper_connector_hotplug_event(&output->connector);
+	return 0;
+}
+DEFINE_DEBUGFS_ATTRIBUTE(fail_link_fops, NULL, fail_link, "%llu\n");
+
 void lab_report_init(struct lab_output *output, struct dentry *root)
 {
 	struct dentry *dir = debugfs_create_dir(output->connector.name, root);
@@ -124,6 +136,7 @@ void lab_report_init(struct lab_output *output, struct dentry *root)
 	debugfs_create_file("picture", 0444, dir, output, &picture_fops);
 	debugfs_create_file_unsafe("wait_vblanks", 0200, dir, output, &wait_vblanks_fops);
 	debugfs_create_bool("refuse_flips", 0200, dir, &output->refuse_flips);
+	debugfs_create_file_unsafe("fail_link", 0200, dir, output, &fail_link_fops);
 	if (output->port->pluggable) {
 		debugfs_create_file_unsafe("connected", 0200, dir, output, &connected_fops);
 		lab_hdcp_report_init(output, dir);

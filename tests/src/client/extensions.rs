@@ -7,7 +7,8 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use wayland_client::globals::GlobalList;
 use wayland_client::protocol::{wl_output::WlOutput, wl_pointer::ButtonState, wl_region::WlRegion};
-use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, delegate_noop};
+use wayland_client::{Dispatch, Proxy, delegate_noop};
+use wayland_glue::on_event;
 use wayland_protocols::wp::cursor_shape::v1::client::{
     wp_cursor_shape_device_v1::{Shape, WpCursorShapeDeviceV1},
     wp_cursor_shape_manager_v1::WpCursorShapeManagerV1,
@@ -179,45 +180,24 @@ impl State {
     }
 }
 
-/// Handles an interface's events with the given arms, and ignores the others.
-macro_rules! on_event {
-    ($interface:ty, $data:ty, |$state:ident, $proxy:pat_param, $value:pat_param| { $($event:pat => $action:expr,)+ }) => {
-        impl Dispatch<$interface, $data> for State {
-            fn event(
-                $state: &mut Self,
-                $proxy: &$interface,
-                event: <$interface as Proxy>::Event,
-                $value: &$data,
-                _: &Connection,
-                _: &QueueHandle<Self>,
-            ) {
-                #[allow(unreachable_patterns)]
-                match event {
-                    $($event => $action,)+
-                    _ => {}
-                }
-            }
-        }
-    };
-}
-
-on_event!(WpFractionalScaleV1, (), |state, _, _| {
-    wp_fractional_scale_v1::Event::PreferredScale { scale } => state.events.push(Event::Scale(f64::from(scale) / 120.0)),
+on_event!(State, WpFractionalScaleV1: (), |state, _, event, _| if let wp_fractional_scale_v1::Event::PreferredScale { scale } = event {
+    state.events.push(Event::Scale(f64::from(scale) / 120.0));
 });
-on_event!(ZwpRelativePointerV1, (), |state, _, _| {
-    zwp_relative_pointer_v1::Event::RelativeMotion { dx, dy, .. } => state.events.push(Event::RelativeMotion(dx, dy)),
+on_event!(State, ZwpRelativePointerV1: (), |state, _, event, _| if let zwp_relative_pointer_v1::Event::RelativeMotion { dx, dy, .. } = event {
+    state.events.push(Event::RelativeMotion(dx, dy));
 });
-on_event!(ZwlrOutputPowerV1, (), |state, _, _| {
-    zwlr_output_power_v1::Event::Mode { mode } => state.events.push(Event::Powered(mode == wayland_client::WEnum::Value(Mode::On))),
+on_event!(State, ZwlrOutputPowerV1: (), |state, _, event, _| if let zwlr_output_power_v1::Event::Mode { mode } = event {
+    state.events.push(Event::Powered(mode == wayland_client::WEnum::Value(Mode::On)));
 });
-on_event!(ZwpTextInputV3, (), |state, input, _| {
+on_event!(State, ZwpTextInputV3: (), |state, input, event, _| match event {
     zwp_text_input_v3::Event::Enter { .. } => {
         input.enable();
         input.commit();
     },
     zwp_text_input_v3::Event::CommitString { text } => state.events.extend(text.map(Event::Text)),
+    _ => {}
 });
-on_event!(ZwpInputMethodV2, String, |state, method, text| {
+on_event!(State, ZwpInputMethodV2: String, |state, method, event, text| match event {
     zwp_input_method_v2::Event::Activate => state.extensions.activated = true,
     zwp_input_method_v2::Event::Done => {
         state.extensions.serial += 1;
@@ -226,6 +206,7 @@ on_event!(ZwpInputMethodV2, String, |state, method, text| {
             method.commit(state.extensions.serial);
         }
     },
+    _ => {}
 });
 
 delegate_noop!(State: WlRegion);

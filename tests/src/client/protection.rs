@@ -12,6 +12,7 @@ use nix::sys::socket::{ControlMessage, ControlMessageOwned, MsgFlags, recvmsg, s
 use wayland_client::globals::GlobalList;
 use wayland_client::protocol::{wl_buffer::WlBuffer, wl_surface::WlSurface};
 use wayland_client::{Connection, Dispatch, QueueHandle, WEnum, delegate_noop};
+use wayland_glue::bindings;
 
 use self::content::weston_content_protection::WestonContentProtection;
 use self::content::weston_protected_surface::{self, Type, WestonProtectedSurface};
@@ -22,26 +23,9 @@ use super::State;
 use super::memory::Pixels;
 use crate::{BufferId, Event, Hdcp, SurfaceId};
 
-macro_rules! bindings {
-    ($module:ident, $xml:tt) => {
-        #[allow(clippy::all, clippy::undocumented_unsafe_blocks, non_upper_case_globals, unused)]
-        mod $module {
-            use wayland_client::{self, protocol::*};
-
-            mod interfaces {
-                use wayland_client::{backend as wayland_backend, protocol::__interfaces::*};
-                wayland_scanner::generate_interfaces!($xml);
-            }
-            use interfaces::*;
-
-            wayland_scanner::generate_client_code!($xml);
-        }
-    };
-}
-
-bindings!(native, "../egl-ext/protocols/hwcd-native-buffer-v1.xml");
-bindings!(tbm, "../egl-ext/protocols/wayland-tbm.xml");
-bindings!(content, "../compositor/protocols/weston-content-protection.xml");
+bindings!(client native, "../egl-ext/protocols/hwcd-native-buffer-v1.xml");
+bindings!(client tbm, "../egl-ext/protocols/wayland-tbm.xml");
+bindings!(client content, "../compositor/protocols/weston-content-protection.xml");
 
 fn handover_socket() -> Result<PathBuf> {
     Ok(PathBuf::from(std::env::var("XDG_RUNTIME_DIR")?).join("handover"))

@@ -38,7 +38,7 @@ impl PlanesLab {
         Port { machine: self.machine(), name: "HDMI-A-1" }
     }
 
-    /// Sets one of the faults in `tests/lab/module/faults.c`.
+    /// Writes to one of the module's files for faults.
     pub fn fault(&self, name: &str, value: i32) {
         self.machine().run(&format!("echo {value} >/sys/kernel/debug/hwcd_lab/{name}"));
     }

@@ -17,7 +17,8 @@ use wayland_client::protocol::wl_registry::WlRegistry;
 use wayland_client::protocol::wl_subcompositor::WlSubcompositor;
 use wayland_client::protocol::wl_subsurface::WlSubsurface;
 use wayland_client::protocol::wl_surface::WlSurface;
-use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle, delegate_noop};
+use wayland_client::{Connection, EventQueue, QueueHandle, delegate_noop};
+use wayland_glue::{bindings, on_event};
 use wayland_protocols::wp::linux_dmabuf::zv1::client::zwp_linux_buffer_params_v1::{self, ZwpLinuxBufferParamsV1};
 use wayland_protocols::wp::linux_dmabuf::zv1::client::zwp_linux_dmabuf_v1::ZwpLinuxDmabufV1;
 use wayland_protocols::xdg::shell::client::xdg_surface::{self, XdgSurface};
@@ -30,25 +31,8 @@ use self::native_buffer::hwcd_allocation_v1::{self, HwcdAllocationV1};
 use self::native_buffer::hwcd_native_buffer_manager_v1::{Flags, HwcdNativeBufferManagerV1};
 use crate::pattern::Canvas;
 
-macro_rules! bindings {
-    ($module:ident, $xml:tt) => {
-        #[allow(clippy::all, clippy::undocumented_unsafe_blocks, non_upper_case_globals, unused)]
-        pub mod $module {
-            use wayland_client::{self, protocol::*};
-
-            mod interfaces {
-                use wayland_client::{backend as wayland_backend, protocol::__interfaces::*};
-                wayland_scanner::generate_interfaces!($xml);
-            }
-            use interfaces::*;
-
-            wayland_scanner::generate_client_code!($xml);
-        }
-    };
-}
-
-bindings!(native_buffer, "../egl-ext/protocols/hwcd-native-buffer-v1.xml");
-bindings!(content_protection, "protocols/weston-content-protection.xml");
+bindings!(client native_buffer, "../egl-ext/protocols/hwcd-native-buffer-v1.xml");
+bindings!(client content_protection, "protocols/weston-content-protection.xml");
 
 const GONE: &str = "the compositor is gone";
 
@@ -164,41 +148,24 @@ impl Client {
     }
 }
 
-macro_rules! on_event {
-    ($interface:ty, $data:ty, |$events:pat_param, $proxy:pat_param, $event:pat_param, $datum:pat_param| $body:expr) => {
-        impl Dispatch<$interface, $data> for Events {
-            fn event(
-                $events: &mut Events,
-                $proxy: &$interface,
-                $event: <$interface as Proxy>::Event,
-                $datum: &$data,
-                _: &Connection,
-                _: &QueueHandle<Events>,
-            ) {
-                $body
-            }
-        }
-    };
-}
-
-on_event!(WlRegistry, GlobalListContents, |_, _, _, _| {});
-on_event!(WlBuffer, Flag, |_, _, _, free| free.store(true, Ordering::Relaxed));
-on_event!(WlCallback, Flag, |_, _, _, done| done.store(true, Ordering::Relaxed));
-on_event!(WlOutput, (), |events, output, event, _| if let wl_output::Event::Name { name } = event {
+on_event!(Events, WlRegistry: GlobalListContents, |_, _, _, _| {});
+on_event!(Events, WlBuffer: Flag, |_, _, _, free| free.store(true, Ordering::Relaxed));
+on_event!(Events, WlCallback: Flag, |_, _, _, done| done.store(true, Ordering::Relaxed));
+on_event!(Events, WlOutput: (), |events, output, event, _| if let wl_output::Event::Name { name } = event {
     events.outputs.push((name, output.clone()));
 });
-on_event!(HwcdAllocationV1, (), |events, _, event, _| match event {
+on_event!(Events, HwcdAllocationV1: (), |events, _, event, _| match event {
     hwcd_allocation_v1::Event::Plane { offset, stride } => events.plane = (offset, stride),
     hwcd_allocation_v1::Event::Done { memory, .. } => events.allocated = Some(Ok(memory)),
     hwcd_allocation_v1::Event::Failed { message, .. } => events.allocated = Some(Err(message)),
 });
-on_event!(XdgWmBase, (), |_, shell, event, _| if let xdg_wm_base::Event::Ping { serial } = event {
+on_event!(Events, XdgWmBase: (), |_, shell, event, _| if let xdg_wm_base::Event::Ping { serial } = event {
     shell.pong(serial);
 });
-on_event!(XdgToplevel, (), |events, _, event, _| if let xdg_toplevel::Event::Configure { width, height, .. } = event {
+on_event!(Events, XdgToplevel: (), |events, _, event, _| if let xdg_toplevel::Event::Configure { width, height, .. } = event {
     events.proposed_size = if width > 0 && height > 0 { Size::new(width, height) } else { Size::new(1280, 720) };
 });
-on_event!(XdgSurface, (), |events, surface, event, _| if let xdg_surface::Event::Configure { serial } = event {
+on_event!(Events, XdgSurface: (), |events, surface, event, _| if let xdg_surface::Event::Configure { serial } = event {
     surface.ack_configure(serial);
     events.new_size = Some(events.proposed_size);
 });

@@ -67,7 +67,7 @@ impl Gles {
     fn new(display: Arc<Display>) -> Result<Gles> {
         let gl = Gl::new(display)?;
         let name = gl.renderer_name();
-        let on_gpu = !["llvmpipe", "softpipe", "SWR", "Software"].iter().any(|cpu| name.contains(cpu));
+        let on_gpu = !egl_ext::is_cpu_renderer(&name);
         Ok(Gles {
             textures: Textures::new(&gl, on_gpu),
             gl,

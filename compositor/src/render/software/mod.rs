@@ -12,6 +12,7 @@ use egl_ext::{Allocator, Purpose};
 use hwc::buffer::{Access, Buffer, Format};
 use hwc::{Composition, LayerId, Rect, Region};
 use pixman::FormatCode;
+use smallvec::SmallVec;
 
 use self::brush::Brush;
 use self::canvas::Canvas;
@@ -23,6 +24,9 @@ use crate::control::status::RendererStatus;
 /// A second thread costs more CPU time in all, so it helps only with frames that would take
 /// about half of a 60 Hz period, and so put their vblank at risk.
 const SLOW_FRAME: Duration = Duration::from_millis(8);
+
+/// A frame with fewer layers than this allocates nothing here.
+const FEW: usize = 32;
 
 #[derive(Default)]
 pub struct Software {
@@ -60,8 +64,8 @@ impl Renderer for Software {
         let layers = || composition.layers().iter().filter(|layer| layer.dst.overlaps(hull));
         layers().for_each(|layer| self.sources.prepare(layer));
         let brushes = layers().filter_map(|layer| Brush::new(layer, &self.sources, shape.format.has_alpha()));
-        let brushes: Vec<Brush<'_>> =
-            [Brush::background(composition.background(), area)].into_iter().chain(brushes).collect();
+        let mut stack: SmallVec<[Brush<'_>; FEW]> = SmallVec::new();
+        stack.extend([Brush::background(composition.background(), area)].into_iter().chain(brushes));
 
         let mut view = plane.memory.view(Access::ReadWrite).context("cannot map the target")?;
         let stride = plane.stride as usize;
@@ -74,7 +78,7 @@ impl Renderer for Software {
         let words: &mut [u32] = bytemuck::cast_slice_mut(bytes);
         let paint = |painter: &mut Painter, words: &mut [u32], top: i32, bottom: i32| {
             let rows = Rect { y: top, height: bottom - top, ..area };
-            painter.paint(&mut Canvas::new(words, rows, stride / 4, conversion), &brushes, damage.rects());
+            painter.paint(&mut Canvas::new(words, rows, stride / 4, conversion), &stack, damage.rects());
         };
 
         let [first, second] = &mut self.painters;

@@ -10,6 +10,7 @@
 
 use hwc::Rect;
 use hwc_pixels::Row;
+use smallvec::SmallVec;
 
 use super::brush::{Brush, Palette, Stroke};
 use super::canvas::Canvas;
@@ -33,7 +34,7 @@ impl Painter {
     pub fn paint(&mut self, canvas: &mut Canvas<'_>, brushes: &[Brush<'_>], damage: &[Rect]) {
         self.cut(damage.iter().filter_map(|rect| rect.intersection(canvas.area)), brushes);
         let Painter { pieces, palettes, scratch, .. } = self;
-        let mut band: Vec<Stroke<'_>> = Vec::with_capacity(FULL_BAND);
+        let mut band: SmallVec<[Stroke<'_>; 2 * FULL_BAND]> = SmallVec::new();
         for (index, &(piece, bottom)) in pieces.iter().enumerate() {
             for (level, brush) in brushes[bottom..].iter().enumerate() {
                 let Some(part) = brush.area.intersection(piece) else { continue };
