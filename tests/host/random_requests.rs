@@ -1,4 +1,4 @@
-//! Random Wayland requests, well formed but senseless. They may end their client, never hwcd.
+//! Random Wayland requests, senseless or mangled. They may end their client, never hwcd.
 //!
 //! A script grows by one request at a time. One that ends the connection is dropped, and the
 //! rest is played again on a new one, so that scripts get past the first protocol error.
@@ -11,7 +11,7 @@ use hwcd_tests::{Buffer, Colour, Hwcd, Machine, repository};
 use wayland_server::backend::protocol::{AllowNull, ArgumentType, Interface};
 
 use crate::raw::Argument::{File, SerialOf, Text, Word};
-use crate::raw::{FIRST_FREE_ID, Request, Script, Wire};
+use crate::raw::{FIRST_FREE_ID, Request, Script, Wire, memory, socket_of};
 use crate::setting;
 
 const STEPS: usize = 150;
@@ -143,4 +143,36 @@ fn no_sequence_of_requests_brings_hwcd_down() {
     let mut app = hwcd.app();
     app.window(Buffer::shm((32, 24), Colour::RED));
     assert_eq!(hwcd.status().windows.len(), 1);
+}
+
+#[test]
+fn no_mangled_message_brings_hwcd_down() {
+    let (mut rng, rounds) = (Rng::with_seed(setting("HWCD_SEED", 1)), setting("HWCD_ROUNDS", 2000) / 4);
+    let hwcd = Hwcd::on_board("tiny", "");
+    let socket = socket_of(&hwcd).with_file_name("hwcd-test-admin");
+    let mut refused = 0;
+    for round in 0..rounds {
+        let mut wire = Wire::connect(&socket).unwrap_or_else(|| panic!("hwcd ended in round {}", round - 1));
+        let mut script = Script::opening(&wire.globals);
+        // Serials are asked for by round trips, which a wrong length could leave unanswered.
+        script.requests.retain(|request| !request.arguments.iter().any(|argument| matches!(argument, SerialOf(_))));
+        let victim = rng.usize(..script.requests.len());
+        for (index, request) in script.requests.iter().enumerate() {
+            let (mut bytes, mut files) = wire.encode(request);
+            let at = rng.usize(..bytes.len());
+            match (index == victim).then(|| rng.u8(..5)) {
+                Some(0) => bytes[at] = rng.u8(..),
+                Some(1) => bytes[at / 4 * 4..][..4].copy_from_slice(&rng.choice(EXTREMES).unwrap().to_ne_bytes()),
+                Some(2) => bytes[at / 4 * 4..][..4].fill(0),
+                Some(3) => bytes.truncate(at + 1),
+                Some(_) => files = vec![memory(0); usize::from(files.is_empty())],
+                None => {}
+            }
+            wire.write(&bytes, &files);
+        }
+        wire.hang_up();
+        refused += u64::from(wire.error.is_some());
+    }
+    assert!((rounds / 4..rounds).contains(&refused), "{refused} of {rounds} were refused");
+    hwcd.app().window(Buffer::shm((32, 24), Colour::RED));
 }

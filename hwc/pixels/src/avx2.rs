@@ -8,6 +8,8 @@ use crate::{Row, Taps, weight_pairs};
 
 pub const NAME: &str = "AVX2";
 const LANES: usize = 8;
+/// Source lines are read in bursts, and the CPU does not read ahead past the end of a page.
+const READ_AHEAD: usize = 1024;
 
 pub fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -92,6 +94,7 @@ pub unsafe fn resample(out: &mut [u32], line: &[u32], taps: &Taps) -> usize {
         taps.first.as_chunks::<LANES>().0.iter().zip(taps.second.as_chunks().0).zip(taps.weights.as_chunks().0);
     for (out, ((first, second), weights)) in out.as_chunks_mut().0.iter_mut().zip(groups) {
         let start = first[0];
+        line.get(start as usize + READ_AHEAD).into_iter().for_each(prefetch);
         let [from, to] = match line.get(start as usize..start as usize + LANES).filter(|_| taps.is_dense) {
             // One load has all the pixels, and a shuffle beats a gather.
             Some(near) => {

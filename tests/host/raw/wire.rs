@@ -128,6 +128,12 @@ impl Wire {
         false
     }
 
+    /// Says no more, and reads until the compositor hangs up.
+    pub fn hang_up(&mut self) {
+        let _ = self.stream.get_ref().shutdown(std::net::Shutdown::Write);
+        self.until_done(0);
+    }
+
     fn receive(&mut self) -> Option<(u32, u16, Vec<u8>)> {
         let mut header = [[0; 4]; 2];
         let read = self.stream.read_exact(header.as_flattened_mut());
