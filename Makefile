@@ -2,6 +2,8 @@ PREFIX ?= /usr/local
 DESTDIR ?=
 # The cargo profile that `build`, `run` and `install` use: release or dev.
 PROFILE ?= release
+# More arguments for building the product, such as --no-default-features.
+CARGO_FLAGS ?=
 
 # Where the units and their companions go, under lib/. systemd looks in /usr/local and /usr only.
 SYSTEMD_PREFIX ?= $(PREFIX)
@@ -14,7 +16,11 @@ share := $(DESTDIR)$(PREFIX)/share
 # Writes the manual pages and completions. A cross-build needs one that runs on this machine.
 HWCCTL ?= $(binaries)/hwcctl
 
-.PHONY: all build run test test-apps lab bench install uninstall
+product := --workspace --exclude hwcd-tests --exclude hwcd-bench --exclude hwcd-wlcs
+# Many tests spend their time waiting for vblanks.
+export RUST_TEST_THREADS ?= $(shell echo $$((2 * $$(nproc))))
+
+.PHONY: all build run test test-apps test-arm64 test-packages lab soak fuzz bench arm64 deb install uninstall
 
 # Lays the C libraries out beside the binaries, where hwcd finds them for its apps.
 all: build
@@ -22,7 +28,7 @@ all: build
 
 build:
 	@.ci/dependencies build
-	cargo build --locked --profile $(PROFILE) --workspace --exclude hwcd-tests --exclude hwcd-bench
+	cargo build --locked --profile $(PROFILE) $(product) $(CARGO_FLAGS)
 
 run: all
 	@if [ -z "$$XDG_RUNTIME_DIR" ]; then \
@@ -55,10 +61,41 @@ lab:
 		{ echo "no scenario matches '$(SCENARIO)'; they are in tests/scenarios" >&2; exit 1; }
 	cargo test --locked --workspace --test lab -- $(SCENARIO)
 
-# Runs the parts named in PARTS (cpu start latency planner liftoff), or all of them.
+# A million frames, 10,000 connects and 1,000 replugs.
+soak:
+	@.ci/dependencies test
+	cargo build --locked --workspace --all-targets
+	HWCD_SOAK_ROUNDS=1000 cargo test --locked --workspace --test host -- --nocapture soak::
+
+# Ten times the random input of `make test`, from a new seed unless HWCD_SEED is set.
+fuzz:
+	@.ci/dependencies test
+	cargo build --locked --workspace --all-targets
+	HWCD_SEED=$(or $(HWCD_SEED),$(shell date +%s)) HWCD_ROUNDS=20000 HWCD_SCRIPTS=1500 \
+		cargo test --locked --workspace --test host -- fuzz:: random_requests::
+
+arm64:
+	@.ci/dependencies arm64
+	.ci/arm64 "$(target)/arm64" build --profile $(PROFILE) $(product) $(CARGO_FLAGS)
+
+test-arm64:
+	@.ci/dependencies arm64
+	.ci/arm64 "$(target)/arm64" test --lib -p hwc -p hwc-buffer -p hwc-pixels -p hwcd-config -p egl-ext
+
+deb:
+	@.ci/dependencies packages
+	rm -rf "$(target)/deb" "$(target)"/hwcd_*.deb
+	$(MAKE) install PREFIX=/usr DESTDIR="$(target)/deb"
+	.ci/deb "$(target)/deb" "$(target)"
+
+# Tries the ways to get hwcd that are named in WAYS (deb cargo readme), or all of them.
+test-packages: deb
+	tests/packages/run.sh "$(target)" $(or $(WAYS),deb cargo readme)
+
+# Runs the parts named in PARTS (cpu start latency flood planner liftoff), or all of them.
 bench:
 	@.ci/dependencies bench
-	cargo build --locked --release --workspace --exclude hwcd-tests
+	cargo build --locked --release -p hwcd -p hwcd-bench
 	tests/bench/run.sh "$(target)" $(PARTS)
 
 # Under sudo it installs what `make` built, since root may have no Rust toolchain.
