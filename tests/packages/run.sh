@@ -49,7 +49,7 @@ try_deb() {
 }
 
 try_cargo() {
-    cargo install --force --locked --git "file://$repository" --root "$work/cargo" --target-dir "$target" hwcd
+    cargo install --force --locked --git "file://$repository" --root "$work/cargo" hwcd
     PATH=$work/cargo/bin:$PATH bash -ec "$demo; hwcd --board rpi4 -- hwcctl status"
 }
 
