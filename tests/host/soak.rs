@@ -11,7 +11,7 @@ use crate::setting;
 
 const FRAMES: usize = 1000;
 const CONNECTS: usize = 10;
-/// Allows for the allocator's slack, and for outputs that are kept for a few seconds once unplugged.
+/// Allows for gaps in the heap.
 const SLACK_KIB: u64 = 128;
 
 /// A client that takes all that an app would, shows a window, and leaves without tidying up.
@@ -81,8 +81,14 @@ fn frames_connects_and_hotplugs_leave_memory_and_descriptors_flat() {
         (heap.parse::<u64>().unwrap(), fs::read_dir(process.join("fd")).unwrap().count(), mappings)
     };
 
-    let warm = (0..10).map(|_| round()).last().unwrap();
-    let last = (0..rounds).map(|_| round()).last().unwrap();
+    // An unplugged output is kept for five seconds, so the heap grows until the first ones go.
+    let warm = (0..(rounds / 10).max(30)).map(|_| round()).last().unwrap();
+    let all: Vec<_> = (0..rounds).map(|_| round()).collect();
+    let last = all[all.len() - 1];
+    println!(
+        "KiB at each tenth: {:?}",
+        Vec::from_iter(all.iter().step_by(all.len().div_ceil(10)).map(|sample| sample.0))
+    );
     let (frames, connects) = (rounds * FRAMES as u64, rounds * CONNECTS as u64);
     println!(
         "{frames} frames, {connects} connects, {rounds} replugs: (KiB, descriptors, mappings) {warm:?} to {last:?}"
