@@ -57,7 +57,7 @@ test-apps:
 lab:
 	@.ci/dependencies test
 	cargo build --locked --workspace --all-targets
-	@cargo test --locked --workspace --test lab -- --list $(SCENARIO) | grep -q ': test$$' || \
+	@cargo test --locked --workspace --test lab -- --list $(SCENARIO) | grep ': test$$' >/dev/null || \
 		{ echo "no scenario matches '$(SCENARIO)'; they are in tests/scenarios" >&2; exit 1; }
 	cargo test --locked --workspace --test lab -- $(SCENARIO)
 
