@@ -207,14 +207,24 @@ impl Apps {
     }
 
     pub fn deadline(&self) -> Option<Instant> {
-        self.jobs.iter().filter_map(Job::deadline).min()
+        self.jobs.iter().filter_map(|job| self.deadline_of(job)).min()
+    }
+
+    /// A job does not start beside a retired one of its program, which may hold its files and ports.
+    fn deadline_of(&self, job: &Job) -> Option<Instant> {
+        let is_in_the_way = |old: &Job| old.role == Role::Retired && old.command[0] == job.command[0];
+        job.deadline().filter(|_| job.pid().is_some() || !self.jobs.iter().any(is_in_the_way))
     }
 
     /// Does what is due. `ping` pings the windows of a session, and returns false if one has
     /// not answered the ping before. Returns whether anything has started or is being stopped.
     pub fn tick(&mut self, now: Instant, mut ping: impl FnMut(Pid) -> bool) -> bool {
         let mut changed = false;
-        for job in self.jobs.iter_mut().filter(|job| job.deadline().is_some_and(|deadline| deadline <= now)) {
+        for index in 0..self.jobs.len() {
+            if self.deadline_of(&self.jobs[index]).is_none_or(|deadline| deadline > now) {
+                continue;
+            }
+            let job = &mut self.jobs[index];
             match job.phase {
                 Phase::Running { pid, since, .. } if ping(pid) => {
                     job.phase = Phase::Running { pid, since, ping_at: now + job.config.ping_timeout.duration() };

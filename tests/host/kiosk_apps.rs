@@ -102,6 +102,15 @@ fn shutdown_is_bounded_though_the_app_ignores_sigterm() {
 }
 
 #[test]
+fn a_changed_app_starts_only_once_the_old_one_has_ended() {
+    let app = |script: &str| format!("[[app]]\ncommand = ['sh', '-c', '{script}']\nrestart = 'never'");
+    let hwcd = Hwcd::kiosk(&app("trap \"\" TERM; echo $$ >pid; exec sleep 1000"));
+    hwcd.reconfigure(&app(&format!("test ! -e /proc/{}", written_pid(&hwcd))));
+    let status = hwcd.until_status(|status| status.apps.len() == 1 && status.apps[0].state == "ended");
+    assert_eq!(status.apps[0].last_end.as_deref(), Some("exit status 0"));
+}
+
+#[test]
 fn apps_that_end_leave_no_zombie_and_no_running_child() {
     let parent = "[[app]]\ncommand = ['sh', '-c', 'sleep 1000 & echo $! >pid']\nrestart = 'never'\n";
     let hwcd = Hwcd::kiosk(&("[[app]]\ncommand = ['true']\nrestart = 'never'\n".repeat(8) + parent));
