@@ -164,9 +164,9 @@ fn content_leaves_a_lost_link_even_if_the_driver_refuses_the_placeholder() {
 fn a_playlist_authenticates_once_and_the_link_drops_only_after_its_last_frame() {
     let lab = PlanesLab::enter();
     let link = HdcpLink::tap(&lab, Hdcp::Type1);
-    link.set_sink(Hdcp::Type1);
     std::fs::write(lab.machine().folder().join("hwcd.toml"), "protection.linger = 600").unwrap();
     let hwcd = Hwcd::start(lab.machine(), "--backend kms --renderer software --config hwcd.toml");
+    link.set_sink(Hdcp::Type1);
     let mut app = hwcd.app();
     let window = app.window(Buffer::shm((640, 400), Colour::BLUE));
     for _ in 0..2 {
@@ -233,10 +233,10 @@ fn a_dma_buf_from_a_process_that_has_gone_is_withheld_as_a_cursor() {
 fn hdcp_test_passes_on_a_real_kernel() {
     let lab = PlanesLab::enter();
     let link = HdcpLink::tap(&lab, Hdcp::Type1);
-    link.set_sink(Hdcp::Type1);
     // The test picture has every colour, so the tap would take it for a leak.
     link.untap();
     let hwcd = lab.hwcd(Renderer::Software);
+    link.set_sink(Hdcp::Type1);
     let table = hwcd.ctl("hdcp-test --timeout 30");
     println!("{table}");
     assert_eq!(link.state().authentications, 4, "one for each type, the mode set and the power cycle:\n{table}");

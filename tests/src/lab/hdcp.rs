@@ -41,6 +41,9 @@ impl LinkState {
 
 impl<'a> HdcpLink<'a> {
     /// Gives the port a driver with HDCP up to `driver`, and a sink with none. Start hwcd afterwards.
+    ///
+    /// An hwcd that an earlier test killed has left its request behind, until the next one starts.
+    /// A sink that gets HDCP before then adds an authentication to the count.
     pub fn tap(lab: &'a PlanesLab, driver: Hdcp) -> Self {
         let link = Self(lab.machine());
         link.write(&[("driver", driver as u32), ("sink", 0), ("delay_ms", DELAY_MS), ("tap", 1)]);
