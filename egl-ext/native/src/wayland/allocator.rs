@@ -11,7 +11,7 @@ use wayland_client::{Connection, Dispatch, QueueHandle, WEnum, delegate_noop};
 
 use super::protocol::hwcd_allocation_v1::{Event, HwcdAllocationV1, Reason, Source};
 use super::protocol::hwcd_native_buffer_manager_v1::{Flags, HwcdNativeBufferManagerV1 as Manager};
-use super::{Link, ignore_registry};
+use super::{GlobalListContents, Link, WlRegistry};
 use crate::Result;
 
 /// The process that last connected, and its session if that compositor allocates. A forked child
@@ -105,5 +105,5 @@ impl Dispatch<HwcdAllocationV1, ()> for Answer {
     }
 }
 
-ignore_registry!(Answer);
+wayland_glue::on_event!(Answer, WlRegistry: GlobalListContents, |_, _, _, _| {});
 delegate_noop!(Answer: Manager);

@@ -24,36 +24,7 @@ pub(crate) use toplevel::{Presentation, Toplevel};
 
 use crate::Result;
 
-mod protocol {
-    use wayland_client::{self, protocol::*};
-
-    pub mod __interfaces {
-        use wayland_client::backend as wayland_backend;
-        use wayland_client::protocol::__interfaces::*;
-        wayland_scanner::generate_interfaces!("../protocols/hwcd-native-buffer-v1.xml");
-    }
-    use __interfaces::*;
-
-    wayland_scanner::generate_client_code!("../protocols/hwcd-native-buffer-v1.xml");
-}
-
-/// Lets `$state` have a registry, whose later changes do not matter to it.
-macro_rules! ignore_registry {
-    ($state:ty) => {
-        impl wayland_client::Dispatch<super::WlRegistry, super::GlobalListContents> for $state {
-            fn event(
-                _: &mut Self,
-                _: &super::WlRegistry,
-                _: wayland_client::protocol::wl_registry::Event,
-                _: &super::GlobalListContents,
-                _: &wayland_client::Connection,
-                _: &wayland_client::QueueHandle<Self>,
-            ) {
-            }
-        }
-    };
-}
-use ignore_registry;
+wayland_glue::bindings!(client protocol, "../protocols/hwcd-native-buffer-v1.xml");
 
 /// A connection and the state that its events change. Once it has broken, every call gives `EPIPE`.
 struct Link<State> {

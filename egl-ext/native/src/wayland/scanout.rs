@@ -13,7 +13,7 @@ use wayland_protocols::wp::linux_dmabuf::zv1::client::{
     zwp_linux_dmabuf_v1::ZwpLinuxDmabufV1,
 };
 
-use super::{Link, ignore_registry};
+use super::{GlobalListContents, Link, WlRegistry};
 use crate::Result;
 
 /// The bytes of a format and a modifier in the feedback's table.
@@ -87,7 +87,7 @@ impl Dispatch<ZwpLinuxDmabufFeedbackV1, ()> for Feedback {
     }
 }
 
-ignore_registry!(Feedback);
+wayland_glue::on_event!(Feedback, WlRegistry: GlobalListContents, |_, _, _, _| {});
 delegate_noop!(Feedback: WlCompositor);
 delegate_noop!(Feedback: ignore WlSurface);
 delegate_noop!(Feedback: ignore ZwpLinuxDmabufV1);

@@ -27,7 +27,7 @@ use wayland_protocols::xdg::shell::client::{
 };
 
 use super::protocol::hwcd_native_buffer_manager_v1::HwcdNativeBufferManagerV1 as Manager;
-use super::{Link, ignore_registry};
+use super::{GlobalListContents, Link, WlRegistry};
 use crate::{NativeBuffer, Result};
 
 /// A hidden window gets no frame callbacks. It then runs at one frame in this time.
@@ -223,7 +223,7 @@ impl Dispatch<WlBuffer, ()> for State {
     }
 }
 
-ignore_registry!(State);
+wayland_glue::on_event!(State, WlRegistry: GlobalListContents, |_, _, _, _| {});
 delegate_noop!(State: WlCompositor);
 delegate_noop!(State: WpViewporter);
 delegate_noop!(State: WpViewport);
