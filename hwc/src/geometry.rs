@@ -10,6 +10,10 @@ impl Size {
     pub const fn new(width: i32, height: i32) -> Size {
         Size { width, height }
     }
+
+    pub fn of(buffer: &hwc_buffer::Buffer) -> Size {
+        Size::new(buffer.shape().width as i32, buffer.shape().height as i32)
+    }
 }
 
 /// A rectangle of whole pixels. Edges saturate, so no numbers make its methods overflow.

@@ -54,8 +54,7 @@ impl Lease {
     }
 
     pub fn size(&self) -> Size {
-        let shape = self.buffer.shape();
-        Size::new(shape.width as i32, shape.height as i32)
+        Size::of(&self.buffer)
     }
 }
 

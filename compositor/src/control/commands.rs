@@ -75,7 +75,7 @@ impl State {
     fn sink_picture(&mut self, output: &str) -> Result<Vec<u8>> {
         let (board, connector) = self.simulated(output)?;
         let picture = board.sink_picture(connector).with_context(|| format!("{output} shows nothing"))?;
-        let size = Size::new(picture.shape().width as i32, picture.shape().height as i32);
+        let size = Size::of(&picture);
         let mut reply = picture_header(size);
         read_rows(&picture, size.into(), |row| reply.extend_from_slice(row))?;
         Ok(reply)

@@ -98,9 +98,8 @@ fn on_frame(
         return Err(Fault::new(Error::AlreadyUsed, "the frame has been copied already"));
     }
     let fits = |buffer: &Arc<Buffer>| {
-        let shape = buffer.shape();
-        let size = hwc::Size::new(shape.width as i32, shape.height as i32);
-        shape.format == Format::XRGB8888 && size == source.part.size() && buffer.read_at_once().is_ok()
+        let size = hwc::Size::of(buffer);
+        buffer.shape().format == Format::XRGB8888 && size == source.part.size() && buffer.read_at_once().is_ok()
     };
     let into = pixels_of(&buffer)
         .filter(fits)

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use egl_ext::{Allocator, Purpose};
 use hwc::buffer::{Access, Buffer, Format};
-use hwc::{Composition, LayerId, Rect, Region};
+use hwc::{Composition, LayerId, Rect, Region, Size};
 use pixman::FormatCode;
 use smallvec::SmallVec;
 
@@ -58,7 +58,7 @@ impl Renderer for Software {
     fn draw(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<()> {
         let (started, in_parallel) = (Instant::now(), self.is_slow(damage.area()));
         let (shape, plane) = (target.shape(), &target.planes()[0]);
-        let area = Rect::new(0, 0, shape.width as i32, shape.height as i32);
+        let area = Rect::from(Size::of(target));
         let Some(hull) = damage.rects().iter().copied().reduce(Rect::hull) else { return Ok(()) };
 
         let layers = || composition.layers().iter().filter(|layer| layer.dst.overlaps(hull));
