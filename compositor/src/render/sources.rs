@@ -65,11 +65,16 @@ pub fn stale_rects(seen: Option<&Seen>, layer: &Layer) -> Vec<Rect> {
 impl Sources {
     /// Brings the conversion of `layer` up to date, if it needs one.
     pub fn prepare(&mut self, layer: &Layer) {
+        if !is_plain(layer) {
+            self.convert(layer);
+        } else if !self.converted.is_empty() {
+            self.converted.remove(&layer.id);
+        }
+    }
+
+    fn convert(&mut self, layer: &Layer) {
         let old = self.converted.remove(&layer.id);
-        let Some(Ok(pixels)) = layer.content.buffer().filter(|_| !is_plain(layer)).map(|buffer| buffer.read_at_once())
-        else {
-            return;
-        };
+        let Some(Ok(pixels)) = layer.content.buffer().map(|buffer| buffer.read_at_once()) else { return };
         let size = layer.content.size();
         let stale = stale_rects(old.as_ref().map(|old| &old.seen), layer);
         let mut argb = old.map(|old| old.argb).unwrap_or_default();

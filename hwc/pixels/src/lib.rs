@@ -4,7 +4,7 @@
 //! as many whole vectors as fit and says how far it got; the scalar form does the rest.
 
 #[cfg(target_arch = "x86_64")]
-#[path = "avx2.rs"]
+#[path = "avx2/mod.rs"]
 mod vector;
 #[cfg(target_arch = "aarch64")]
 #[path = "neon.rs"]
@@ -13,11 +13,13 @@ mod vector;
 #[path = "none.rs"]
 mod vector;
 
+mod block;
 mod scalar;
 mod scanout;
 #[cfg(test)]
 mod tests;
 
+pub use block::{Block, Sheet};
 pub use scanout::{Row, Scanout};
 
 /// The weight at which [`mix`] gives only its second row.
@@ -110,7 +112,7 @@ pub struct Taps {
     /// The length that a source line must have.
     reach: usize,
     is_exact: bool,
-    /// Each eight pixels come from eight that lie side by side, as when a row is stretched.
+    /// Any eight neighbours come from eight that lie side by side, as when a row is stretched.
     is_dense: bool,
 }
 
@@ -128,7 +130,7 @@ impl Taps {
         }
         let is_near =
             |(first, second): (&[u32], &[u32])| first.iter().chain(second).all(|at| at.wrapping_sub(first[0]) < 8);
-        self.is_dense = self.first.chunks(8).zip(self.second.chunks(8)).all(is_near);
+        self.is_dense = self.first.windows(8).zip(self.second.windows(8)).all(is_near);
     }
 
     /// Fills `out` from `line`.

@@ -4,6 +4,7 @@
 
 use std::arch::aarch64::*;
 
+pub use crate::block::by_rows::{stream_block, stretch};
 use crate::{Row, Taps};
 
 pub const NAME: &str = "NEON";

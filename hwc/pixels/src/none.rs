@@ -1,5 +1,6 @@
 //! For CPUs that have no vector kernels here: all is left to the scalar ones.
 
+pub use crate::block::by_rows::{stream_block, stretch};
 use crate::{Row, Taps};
 
 pub const NAME: &str = "scalar";

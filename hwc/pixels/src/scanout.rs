@@ -7,6 +7,13 @@ use crate::{WHOLE, mix, over, vector};
 /// The pixels in a cache line.
 pub const LINE: usize = 16;
 
+/// The part of `row` that fills cache lines.
+#[inline]
+pub fn whole_lines(row: &[u32]) -> Range<usize> {
+    let start = row.as_ptr().align_offset(LINE * 4).min(row.len());
+    start..start + (row.len() - start) / LINE * LINE
+}
+
 /// A row that is yet to be worked out, so that this can be done on the way to where it goes.
 #[derive(Clone, Copy, Debug)]
 pub enum Row<'a> {
@@ -66,7 +73,7 @@ impl<'a> Row<'a> {
 /// An ordinary store first fetches the line that it is about to replace, and pushes another out
 /// of the cache. Where the CPU has stores that do neither, whole lines are written with those.
 #[derive(Debug)]
-pub struct Scanout<'a>(&'a mut [u32]);
+pub struct Scanout<'a>(pub(crate) &'a mut [u32]);
 
 impl<'a> Scanout<'a> {
     pub fn new(pixels: &'a mut [u32]) -> Scanout<'a> {
@@ -77,8 +84,10 @@ impl<'a> Scanout<'a> {
     #[inline]
     pub fn write(&mut self, at: usize, row: Row<'_>) {
         let out = &mut self.0[at..][..row.width()];
-        let start = out.as_ptr().align_offset(LINE * 4).min(out.len());
-        let end = start + (out.len() - start) / LINE * LINE;
+        if out.len() < LINE {
+            return row.write_to(out);
+        }
+        let Range { start, end } = whole_lines(out);
         let lines = row.part(start..end);
         assert!(!matches!(row, Row::Mix { weight, .. } if weight > WHOLE));
         // SAFETY: the CPU has the instructions, these are whole, aligned lines, `part` has cut the

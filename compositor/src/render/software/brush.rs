@@ -1,16 +1,19 @@
 //! A layer as a source of output rows: cropped, turned, scaled and faded.
 
+use std::ops::Range;
+
 use hwc::buffer::Fourcc;
 use hwc::{Affine, Color, Content, Layer, Rect};
-use hwc_pixels::{Adjustment, Row, Taps, WHOLE};
+use hwc_pixels::{Adjustment, Row, Sheet, Taps, WHOLE};
 
+use super::canvas::Canvas;
 use crate::render::sources::{Source, Sources};
 
 /// A row of up to so many pixels ends before the CPU has begun to read ahead by itself.
 const NARROW: usize = 256;
 
 /// How one axis of the output runs through the source.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Axis {
     /// The source coordinate at output coordinate zero, and its change for each pixel.
     origin: f64,
@@ -49,8 +52,8 @@ pub struct Brush<'a> {
 enum Rows<'a> {
     /// One line of the palette.
     Solid,
-    /// From the stroke's corner on, with this stride.
-    Shifted(&'a [u32], usize),
+    /// From the stroke's corner on.
+    Shifted(Sheet<'a>),
     Sampled(&'a [u32], &'a Axis),
 }
 
@@ -69,6 +72,9 @@ type Lines = [(Option<u32>, Vec<u32>); 2];
 #[derive(Default)]
 pub struct Palette {
     taps: Taps,
+    /// The axis and the columns that `taps` were set for.
+    taps_for: Option<(Axis, Range<i32>)>,
+    down: Taps,
     lines: Lines,
     mixed: Vec<u32>,
     adjusted: Vec<u32>,
@@ -115,9 +121,15 @@ impl<'a> Brush<'a> {
                 palette.lines[0].1.resize(part.width as usize, *color);
                 Rows::Solid
             }
-            Paint::Shifted(source, dx, dy) => Rows::Shifted(source.from(part.x + dx, part.y + dy), source.stride),
+            Paint::Shifted(source, dx, dy) => {
+                Rows::Shifted(Sheet { pixels: source.from(part.x + dx, part.y + dy), stride: source.stride })
+            }
             Paint::Sampled(source, along, down) => {
-                palette.taps.set((part.x..part.right()).map(|x| along.tap(x)));
+                let wanted = Some((*along, part.x..part.right()));
+                if palette.taps_for != wanted {
+                    palette.taps.set((part.x..part.right()).map(|x| along.tap(x)));
+                    palette.taps_for = wanted;
+                }
                 for (offset, line) in &mut palette.lines {
                     *offset = None;
                     line.resize(part.width as usize, 0);
@@ -130,6 +142,25 @@ impl<'a> Brush<'a> {
 }
 
 impl Stroke<'_> {
+    /// Its pixels from the corner of `rect` on, if it covers that and they need no work.
+    pub fn sheet(&self, rect: Rect) -> Option<Sheet<'_>> {
+        let (Rows::Shifted(sheet), None, true) = (&self.rows, self.adjustment, self.part.contains(rect)) else {
+            return None;
+        };
+        Some(sheet.skip((rect.x - self.part.x) as usize, (rect.y - self.part.y) as usize))
+    }
+
+    /// Paints `strip`, which is some of its rows, in one go. Returns false if it cannot.
+    pub fn stretch(&self, canvas: &mut Canvas<'_>, palette: &mut Palette, strip: Rect) -> bool {
+        let (Rows::Sampled(pixels, down), None, Some((scanout, block))) =
+            (&self.rows, self.adjustment, canvas.block(strip))
+        else {
+            return false;
+        };
+        palette.down.set((strip.y..strip.bottom()).map(|y| down.tap(y)));
+        scanout.stretch(block, pixels, &palette.taps, &palette.down)
+    }
+
     /// Row `y`, with as much as possible left to do on its way to the target.
     #[inline]
     pub fn row<'p>(&'p self, palette: &'p mut Palette, y: i32) -> Row<'p> {
@@ -141,7 +172,7 @@ impl Stroke<'_> {
 
     #[inline(always)]
     pub fn pixels<'p>(&'p self, palette: &'p mut Palette, y: i32) -> &'p [u32] {
-        let Palette { taps, lines, mixed, adjusted } = palette;
+        let Palette { taps, lines, mixed, adjusted, .. } = palette;
         let row = self.unadjusted(taps, lines, y).pixels(mixed);
         let Some(adjustment) = self.adjustment else { return row };
         adjusted.resize(row.len(), 0);
@@ -153,7 +184,7 @@ impl Stroke<'_> {
     fn unadjusted<'p>(&'p self, taps: &Taps, lines: &'p mut Lines, y: i32) -> Row<'p> {
         match self.rows {
             Rows::Solid => Row::Plain(&lines[0].1),
-            Rows::Shifted(pixels, stride) => {
+            Rows::Shifted(Sheet { pixels, stride }) => {
                 let (rest, width) = (&pixels[(y - self.part.y) as usize * stride..], self.part.width as usize);
                 if width <= NARROW {
                     hwc_pixels::prefetch(rest.get(stride..stride + width).unwrap_or_default());

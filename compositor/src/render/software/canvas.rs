@@ -1,7 +1,7 @@
 //! Rows of a target, in whatever format it has.
 
 use hwc::Rect;
-use hwc_pixels::{Row, Scanout};
+use hwc_pixels::{Block, Row, Scanout};
 use pixman::{FormatCode, Image, Operation};
 
 enum Pixels<'a> {
@@ -26,6 +26,13 @@ impl<'a> Canvas<'a> {
             Some(format) => Pixels::Converted(format, words, Vec::new()),
         };
         Canvas { pixels, area, stride }
+    }
+
+    /// Where `rect` lies, in a target that takes whole blocks.
+    pub fn block(&mut self, rect: Rect) -> Option<(&mut Scanout<'a>, Block)> {
+        let Pixels::Argb(scanout) = &mut self.pixels else { return None };
+        let at = (rect.y - self.area.y) as usize * self.stride + rect.x as usize;
+        Some((scanout, Block { at, stride: self.stride, width: rect.width as usize, height: rect.height as usize }))
     }
 
     #[inline]

@@ -5,8 +5,10 @@
 //! layer is a copy, a row with one layer over it is blended on the way, and only deeper rows go
 //! through a scratch row.
 //!
-//! Pieces that lie side by side form a band, which is painted row by row across all of them.
+//! Pieces that lie side by side form a band, which is painted strip by strip across all of them.
 //! Going down one narrow piece would land on a new page of the target at every row.
+
+use std::ops::Range;
 
 use hwc::Rect;
 use hwc_pixels::Row;
@@ -17,6 +19,10 @@ use super::canvas::Canvas;
 
 /// A band ends once it has this many strokes, since each needs a palette.
 const FULL_BAND: usize = 32;
+/// The rows of a strip. The next strip is fetched meanwhile, and must not push this one out of the cache.
+const STRIP: i32 = 8;
+/// For a stroke that is alone in its band. Stretching starts afresh in each strip.
+const TALL_STRIP: i32 = 12;
 
 /// Keeps its lists and rows from frame to frame.
 #[derive(Default)]
@@ -43,7 +49,10 @@ impl Painter {
             }
             let rows = |rect: &Rect| rect.y..rect.bottom();
             if band.len() >= FULL_BAND || pieces.get(index + 1).is_none_or(|(next, _)| rows(next) != rows(&piece)) {
-                rows(&piece).for_each(|y| paint_row(canvas, &band, palettes, scratch, y));
+                let height = if band.len() == 1 { TALL_STRIP } else { STRIP };
+                for y in rows(&piece).step_by(height as usize) {
+                    paint_strip(canvas, &band, palettes, scratch, y..piece.bottom().min(y + height));
+                }
                 band.clear();
             }
         }
@@ -63,39 +72,71 @@ impl Painter {
     }
 }
 
-fn paint_row(
+fn paint_strip(
     canvas: &mut Canvas<'_>,
     band: &[Stroke<'_>],
     mut palettes: &mut [Palette],
     scratch: &mut Vec<u32>,
-    y: i32,
+    rows: Range<i32>,
 ) {
     for strokes in band.chunk_by(|_, next| !next.is_bottom) {
-        let Some([first, others @ ..]) = palettes.split_off_mut(..strokes.len()) else { return };
-        let x = strokes[0].part.x;
-        let crossed =
-            strokes[1..].iter().zip(others).filter(|(stroke, _)| (stroke.part.y..stroke.part.bottom()).contains(&y));
-        let mut tops = crossed.map(|(stroke, palette)| ((stroke.part.x - x) as usize, stroke.pixels(palette, y)));
-        let Some((start, top)) = tops.next() else {
-            canvas.write(x, y, strokes[0].row(first, y));
-            continue;
+        let Some(palettes) = palettes.split_off_mut(..strokes.len()) else { return };
+        let strip = Rect { y: rows.start, height: rows.end - rows.start, ..strokes[0].part };
+        let mut tops = strokes[1..].iter().filter(|stroke| stroke.part.overlaps(strip));
+        let is_painted = match (tops.next(), tops.next()) {
+            (None, _) if strokes[0].stretch(canvas, &mut palettes[0], strip) => true,
+            (top, None) => paint_block(canvas, &strokes[0], top, strip).is_some(),
+            _ => false,
         };
-        let (under, end) = (strokes[0].pixels(first, y), start + top.len());
-        if let Some(second) = tops.next() {
-            scratch.clear();
-            scratch.extend_from_slice(under);
-            for (start, top) in [(start, top), second].into_iter().chain(tops) {
-                hwc_pixels::over_in_place(&mut scratch[start..][..top.len()], top);
-            }
-            canvas.write(x, y, Row::Plain(scratch));
-            continue;
+        if !is_painted {
+            rows.clone().for_each(|y| paint_row(canvas, strokes, palettes, scratch, y));
         }
-        if start > 0 {
-            canvas.write(x, y, Row::Plain(&under[..start]));
+    }
+}
+
+/// `None` if the strokes take more than copying and blending, or `top` ends within these rows.
+fn paint_block(canvas: &mut Canvas<'_>, under: &Stroke<'_>, top: Option<&Stroke<'_>>, strip: Rect) -> Option<()> {
+    let (sheet, (scanout, block)) = (under.sheet(strip)?, canvas.block(strip)?);
+    let covered = top.map_or(strip, |top| Rect { x: top.part.x, width: top.part.width, ..strip });
+    let top = top.map_or(Some(None), |top| top.sheet(covered).map(Some))?;
+    let (start, end) = ((covered.x - strip.x) as usize, (covered.right() - strip.x) as usize);
+    for (columns, top) in [(0..start, None), (start..end, top), (end..block.width, None)] {
+        if !columns.is_empty() {
+            scanout.write_block(block.columns(columns.clone()), sheet.skip(columns.start, 0), top);
         }
-        canvas.write(x + start as i32, y, Row::Over { under: &under[start..end], top });
-        if end < under.len() {
-            canvas.write(x + end as i32, y, Row::Plain(&under[end..]));
+    }
+    Some(())
+}
+
+/// Kept out of line, so that the code for blocks lies close together.
+#[inline(never)]
+fn paint_row(
+    canvas: &mut Canvas<'_>,
+    strokes: &[Stroke<'_>],
+    palettes: &mut [Palette],
+    scratch: &mut Vec<u32>,
+    y: i32,
+) {
+    let [first, others @ ..] = palettes else { return };
+    let x = strokes[0].part.x;
+    let crossed =
+        strokes[1..].iter().zip(others).filter(|(stroke, _)| (stroke.part.y..stroke.part.bottom()).contains(&y));
+    let mut tops = crossed.map(|(stroke, palette)| ((stroke.part.x - x) as usize, stroke.pixels(palette, y)));
+    let Some((start, top)) = tops.next() else { return canvas.write(x, y, strokes[0].row(first, y)) };
+    let (under, end) = (strokes[0].pixels(first, y), start + top.len());
+    if let Some(second) = tops.next() {
+        scratch.clear();
+        scratch.extend_from_slice(under);
+        for (start, top) in [(start, top), second].into_iter().chain(tops) {
+            hwc_pixels::over_in_place(&mut scratch[start..][..top.len()], top);
         }
+        return canvas.write(x, y, Row::Plain(scratch));
+    }
+    if start > 0 {
+        canvas.write(x, y, Row::Plain(&under[..start]));
+    }
+    canvas.write(x + start as i32, y, Row::Over { under: &under[start..end], top });
+    if end < under.len() {
+        canvas.write(x + end as i32, y, Row::Plain(&under[end..]));
     }
 }

@@ -2,7 +2,11 @@
 //!
 //! The callers in `lib.rs` check the CPU and the lengths.
 
+mod block;
+
 use std::arch::x86_64::*;
+
+pub use block::{stream_block, stretch};
 
 use crate::{Row, Taps, weight_pairs};
 
@@ -48,16 +52,19 @@ fn centred(pixels: __m256i) -> __m256i {
     _mm256_xor_si256(pixels, _mm256_set1_epi8(i8::MIN))
 }
 
-/// Mixes [`centred`] pixels, each by its [`weight_pairs`]. One instruction weighs and adds a pair of bytes.
+/// Mixes [`centred`] pixels. One instruction weighs and adds a pair of bytes.
 #[target_feature(enable = "avx2")]
-fn lerp(from: __m256i, to: __m256i, weights: __m256i) -> __m256i {
-    let weigh = |weights: __m256i, pairs: __m256i| {
+fn weigh(from: __m256i, to: __m256i, [low, high]: [__m256i; 2]) -> __m256i {
+    let half = |weights: __m256i, pairs: __m256i| {
         _mm256_mulhrs_epi16(_mm256_maddubs_epi16(weights, pairs), _mm256_set1_epi16(128))
     };
-    centred(_mm256_packs_epi16(
-        weigh(_mm256_unpacklo_epi32(weights, weights), _mm256_unpacklo_epi8(from, to)),
-        weigh(_mm256_unpackhi_epi32(weights, weights), _mm256_unpackhi_epi8(from, to)),
-    ))
+    _mm256_packs_epi16(half(low, _mm256_unpacklo_epi8(from, to)), half(high, _mm256_unpackhi_epi8(from, to)))
+}
+
+/// Makes plain pixels of [`centred`] ones, each mixed by its [`weight_pairs`].
+#[target_feature(enable = "avx2")]
+fn lerp(from: __m256i, to: __m256i, weights: __m256i) -> __m256i {
+    centred(weigh(from, to, [_mm256_unpacklo_epi32(weights, weights), _mm256_unpackhi_epi32(weights, weights)]))
 }
 
 /// `None` for all of one row or the other, which takes no mixing.

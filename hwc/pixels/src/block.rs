@@ -1,0 +1,80 @@
+//! Several rows at once, for the commonest kinds of row. Their checks are then made only once,
+//! and what is read next can be fetched while the CPU works.
+
+use std::ops::Range;
+
+use crate::{Row, Scanout, Taps, vector};
+
+/// A rectangle of a [`Scanout`].
+#[derive(Clone, Copy, Debug)]
+pub struct Block {
+    /// The number of its first pixel.
+    pub at: usize,
+    pub stride: usize,
+    pub width: usize,
+    pub height: usize,
+}
+
+impl Block {
+    #[inline]
+    pub fn columns(self, columns: Range<usize>) -> Block {
+        Block { at: self.at + columns.start, width: columns.len(), ..self }
+    }
+}
+
+/// An image from some pixel on.
+#[derive(Clone, Copy, Debug)]
+pub struct Sheet<'a> {
+    pub pixels: &'a [u32],
+    pub stride: usize,
+}
+
+impl<'a> Sheet<'a> {
+    /// The same image from a later pixel on.
+    #[inline]
+    pub fn skip(self, x: usize, y: usize) -> Sheet<'a> {
+        Sheet { pixels: &self.pixels[y * self.stride + x..], ..self }
+    }
+
+    #[inline]
+    pub fn row(self, y: usize, columns: Range<usize>) -> &'a [u32] {
+        &self.pixels[y * self.stride..][columns]
+    }
+}
+
+impl Scanout<'_> {
+    /// Fills `block` from `under`, with any `top` blended over it.
+    pub fn write_block(&mut self, block: Block, under: Sheet<'_>, top: Option<Sheet<'_>>) {
+        let streamed = vector::stream_block(self.0, block, under, top);
+        for columns in [0..streamed.start, streamed.end..block.width].into_iter().filter(|rest| !rest.is_empty()) {
+            for y in 0..block.height {
+                let under = under.row(y, columns.clone());
+                let row = top.map_or(Row::Plain(under), |top| Row::Over { under, top: top.row(y, columns.clone()) });
+                self.write(block.at + y * block.stride + columns.start, row);
+            }
+        }
+    }
+
+    /// Fills `block` from `pixels`, filtered by a tap for each column and one for each row. The
+    /// bits are those of [`Taps::resample`] and then [`mix`](crate::mix).
+    ///
+    /// Returns false, and writes nothing, where this would be no quicker than those two.
+    pub fn stretch(&mut self, block: Block, pixels: &[u32], across: &Taps, down: &Taps) -> bool {
+        assert!(across.first.len() == block.width && down.first.len() == block.height);
+        vector::stretch(self.0, block, pixels, across, down)
+    }
+}
+
+/// For CPUs with no kernels for blocks: all is left to those for rows.
+#[cfg(not(target_arch = "x86_64"))]
+pub mod by_rows {
+    use super::{Block, Range, Sheet, Taps};
+
+    pub fn stream_block(_: &mut [u32], _: Block, _: Sheet<'_>, _: Option<Sheet<'_>>) -> Range<usize> {
+        0..0
+    }
+
+    pub fn stretch(_: &mut [u32], _: Block, _: &[u32], _: &Taps, _: &Taps) -> bool {
+        false
+    }
+}
