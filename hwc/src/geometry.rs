@@ -54,14 +54,22 @@ impl Rect {
         if self.is_empty() { 0 } else { self.width as u64 * self.height as u64 }
     }
 
+    #[inline]
     pub fn intersection(self, other: Rect) -> Option<Rect> {
-        let (right, bottom) = (self.right().min(other.right()), self.bottom().min(other.bottom()));
-        let both = Rect::from_edges(self.x.max(other.x), self.y.max(other.y), right, bottom);
-        (!both.is_empty()).then_some(both)
+        self.overlaps(other).then(|| {
+            let (right, bottom) = (self.right().min(other.right()), self.bottom().min(other.bottom()));
+            Rect::from_edges(self.x.max(other.x), self.y.max(other.y), right, bottom)
+        })
     }
 
+    /// A frame asks this of every pair of layers, so it first tries comparisons that need not saturate.
+    #[inline]
     pub fn overlaps(self, other: Rect) -> bool {
-        self.intersection(other).is_some()
+        let reaches = |start: i32, length: i32, edge: i32| i64::from(start) + i64::from(length) > i64::from(edge);
+        reaches(self.y, self.height, other.y)
+            && reaches(other.y, other.height, self.y)
+            && self.x.max(other.x) < self.right().min(other.right())
+            && self.y.max(other.y) < self.bottom().min(other.bottom())
     }
 
     pub fn contains(self, other: Rect) -> bool {
@@ -106,6 +114,11 @@ pub struct RectF {
 /// Floating-point noise is less than this, and no protocol or plane can express so little.
 const NOISE: f64 = 1e-6;
 
+/// `f64::round` is a function call on plain x86-64.
+fn nearest(edge: f64) -> i32 {
+    (edge + 0.5_f64.copysign(edge)) as i32
+}
+
 impl RectF {
     pub const fn new(x: f64, y: f64, width: f64, height: f64) -> RectF {
         RectF { x, y, width, height }
@@ -113,7 +126,7 @@ impl RectF {
 
     /// Each edge goes to the nearest pixel boundary, so rectangles that touch still touch.
     pub fn round(self) -> Rect {
-        let [left, top, right, bottom] = self.edges().map(|edge| edge.round() as i32);
+        let [left, top, right, bottom] = self.edges().map(nearest);
         Rect::from_edges(left, top, right, bottom)
     }
 
@@ -126,7 +139,7 @@ impl RectF {
 
     /// The same rectangle in whole pixels, if it lies on pixel boundaries.
     pub fn exact(self) -> Option<Rect> {
-        self.edges().iter().all(|edge| (edge - edge.round()).abs() < NOISE).then(|| self.round())
+        self.edges().iter().all(|edge| (edge - f64::from(nearest(*edge))).abs() < NOISE).then(|| self.round())
     }
 
     pub fn grown(self, margin: f64) -> RectF {

@@ -30,8 +30,10 @@ pub(super) struct Activity {
 }
 
 impl Activity {
+    /// Close to `exp(-x)`, without a trip to libm's code and tables in every frame.
     fn decay(&self, now: Duration) -> f64 {
-        (-now.saturating_sub(self.observed_at).as_secs_f64() / MEMORY).exp()
+        let x = now.saturating_sub(self.observed_at).as_secs_f64() / MEMORY;
+        (0..6).fold(1.0 / (1.0 + x / 64.0), |root, _| root * root)
     }
 
     pub fn observe(&mut self, layers: &[Layer], now: Duration) {

@@ -126,6 +126,18 @@ impl Planner {
         if let Some(current) = current {
             return Plan::new(layers, current.assignment.clone());
         }
+        Plan::new(layers, self.replan(layers, resources, now, same_layout, &mut test))
+    }
+
+    #[cold]
+    fn replan(
+        &mut self,
+        layers: &[Layer],
+        resources: &Resources<'_>,
+        now: Duration,
+        same_layout: bool,
+        test: &mut impl FnMut(&Plan<'_>) -> Result<(), DisplayError>,
+    ) -> Assignment {
         if !same_layout {
             self.limits.forget_if_old(layers, now);
         }
@@ -136,7 +148,7 @@ impl Planner {
             .take()
             .map(|last| last.assignment)
             .filter(|old| same_layout && old.slots().all(|slot| has(slot.plane)));
-        let assignment = self.settle(layers, resources, &weights, proven, &mut test);
+        let assignment = self.settle(layers, resources, &weights, proven, test);
 
         let could_gain = |(layer, placement): (&Layer, &Placement)| {
             matches!(placement, Placement::Target(_))
@@ -151,7 +163,7 @@ impl Planner {
             assignment: assignment.clone(),
             review_at: could_gain.then(|| now + REVIEW_INTERVAL),
         });
-        Plan::new(layers, assignment)
+        assignment
     }
 
     /// What composing each layer costs. A layer that has a plane counts double, so that two
