@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use egl_ext::{Allocator, Config, FlaggedBy, Purpose, Request, Source};
-use hwc::buffer::{Format, Memory, Modifier};
+use hwc::buffer::{Buffer, Format, Memory, Modifier};
 use hwc::{DisplayError, Frame, Plan, Plane, Role, Size, Swapchain, Target};
 
 use crate::control::status::{EglConfigStatus, TargetStatus};
@@ -21,6 +21,11 @@ pub struct Targets {
     untouched: Option<Arc<Memory>>,
 }
 
+/// The memory of a target that the CPU draws in.
+fn cpu_memory(purpose: Purpose, buffer: &Buffer) -> Option<&Arc<Memory>> {
+    (purpose == Purpose::CpuScanout).then(|| &buffer.planes()[0].memory)
+}
+
 impl Targets {
     pub fn new(size: Size, primary: &Plane, allocator: &Allocator, renderer: &dyn Renderer) -> Result<Targets> {
         let request = |choice: &TargetFormat| Request {
@@ -35,7 +40,7 @@ impl Targets {
         let upper = renderer.target_format(allocator, &|format| format == Format::ARGB8888);
         let first = allocator.allocate(request(&base)).context("cannot allocate its framebuffer target")?;
         Ok(Targets {
-            untouched: (base.purpose == Purpose::CpuScanout).then(|| first.buffer.planes()[0].memory.clone()),
+            untouched: cpu_memory(base.purpose, &first.buffer).cloned(),
             allocator: allocator.clone(),
             base: (request(&base), Swapchain::new(first.buffer)),
             upper: upper.map(|upper| (request(&upper), None)),
@@ -71,12 +76,16 @@ impl Targets {
 
     /// Brings the plan's targets up to date. Returns its frame, and the number of pixels drawn.
     pub fn compose(&mut self, plan: &Plan<'_>, renderer: &mut dyn Renderer) -> Result<(Frame, u64)> {
+        self.warm_up();
         let mut drawn: u64 = 0;
         let mut compose = |role: Role, chain: Option<(Request, &mut Swapchain)>| -> Result<Option<Target>> {
             let Some(composition) = plan.composition(role) else { return Ok(None) };
             let (request, swapchain) = chain.context("the plan was not tested")?;
-            let allocate =
-                || Ok(self.allocator.allocate(request).context("cannot allocate a framebuffer target")?.buffer);
+            let allocate = || {
+                let buffer = self.allocator.allocate(request).context("cannot allocate a framebuffer target")?.buffer;
+                cpu_memory(request.purpose, &buffer).inspect(|memory| memory.populate());
+                Ok(buffer)
+            };
             let target = swapchain.compose(&composition, allocate, |buffer, damage| {
                 drawn += damage.area();
                 renderer.draw(&composition, buffer, damage)

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use drm::control::Device as _;
 use gbm::BufferObjectFlags;
-use hwc_buffer::{Access, Buffer, Memory, Modifier, Origin, Plane, Shape};
+use hwc_buffer::{Access, Buffer, HUGE_PAGE, Memory, Modifier, Origin, Plane, Shape};
 use nix::fcntl::OFlag;
 
 use super::{Purpose, Request, Source};
@@ -52,6 +52,9 @@ pub(super) fn allocate(source: Source, device: Option<&Device>, request: Request
         Source::DmaHeap => (adopt(from_heap(len)?, request)?, stride),
         Source::Udmabuf => (adopt(udmabuf(len)?, request)?, stride),
         Source::Memfd if request.is_protected() => (Memory::sealed_protected(len as usize)?, stride),
+        Source::Memfd if request.purpose == Purpose::CpuScanout && len as usize > HUGE_PAGE => {
+            (Memory::sealed("hwcd-buffer", (len as usize).next_multiple_of(HUGE_PAGE))?, stride)
+        }
         Source::Memfd => (Memory::sealed("hwcd-buffer", len as usize)?, stride),
     };
     Buffer::packed(request.linear_shape(), Arc::new(memory), 0, stride, Origin::Foreign).map_err(io::Error::other)

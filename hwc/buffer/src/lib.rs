@@ -15,4 +15,4 @@ pub use buffer::{Buffer, BufferError, BufferId, MAX_SIDE, Origin, Plane, Shape};
 pub use decode::{ColorEncoding, ColorRange, Pixels, YuvColor};
 pub use drm_fourcc::{DrmFourcc as Fourcc, DrmModifier as Modifier};
 pub use format::{Format, PlaneLayout, fourcc_name, parse_fourcc};
-pub use memory::{Access, Memory, MemoryId, View};
+pub use memory::{Access, HUGE_PAGE, Memory, MemoryId, View};

@@ -10,9 +10,10 @@ use std::sync::{Arc, OnceLock};
 
 use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, SealFlag, fcntl};
+use nix::libc::{MADV_POPULATE_WRITE, c_int, madvise};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::memfd::{MFdFlags, memfd_create};
-use nix::sys::mman::{MapFlags, ProtFlags, mmap, munmap};
+use nix::sys::mman::{MapFlags, ProtFlags, mmap, mmap_anonymous, munmap};
 use nix::sys::statfs::fstatfs;
 
 use crate::mark;
@@ -20,6 +21,9 @@ use crate::sigbus::Guard;
 
 const DMA_BUF_MAGIC: u32 = 0x444d_4142;
 const DMA_BUF_SYNC_END: u64 = 4;
+const MADV_COLLAPSE: c_int = 25;
+/// With pages of 4 KiB.
+pub const HUGE_PAGE: usize = 2 << 20;
 
 nix::ioctl_write_ptr!(dma_buf_sync, b'b', 0, u64);
 
@@ -149,12 +153,20 @@ impl Memory {
         self.start(Access::Read).map(drop)
     }
 
-    /// Has every page made ready for writing, which is quicker than a fault for each. Only a hint.
+    /// Has every page made ready for writing, which is quicker than a fault for each. Plain memory
+    /// gets huge pages if there are any, and a frame then misses the TLB less. Only a hint.
     pub fn populate(&self) {
-        if let Ok(start) = self.start(Access::ReadWrite) {
-            // SAFETY: the range is a mapping of ours, and the advice changes no byte of it.
-            unsafe { nix::libc::madvise(start.as_ptr().cast(), self.len, nix::libc::MADV_POPULATE_WRITE) };
+        let Ok(start) = self.start(Access::ReadWrite) else { return };
+        // SAFETY: each range lies in a mapping of ours, and the advice changes no byte of it.
+        let advise = |offset: usize, len: usize, advice: c_int| unsafe {
+            madvise(start.add(offset).as_ptr().cast(), len, advice)
+        };
+        if !self.is_dma_buf && self.len >= HUGE_PAGE {
+            // The kernel collapses no range that is wholly empty.
+            (0..self.len).step_by(HUGE_PAGE).for_each(|offset| _ = advise(offset, 1, MADV_POPULATE_WRITE));
+            advise(0, self.len, MADV_COLLAPSE);
         }
+        advise(0, self.len, MADV_POPULATE_WRITE);
     }
 
     fn start(&self, access: Access) -> io::Result<NonNull<u8>> {
@@ -212,6 +224,18 @@ unsafe impl Send for Mapping {}
 // SAFETY: `Mapping` itself never touches the bytes.
 unsafe impl Sync for Mapping {}
 
+/// An address at which `len` bytes were free just now, and where huge pages would fit.
+fn aligned_gap(len: NonZeroUsize) -> Option<NonZeroUsize> {
+    let room = len.checked_add(HUGE_PAGE)?;
+    // SAFETY: the kernel chooses the address, and nothing else knows of the mapping.
+    let gap = unsafe {
+        let gap = mmap_anonymous(None, room, ProtFlags::PROT_NONE, MapFlags::MAP_PRIVATE).ok()?;
+        munmap(gap, room.get()).ok()?;
+        gap
+    };
+    NonZeroUsize::new(gap.addr().get().next_multiple_of(HUGE_PAGE))
+}
+
 impl Mapping {
     fn new(memory: &Memory, access: Access) -> io::Result<Mapping> {
         let len = NonZeroUsize::new(memory.len).ok_or(Errno::EINVAL)?;
@@ -219,8 +243,9 @@ impl Mapping {
             Access::Read => ProtFlags::PROT_READ,
             Access::ReadWrite => ProtFlags::PROT_READ | ProtFlags::PROT_WRITE,
         };
-        // SAFETY: the kernel chooses the address, so no existing mapping is replaced.
-        let start = unsafe { mmap(None, len, protection, MapFlags::MAP_SHARED, memory, 0) }?;
+        let hint = (access == Access::ReadWrite && memory.len.is_multiple_of(HUGE_PAGE)).then(|| aligned_gap(len));
+        // SAFETY: the address is at most a hint, so no existing mapping is replaced.
+        let start = unsafe { mmap(hint.flatten(), len, protection, MapFlags::MAP_SHARED, memory, 0) }?;
         let mut mapping = Mapping { start: start.cast(), len: memory.len, guard: None };
         if !memory.cannot_shrink() {
             mapping.guard = Some(Guard::new(start.as_ptr() as usize, memory.len)?);
