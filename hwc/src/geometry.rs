@@ -273,6 +273,17 @@ mod tests {
     }
 
     #[test]
+    fn rectangles_overlap_if_they_share_a_pixel() {
+        let spans = || (-2..3).flat_map(|start| (-1..3).map(move |length| (start, length)));
+        let rects = || spans().flat_map(|(x, width)| spans().map(move |(y, height)| Rect::new(x, y, width, height)));
+        for (a, b) in rects().flat_map(|a| rects().map(move |b| (a, b))) {
+            let in_rows = (a.y..a.y + a.height).any(|y| (b.y..b.y + b.height).contains(&y));
+            let in_columns = (a.x..a.x + a.width).any(|x| (b.x..b.x + b.width).contains(&x));
+            assert_eq!(a.overlaps(b), in_rows && in_columns, "{a:?} {b:?}");
+        }
+    }
+
+    #[test]
     fn extreme_rectangles_do_not_overflow() {
         let huge = Rect::new(i32::MIN, i32::MAX, i32::MAX, i32::MAX);
         assert_eq!(huge.intersection(Rect::new(0, 0, 10, 10)), None);

@@ -7,6 +7,7 @@
 mod buffer;
 mod decode;
 mod format;
+mod mapping;
 mod mark;
 mod memory;
 mod sigbus;
@@ -15,4 +16,5 @@ pub use buffer::{Buffer, BufferError, BufferId, MAX_SIDE, Origin, Plane, Shape};
 pub use decode::{ColorEncoding, ColorRange, Pixels, YuvColor};
 pub use drm_fourcc::{DrmFourcc as Fourcc, DrmModifier as Modifier};
 pub use format::{Format, PlaneLayout, fourcc_name, parse_fourcc};
-pub use memory::{Access, HUGE_PAGE, Memory, MemoryId, View};
+pub use mapping::HUGE_PAGE;
+pub use memory::{Access, Memory, MemoryId, View};

@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
-use std::num::NonZeroUsize;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::fs::MetadataExt;
 use std::ptr::NonNull;
@@ -10,20 +9,16 @@ use std::sync::{Arc, OnceLock};
 
 use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, SealFlag, fcntl};
-use nix::libc::{MADV_POPULATE_WRITE, c_int, madvise};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::memfd::{MFdFlags, memfd_create};
-use nix::sys::mman::{MapFlags, ProtFlags, mmap, mmap_anonymous, munmap};
 use nix::sys::statfs::fstatfs;
 
+use crate::mapping::{HUGE_PAGE, Mapping};
 use crate::mark;
 use crate::sigbus::Guard;
 
 const DMA_BUF_MAGIC: u32 = 0x444d_4142;
 const DMA_BUF_SYNC_END: u64 = 4;
-const MADV_COLLAPSE: c_int = 25;
-/// With pages of 4 KiB.
-pub const HUGE_PAGE: usize = 2 << 20;
 
 nix::ioctl_write_ptr!(dma_buf_sync, b'b', 0, u64);
 
@@ -150,40 +145,34 @@ impl Memory {
 
     /// Maps it for reading, if it is not yet, without waiting for any device.
     pub fn map(&self) -> io::Result<()> {
-        self.start(Access::Read).map(drop)
+        self.mapping(Access::Read).map(drop)
     }
 
     /// Has every page made ready for writing, which is quicker than a fault for each. Plain memory
-    /// gets huge pages if there are any, and a frame then misses the TLB less. Only a hint.
+    /// whose size is a multiple of [`HUGE_PAGE`] gets huge pages if there are any. Only a hint.
     pub fn populate(&self) {
-        let Ok(start) = self.start(Access::ReadWrite) else { return };
-        // SAFETY: each range lies in a mapping of ours, and the advice changes no byte of it.
-        let advise = |offset: usize, len: usize, advice: c_int| unsafe {
-            madvise(start.add(offset).as_ptr().cast(), len, advice)
-        };
-        if !self.is_dma_buf && self.len >= HUGE_PAGE {
-            // The kernel collapses no range that is wholly empty.
-            (0..self.len).step_by(HUGE_PAGE).for_each(|offset| _ = advise(offset, 1, MADV_POPULATE_WRITE));
-            advise(0, self.len, MADV_COLLAPSE);
+        let Ok(mapping) = self.mapping(Access::ReadWrite) else { return };
+        if !self.is_dma_buf && self.len.is_multiple_of(HUGE_PAGE) {
+            mapping.collapse();
         }
-        advise(0, self.len, MADV_POPULATE_WRITE);
+        mapping.populate();
     }
 
-    fn start(&self, access: Access) -> io::Result<NonNull<u8>> {
+    fn mapping(&self, access: Access) -> io::Result<&Mapping> {
         let slot = match access {
             Access::Read if self.writable.get().is_none() => &self.readable,
             _ => &self.writable,
         };
         if let Some(mapping) = slot.get() {
-            return Ok(mapping.start);
+            return Ok(mapping);
         }
         let mapping = Mapping::new(self, access)?;
-        Ok(slot.get_or_init(|| mapping).start)
+        Ok(slot.get_or_init(|| mapping))
     }
 
     /// Begins CPU access, which lasts until the view is dropped. It waits for devices to finish.
     pub fn view(self: &Arc<Self>, access: Access) -> io::Result<View> {
-        let start = self.start(access)?;
+        let start = self.mapping(access)?.start;
         self.sync(access as u64);
         Ok(View { memory: self.clone(), start, access, is_synced: true })
     }
@@ -193,7 +182,7 @@ impl Memory {
     pub fn view_at_once(self: &Arc<Self>, access: Access) -> io::Result<View> {
         let idle = if access == Access::Read { PollFlags::POLLIN } else { PollFlags::POLLOUT };
         if self.is_dma_buf && poll(&mut [PollFd::new(self.as_fd(), idle)], PollTimeout::ZERO) == Ok(0) {
-            return Ok(View { memory: self.clone(), start: self.start(access)?, access, is_synced: false });
+            return Ok(View { memory: self.clone(), start: self.mapping(access)?.start, access, is_synced: false });
         }
         self.view(access)
     }
@@ -209,56 +198,6 @@ impl Memory {
 impl AsFd for Memory {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.file.as_fd()
-    }
-}
-
-#[derive(Debug)]
-struct Mapping {
-    start: NonNull<u8>,
-    len: usize,
-    guard: Option<Guard>,
-}
-
-// SAFETY: a shared mapping belongs to no thread.
-unsafe impl Send for Mapping {}
-// SAFETY: `Mapping` itself never touches the bytes.
-unsafe impl Sync for Mapping {}
-
-/// An address at which `len` bytes were free just now, and where huge pages would fit.
-fn aligned_gap(len: NonZeroUsize) -> Option<NonZeroUsize> {
-    let room = len.checked_add(HUGE_PAGE)?;
-    // SAFETY: the kernel chooses the address, and nothing else knows of the mapping.
-    let gap = unsafe {
-        let gap = mmap_anonymous(None, room, ProtFlags::PROT_NONE, MapFlags::MAP_PRIVATE).ok()?;
-        munmap(gap, room.get()).ok()?;
-        gap
-    };
-    NonZeroUsize::new(gap.addr().get().next_multiple_of(HUGE_PAGE))
-}
-
-impl Mapping {
-    fn new(memory: &Memory, access: Access) -> io::Result<Mapping> {
-        let len = NonZeroUsize::new(memory.len).ok_or(Errno::EINVAL)?;
-        let protection = match access {
-            Access::Read => ProtFlags::PROT_READ,
-            Access::ReadWrite => ProtFlags::PROT_READ | ProtFlags::PROT_WRITE,
-        };
-        let hint = (access == Access::ReadWrite && memory.len.is_multiple_of(HUGE_PAGE)).then(|| aligned_gap(len));
-        // SAFETY: the address is at most a hint, so no existing mapping is replaced.
-        let start = unsafe { mmap(hint.flatten(), len, protection, MapFlags::MAP_SHARED, memory, 0) }?;
-        let mut mapping = Mapping { start: start.cast(), len: memory.len, guard: None };
-        if !memory.cannot_shrink() {
-            mapping.guard = Some(Guard::new(start.as_ptr() as usize, memory.len)?);
-        }
-        Ok(mapping)
-    }
-}
-
-impl Drop for Mapping {
-    fn drop(&mut self) {
-        self.guard = None;
-        // SAFETY: each `View` keeps its `Memory` alive, so none points here any more.
-        let _ = unsafe { munmap(self.start.cast(), self.len) };
     }
 }
 
@@ -329,6 +268,15 @@ mod tests {
         assert!(Memory::new(reopened.into()).unwrap().is_protected());
         assert!(Memory::with_len(passed_on, 16).unwrap().is_protected());
         assert!(!Memory::sealed("test", 4096).unwrap().is_protected());
+    }
+
+    #[test]
+    fn populating_keeps_the_bytes_of_memory_that_is_mapped_for_huge_pages() {
+        let memory = Arc::new(Memory::sealed("test", 2 * HUGE_PAGE).unwrap());
+        let mut view = memory.view(Access::ReadWrite).unwrap();
+        view.bytes_mut()[HUGE_PAGE + 5000] = 7;
+        memory.populate();
+        assert_eq!(view.bytes().iter().position(|byte| *byte != 0), Some(HUGE_PAGE + 5000));
     }
 
     #[test]
