@@ -15,7 +15,7 @@ use crate::backend::Backend;
 use crate::cli::Hwcd;
 use crate::clients::{self, Clients};
 use crate::control::Control;
-use crate::input::{self, Input};
+use crate::input::Input;
 use crate::output::Outputs;
 use crate::power::Idle;
 use crate::protocols::Protocols;
@@ -56,6 +56,8 @@ pub fn run(options: &Hwcd, log: &Logger) -> Result<u8> {
     info!(log, "ready"; "socket" => sockets.name());
 
     let served = event_loop.run_until(&mut state, None, |state| state.exit.is_some());
+    // A keymap that does not compile is an error even if the app has ended first.
+    state.keyboard();
     let outcome = served.and_then(|()| state.exit.take().unwrap_or(Ok(0)));
     systemd::notify_stopping();
     // Apps are served while they close. One that even SIGKILL does not end is left behind.
@@ -124,22 +126,17 @@ pub(crate) fn new_state(
     let display: Display<State> = Display::new()?;
     let wayland = display.handle();
     let mut protocols = Protocols::new(&wayland);
-    let mut seat = protocols.seats.new_wl_seat(&wayland, "seat0");
-    // The keymap is compiled while the display is opened and the app is started.
-    let (backend, renderer, apps, keyboard) = std::thread::scope(|scope| -> Result<_> {
-        let compiling = scope.spawn(|| input::add_keyboard(&mut seat, &config.input.keyboard));
-        let backend = Backend::open(options, event_loop, log)?;
-        let renderer = render::choose(options.renderer, &backend.allocator, log)?;
-        let mut apps = Apps::new(socket, log);
-        apps.start_main(&options.app)?;
-        Ok((backend, renderer, apps, compiling.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?))
-    })?;
+    let input = Input::new(protocols.seats.new_wl_seat(&wayland, "seat0"), config.input.keyboard.clone(), event_loop)?;
+    let backend = Backend::open(options, event_loop, log)?;
+    let renderer = render::choose(options.renderer, &backend.allocator, log)?;
+    let mut apps = Apps::new(socket, log);
+    apps.start_main(&options.app)?;
     protocols.offer_device(&wayland, &backend, &*renderer)?;
     let mut state = State {
         log: log.clone(),
         config_path: options.config.clone(),
         event_loop: event_loop.clone(),
-        input: Input::new(seat, keyboard),
+        input,
         clients: Some(Clients::new(display)),
         shell: Shell::default(),
         outputs: Outputs::new(&wayland, event_loop, log),

@@ -156,6 +156,7 @@ impl State {
     }
 
     /// Starts a new renderer under the running apps. The outputs must be dark.
+    #[cold]
     pub fn restart_renderer(&mut self) -> Result<()> {
         // A thread has one GL context, so the old renderer must go before the new one comes.
         self.renderer = Box::new(Software::default());

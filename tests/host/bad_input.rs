@@ -23,6 +23,19 @@ fn a_missing_runtime_dir_is_explained() {
 }
 
 #[test]
+fn a_keymap_that_does_not_compile_ends_hwcd_with_or_without_an_app() {
+    for app in ["", "-- true"] {
+        let finished = Machine::host().try_run(&format!("XKB_DEFAULT_LAYOUT=nowhere hwcd --backend virtual {app}"));
+        // libxkbcommon has its own say first.
+        let last = finished.stderr.lines().last().unwrap();
+        assert!(
+            finished.status == 1 && last.starts_with("hwcd: ") && last.contains("XKB_DEFAULT_LAYOUT"),
+            "{finished:#?}"
+        );
+    }
+}
+
+#[test]
 fn a_missing_app_is_named_with_status_127() {
     let finished = Machine::host().try_run("hwcd --backend virtual -- no-such-app");
     finished.assert_refused(&["no-such-app", "PATH"]);

@@ -76,3 +76,10 @@ fn probe_needs_no_daemon_and_no_runtime_dir() {
     assert_eq!(probe.devices.is_empty(), nodes.is_empty(), "{json}");
     assert!(probe.devices.iter().all(|device| nodes.lines().any(|node| node == device.path)), "{json}");
 }
+
+#[test]
+fn the_first_client_is_told_of_a_keyboard_at_once() {
+    let globals = Machine::host().run("WAYLAND_DEBUG=client hwcd --backend virtual -- wayland-info 2>&1");
+    let told = globals.lines().find(|line| line.contains(".capabilities(")).unwrap();
+    assert!(told.ends_with(".capabilities(7)"), "{told}");
+}

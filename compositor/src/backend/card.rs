@@ -162,6 +162,7 @@ impl State {
     }
 
     /// Swaps the display under the running apps.
+    #[cold]
     fn move_to(&mut self, hardware: Hardware) -> Result<()> {
         self.backend.display.suspend();
         self.outputs.suspend();

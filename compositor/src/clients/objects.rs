@@ -38,6 +38,7 @@ impl Objects {
     }
 
     /// Takes a census, and returns the object numbered `wanted`, whichever side numbered it.
+    #[cold]
     pub fn recount(&mut self, backend: &Handle, client: ClientId, wanted: u32) -> Option<ObjectId> {
         let mut found: Option<ObjectId> = None;
         self.counts = Default::default();

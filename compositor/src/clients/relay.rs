@@ -211,6 +211,7 @@ impl Relay {
     }
 
     /// Tells the client why, if it is still there to hear, and destroys all that it had.
+    #[cold]
     pub fn close(mut self, end: End, display: &mut Display<State>, state: &mut State) {
         let backend = state.wayland.backend_handle();
         if let End::Fault(code, message) = end

@@ -7,12 +7,13 @@ mod pointer;
 mod shapes;
 mod touch;
 
+use anyhow::Result;
 pub use cursor::Cursor;
-pub use keyboard::{add_keyboard, check_keyboard};
+use hwcd_config::KeyboardConfig;
+pub use keyboard::check_keyboard;
 use smithay::backend::input::{Keycode, TouchSlot};
 use smithay::desktop::{PopupGrab, PopupKeyboardGrab, PopupPointerGrab, PopupUngrabStrategy};
 use smithay::input::Seat;
-use smithay::input::keyboard::KeyboardHandle;
 use smithay::input::pointer::{Focus, PointerHandle};
 use smithay::input::touch::TouchHandle;
 use smithay::reexports::input::Device;
@@ -20,7 +21,7 @@ use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::{Clock, Logical, Monotonic, Point, SERIAL_COUNTER};
 
 use crate::scene::Scene;
-use crate::state::State;
+use crate::state::{Loop, State};
 
 pub type Location = Point<f64, Logical>;
 /// A surface, and where its top left corner is.
@@ -36,7 +37,8 @@ enum Held {
 
 pub struct Input {
     pub seat: Seat<State>,
-    keyboard: KeyboardHandle<State>,
+    /// Until the seat is known to have its keyboard.
+    compiling: Option<keyboard::Compiling>,
     pointer: PointerHandle<State>,
     touch: TouchHandle<State>,
     pub cursor: Cursor,
@@ -58,11 +60,11 @@ pub fn now_millis() -> u32 {
 
 impl Input {
     /// The seat always has all three capabilities: many apps miss a device that comes late.
-    pub fn new(mut seat: Seat<State>, keyboard: KeyboardHandle<State>) -> Input {
-        Input {
-            keyboard,
+    pub fn new(mut seat: Seat<State>, keyboard: KeyboardConfig, event_loop: &Loop) -> Result<Input> {
+        Ok(Input {
             pointer: seat.add_pointer(),
             touch: seat.add_touch(),
+            compiling: Some(keyboard::start_compiling(seat.clone(), keyboard, event_loop)?),
             seat,
             cursor: Cursor::default(),
             devices: Vec::new(),
@@ -71,7 +73,7 @@ impl Input {
             hovered: None,
             swallowed: Vec::new(),
             fingers: Vec::new(),
-        }
+        })
     }
 }
 
@@ -109,7 +111,9 @@ impl State {
         if wanted != self.input.focused {
             self.dismiss_popups();
             self.input.focused = wanted.clone();
-            self.input.keyboard.clone().set_focus(self, wanted, SERIAL_COUNTER.next_serial());
+            if let Some(keyboard) = self.keyboard() {
+                keyboard.set_focus(self, wanted, SERIAL_COUNTER.next_serial());
+            }
             // smithay does not report a change to no focus.
             self.follow_focus_with_fields();
         } else if self.input.popup_grab.as_ref().is_some_and(PopupGrab::has_ended) {
@@ -118,7 +122,9 @@ impl State {
     }
 
     pub fn start_popup_grab(&mut self, grab: PopupGrab<State>) {
-        let (keyboard, pointer, serial) = (self.input.keyboard.clone(), self.input.pointer.clone(), grab.serial());
+        let (Some(keyboard), pointer, serial) = (self.keyboard(), self.input.pointer.clone(), grab.serial()) else {
+            return;
+        };
         keyboard.set_focus(self, grab.current_grab(), serial);
         keyboard.set_grab(self, PopupKeyboardGrab::new(&grab), serial);
         pointer.set_grab(self, PopupPointerGrab::new(&grab), serial, Focus::Keep);
@@ -128,7 +134,7 @@ impl State {
     fn dismiss_popups(&mut self) {
         let Some(mut grab) = self.input.popup_grab.take() else { return };
         grab.ungrab(PopupUngrabStrategy::All);
-        let (keyboard, pointer) = (self.input.keyboard.clone(), self.input.pointer.clone());
+        let (Some(keyboard), pointer) = (self.keyboard(), self.input.pointer.clone()) else { return };
         let serial = SERIAL_COUNTER.next_serial();
         keyboard.unset_grab(self);
         keyboard.set_focus(self, self.input.focused.clone(), serial);

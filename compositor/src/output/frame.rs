@@ -202,6 +202,7 @@ impl Pipeline {
     }
 
     /// A commit can fail though its test passed. This asks less of the next one, if it can.
+    #[cold]
     fn recover(&mut self, error: anyhow::Error, step: LinkStep, log: &Logger) -> Result<Progress> {
         if matches!(error.downcast_ref(), None | Some(DisplayError::Busy)) {
             return Err(error);

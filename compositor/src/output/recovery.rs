@@ -30,6 +30,7 @@ pub struct Trouble {
 
 impl Head {
     /// A lasting error is logged once.
+    #[cold]
     pub(super) fn note_failure(&mut self, cause: String, now: Instant) {
         let new = || Trouble { cause: String::new(), since: now, retry_at: now, reset_at: now + FIRST_RESET };
         let trouble = self.trouble.get_or_insert_with(new);
@@ -82,6 +83,7 @@ impl Outputs {
     }
 
     /// Returns whether any output is to be lit again, or fails if none has worked for long.
+    #[cold]
     pub fn darken_the_stuck(&mut self, backend: &mut Backend, now: Instant) -> Result<bool> {
         let mut any = false;
         for head in self.heads.iter_mut().filter(|head| head.mend_deadline().is_some_and(|deadline| deadline <= now)) {

@@ -2,9 +2,16 @@
 
 use smithay::input::pointer::{CursorImageStatus, PointerHandle};
 use smithay::input::{Seat, SeatHandler, SeatState};
-use smithay::reexports::wayland_server::Resource;
+use smithay::reexports::wayland_server::protocol::wl_keyboard::WlKeyboard;
+use smithay::reexports::wayland_server::protocol::wl_pointer::WlPointer;
+use smithay::reexports::wayland_server::protocol::wl_seat::WlSeat;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
+use smithay::reexports::wayland_server::protocol::wl_touch::WlTouch;
+use smithay::reexports::wayland_server::{
+    Client, DataInit, DisplayHandle, GlobalDispatch, New, Resource, delegate_dispatch,
+};
 use smithay::wayland::pointer_constraints::PointerConstraintsHandler;
+use smithay::wayland::seat::{KeyboardUserData, PointerUserData, SeatGlobalData, SeatUserData, TouchUserData};
 use smithay::wayland::selection::data_device::set_data_device_focus;
 use smithay::wayland::tablet_manager::TabletSeatHandler;
 
@@ -31,6 +38,21 @@ impl SeatHandler for State {
     }
 }
 
+impl GlobalDispatch<WlSeat, SeatGlobalData<State>> for State {
+    fn bind(
+        state: &mut State,
+        wayland: &DisplayHandle,
+        client: &Client,
+        seat: New<WlSeat>,
+        data: &SeatGlobalData<State>,
+        init: &mut DataInit<'_, State>,
+    ) {
+        // The first capabilities that a client hears of must include the keyboard.
+        state.keyboard();
+        <SeatState<State> as GlobalDispatch<WlSeat, _, State>>::bind(state, wayland, client, seat, data, init);
+    }
+}
+
 impl PointerConstraintsHandler for State {
     fn new_constraint(&mut self, _: &WlSurface, _: &PointerHandle<State>) {
         self.activate_constraint();
@@ -46,4 +68,7 @@ impl TabletSeatHandler for State {}
 smithay::delegate_cursor_shape!(State);
 smithay::delegate_pointer_constraints!(State);
 smithay::delegate_relative_pointer!(State);
-smithay::delegate_seat!(State);
+delegate_dispatch!(State: [WlSeat: SeatUserData<State>] => SeatState<State>);
+delegate_dispatch!(State: [WlKeyboard: KeyboardUserData<State>] => SeatState<State>);
+delegate_dispatch!(State: [WlPointer: PointerUserData<State>] => SeatState<State>);
+delegate_dispatch!(State: [WlTouch: TouchUserData<State>] => SeatState<State>);
