@@ -10,7 +10,7 @@ use anyhow::Result;
 use hwc::buffer::{Buffer, Format};
 use wayland_client::globals::{GlobalList, GlobalListContents, registry_queue_init};
 use wayland_client::protocol::{wl_buffer, wl_callback, wl_compositor, wl_registry, wl_shm, wl_shm_pool};
-use wayland_client::protocol::{wl_subcompositor, wl_subsurface, wl_surface};
+use wayland_client::protocol::{wl_seat, wl_subcompositor, wl_subsurface, wl_surface};
 use wayland_client::{Connection, EventQueue, Proxy, delegate_noop};
 use wayland_glue::on_event;
 use wayland_protocols::wp::presentation_time::client::{wp_presentation, wp_presentation_feedback};
@@ -118,6 +118,14 @@ impl Client {
     }
 }
 
+/// Waits to hear what the seat has, as toolkits do. Headless Weston has no seat.
+pub fn bind_seat(connection: &Connection) -> Result<()> {
+    let (globals, mut queue) = registry_queue_init::<Events>(connection)?;
+    let _ = globals.bind::<wl_seat::WlSeat, _, _>(&queue.handle(), 1..=1, ());
+    queue.roundtrip(&mut Events::default())?;
+    Ok(())
+}
+
 /// Commits a hidden surface with 50 subsurfaces as fast as the socket takes it, until `done`.
 pub fn flood(mut socket: UnixStream, done: &AtomicBool) -> Result<()> {
     let (globals, mut queue) = registry_queue_init::<Events>(&Connection::from_socket(socket.try_clone()?)?)?;
@@ -154,6 +162,7 @@ on_event!(Events, wp_presentation_feedback::WpPresentationFeedback: (), |events,
     _ => {}
 });
 delegate_noop!(Events: ignore wl_buffer::WlBuffer);
+delegate_noop!(Events: ignore wl_seat::WlSeat);
 delegate_noop!(Events: ignore wl_shm::WlShm);
 delegate_noop!(Events: ignore wl_surface::WlSurface);
 delegate_noop!(Events: ignore wp_presentation::WpPresentation);

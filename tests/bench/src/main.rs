@@ -23,7 +23,7 @@ const PARTS: [Part; 6] = [
 fn main() -> Result<()> {
     let wanted: Vec<String> = std::env::args().skip(1).collect();
     match wanted.as_slice() {
-        [app] if app == "first-frame" => return timing::first_frame(),
+        [app, seat] if app == "first-frame" => return timing::first_frame(seat.parse()?),
         [app, scene] if app == "play" => return timing::play(scene),
         _ => {}
     }

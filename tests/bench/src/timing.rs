@@ -16,7 +16,10 @@ use crate::compositors::{ALL, Compositor, Kind};
 use crate::scenes::{self, Part, SCREEN};
 use crate::{median, table};
 
-const ROUNDS: usize = 3;
+/// One start of a compositor differs from the next by more than one frame does from another.
+const ROUNDS: usize = 9;
+const ROUND_FRAMES: usize = 60;
+const STARTS: usize = 45;
 const WARM_UP: usize = 15;
 const FRAMES: usize = 120;
 const PERIOD: Duration = Duration::from_nanos(16_666_666);
@@ -43,14 +46,14 @@ fn sample(kind: Kind, scene: &[Part]) -> Result<Sample> {
     let mut client = Client::show(&connection, scene)?;
     (0..WARM_UP).try_for_each(|_| client.frame())?;
     let (cpu, started) = (compositor.cpu_time()?, Instant::now());
-    (0..FRAMES).try_for_each(|_| client.frame())?;
+    (0..ROUND_FRAMES).try_for_each(|_| client.frame())?;
     let (cpu, elapsed) = (compositor.cpu_time()? - cpu, started.elapsed());
     // A compositor that composes has read the client's pixels, and so has them resident.
     let shown: u64 = scene.iter().map(|part| Rect::from(part.buffer).area() * 4).sum();
     ensure!(compositor.resident("hwc-buffer")? >= shown, "{kind:?} did not read the client's buffers");
     Ok(Sample {
-        cpu_ms: millis(cpu) / FRAMES as f64,
-        fps: FRAMES as f64 / elapsed.as_secs_f64(),
+        cpu_ms: millis(cpu) / ROUND_FRAMES as f64,
+        fps: ROUND_FRAMES as f64 / elapsed.as_secs_f64(),
         resident_mb: compositor.resident("")? as f64 / 1e6,
     })
 }
@@ -64,13 +67,13 @@ fn memcpy_ms() -> Result<f64> {
     }
     let (sources, targets) = views.split_at_mut(2);
     let mut total = Duration::ZERO;
-    for frame in 0..WARM_UP + FRAMES {
+    for frame in 0..WARM_UP + ROUND_FRAMES {
         sleep(PERIOD);
         let started = clock(ClockId::CLOCK_THREAD_CPUTIME_ID)?;
         black_box(targets[frame % 2].bytes_mut()).copy_from_slice(sources[frame % 2].bytes());
         total += (clock(ClockId::CLOCK_THREAD_CPUTIME_ID)? - started) * u32::from(frame >= WARM_UP);
     }
-    Ok(millis(total) / FRAMES as f64)
+    Ok(millis(total) / ROUND_FRAMES as f64)
 }
 
 pub fn cpu() -> Result<()> {
@@ -110,8 +113,12 @@ pub fn cpu() -> Result<()> {
 }
 
 /// The app that start-up is timed with.
-pub fn first_frame() -> Result<()> {
-    Client::show(&Connection::connect_to_env()?, &[Part::still(SMALL_SCREEN)])?;
+pub fn first_frame(with_seat: bool) -> Result<()> {
+    let connection = Connection::connect_to_env()?;
+    if with_seat {
+        client::bind_seat(&connection)?;
+    }
+    Client::show(&connection, &[Part::still(SMALL_SCREEN)])?;
     println!("shown");
     Ok(())
 }
@@ -124,19 +131,19 @@ pub fn play(name: &str) -> Result<()> {
 }
 
 pub fn start() -> Result<()> {
-    let mut times: [Vec<f64>; 3] = Default::default();
-    for _ in 0..15 {
-        for (kind, times) in ALL.into_iter().zip(&mut times) {
-            let started = Instant::now();
-            let _running = Compositor::start(kind, SMALL_SCREEN.size(), &["/usr/local/bin/hwcd-bench", "first-frame"])?;
-            times.push(millis(started.elapsed()));
+    table(&["client", "hwcd, ms", "cage, ms", "Weston, ms", "hwcd over cage"]);
+    for (name, with_seat) in [("only draws", "false"), ("first asks about the seat", "true")] {
+        let mut times: [Vec<f64>; 3] = Default::default();
+        for _ in 0..STARTS {
+            for (kind, times) in ALL.into_iter().zip(&mut times) {
+                let (started, app) = (Instant::now(), ["/usr/local/bin/hwcd-bench", "first-frame", with_seat]);
+                let _running = Compositor::start(kind, SMALL_SCREEN.size(), &app)?;
+                times.push(millis(started.elapsed()));
+            }
         }
+        let [hwcd, cage, weston] = times.map(median);
+        println!("| {name} | {hwcd:.1} | {cage:.1} | {weston:.1} | {:.2} |", hwcd / cage);
     }
-    let [hwcd, cage, weston] = times.map(median);
-    println!(
-        "- Start to a client's first frame callback: hwcd {hwcd:.1} ms, cage {cage:.1} ms, Weston {weston:.1} ms."
-    );
-    println!("- hwcd over cage: {:.2}.", hwcd / cage);
     Ok(())
 }
 
