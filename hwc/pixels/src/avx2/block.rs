@@ -11,8 +11,6 @@ use crate::{Block, Sheet, Taps};
 
 /// A row of up to so many pixels ends before the CPU has begun to read ahead by itself.
 const NARROW: usize = 512;
-/// How far ahead a source line is fetched while it is stretched.
-const READ_AHEAD: usize = 4 * LINE;
 
 type Line = [__m256i; 2];
 
@@ -122,14 +120,16 @@ impl Filter {
 #[target_feature(enable = "avx2")]
 #[inline]
 unsafe fn stretch_column(x: usize, pixels: &[u32], across: &Taps, down: &Taps, mut put: impl FnMut(usize, Line)) {
+    let Some(&start) = down.first.first() else { return };
+    // The block below will read about this much further on.
+    let ahead = down.reach - 1 - start as usize;
     let filters = [Filter::at(across, x), Filter::at(across, x + LANES)];
     // SAFETY: as in `stretch_lines`.
     let filtered = |offset: u32| unsafe {
         let line = pixels.as_ptr().add(offset as usize);
-        fetch_after(line, filters[0].start + READ_AHEAD);
+        fetch_after(line, filters[0].start + ahead);
         [filters[0].apply(line), filters[1].apply(line)]
     };
-    let Some(&start) = down.first.first() else { return };
     let (mut held, mut from): ((u32, u32), Line) = ((start, start), filtered(start));
     let mut to = from;
     for (y, ((&first, &second), &weights)) in down.first.iter().zip(&down.second).zip(&down.weights).enumerate() {
