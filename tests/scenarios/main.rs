@@ -11,6 +11,7 @@ mod planes_native;
 mod planes_outputs;
 mod planes_planning;
 mod planes_protection;
+mod planes_release;
 mod planes_scanout;
 mod virtio_console;
 mod virtio_display;
