@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::choice::choice;
 use crate::file::{self, FileError, Problem};
-use crate::{AppConfig, InputConfig, OutputConfig, OutputName, Rgb, Seconds, Version};
+use crate::output::OutputConfig;
+use crate::{AppConfig, InputConfig, OutputName, Rgb, Seconds, Version};
 
 pub const DEFAULT_PATH: &str = "/etc/hwcd/hwcd.toml";
 
@@ -82,6 +83,7 @@ pub struct Background {
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+#[non_exhaustive]
 pub struct Config {
     pub version: Version,
     pub layout: Layout,
@@ -94,6 +96,11 @@ pub struct Config {
     pub outputs: Vec<OutputConfig>,
     #[serde(rename = "app", skip_serializing_if = "Vec::is_empty")]
     pub apps: Vec<AppConfig>,
+}
+
+pub(crate) fn placements<'a>(apps: &'a [AppConfig], input: &'a InputConfig) -> impl Iterator<Item = &'a OutputName> {
+    let of_apps = apps.iter().filter_map(|app| app.output.as_ref());
+    of_apps.chain(input.devices.iter().filter_map(|device| device.output.as_ref()))
 }
 
 impl Config {
@@ -116,8 +123,7 @@ impl Config {
 
     /// The connectors that apps and input devices are put on.
     pub fn placements(&self) -> impl Iterator<Item = &OutputName> {
-        let apps = self.apps.iter().filter_map(|app| app.output.as_ref());
-        apps.chain(self.input.devices.iter().filter_map(|device| device.output.as_ref()))
+        placements(&self.apps, &self.input)
     }
 
     /// Whether any setting names this connector.

@@ -1,4 +1,4 @@
-//! Reads a TOML file however it was saved, and says exactly what is wrong with it.
+//! Reads a TOML or JSON file however it was saved, and says exactly what is wrong with it.
 
 use std::fmt;
 use std::fs::File;
@@ -96,6 +96,18 @@ pub(crate) fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T, Problem> 
         line: line(error.inner().span()),
         key: Some(error.path().to_string()).filter(|key| key != "."),
         cause: reword(error.inner().message()),
+    })
+}
+
+pub(crate) fn parse_json<T: DeserializeOwned>(text: &str) -> Result<T, Problem> {
+    serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(text)).map_err(|error| {
+        let (key, error) = (error.path().to_string(), error.into_inner());
+        let message = error.to_string();
+        let cause = match message.rsplit_once(" at line ") {
+            _ if error.is_eof() => "the file ends too soon; was all of it copied?".to_owned(),
+            parts => reword(parts.map_or(&message, |(cause, _)| cause)),
+        };
+        Problem { line: Some(error.line()), key: Some(key).filter(|key| key != "."), cause }
     })
 }
 

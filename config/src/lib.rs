@@ -1,4 +1,4 @@
-//! The files that hwcd reads, as checked plain data: its [`Config`] and [`board`] profiles.
+//! The files that hwcd reads, as checked plain data: its [`current::Config`] and [`board`] profiles.
 
 mod app;
 pub mod board;
@@ -7,18 +7,49 @@ mod config;
 mod file;
 mod input;
 mod mode;
+mod modeline;
 mod output;
+mod released;
 #[cfg(test)]
 mod tests;
 mod values;
 
 pub use app::{AppConfig, Restart};
-pub use config::{Background, Config, DEFAULT_PATH, External, Layout, Power, Protection, WhenUnprotected};
+pub use config::{Background, DEFAULT_PATH, External, Layout, Power, Protection, WhenUnprotected};
 pub use file::{FileError, Problem, decode};
 pub use input::{CursorPolicy, DeviceClass, DeviceConfig, InputConfig, KeyboardConfig};
 pub use mode::ModeSpec;
-pub use output::{HdcpPolicy, OutputConfig, TreatAs};
-pub use values::{Coordinate, OutputName, Rgb, Rotation, Scale, Seconds, Version};
+pub use modeline::Modeline;
+pub use output::{HdcpPolicy, RgbRange, TreatAs};
+pub use released::{Config, OutputConfig};
+pub use values::{BitDepth, Coordinate, Margin, OutputName, Rgb, Rotation, Scale, Seconds, Version};
+
+/// The configuration with every key that this hwcd reads. These structs may gain fields.
+pub mod current {
+    pub use crate::config::Config;
+    pub use crate::output::OutputConfig;
+}
+
+/// Lets a type with `FromStr` and `Display` be read and written as a string, by
+/// `#[serde(try_from = "String", into = "String")]`.
+macro_rules! text_value {
+    ($value:ty) => {
+        impl TryFrom<String> for $value {
+            type Error = String;
+
+            fn try_from(text: String) -> Result<Self, String> {
+                text.parse()
+            }
+        }
+
+        impl From<$value> for String {
+            fn from(value: $value) -> String {
+                value.to_string()
+            }
+        }
+    };
+}
+use text_value;
 
 /// Makes a table with `#[serde(remote = "Self")]` run its `check` method as it is read, so that
 /// keys which contradict each other are reported at the table's line.

@@ -47,19 +47,7 @@ impl fmt::Display for ModeSpec {
     }
 }
 
-impl TryFrom<String> for ModeSpec {
-    type Error = String;
-
-    fn try_from(text: String) -> Result<Self, String> {
-        text.parse()
-    }
-}
-
-impl From<ModeSpec> for String {
-    fn from(mode: ModeSpec) -> String {
-        mode.to_string()
-    }
-}
+crate::text_value!(ModeSpec);
 
 #[cfg(test)]
 mod tests {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::choice::choice;
-use crate::{Coordinate, ModeSpec, OutputName, Rotation, Scale};
+use crate::{BitDepth, Coordinate, Margin, ModeSpec, Modeline, OutputName, Rotation, Scale};
 
 choice! {
     /// Whether an output counts as a built-in panel.
@@ -25,8 +25,21 @@ choice! {
     }
 }
 
+choice! {
+    /// The values that stand for black and white on the cable.
+    RgbRange {
+        /// As the driver finds right for the mode.
+        Auto = "auto",
+        /// 0 to 255.
+        Full = "full",
+        /// 16 to 235.
+        Limited = "limited",
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(remote = "Self", default, deny_unknown_fields, rename_all = "kebab-case")]
+#[non_exhaustive]
 pub struct OutputConfig {
     pub name: Option<OutputName>,
     /// The three-letter PNP id in the sink's EDID.
@@ -34,10 +47,22 @@ pub struct OutputConfig {
     /// The product name in the sink's EDID.
     pub model: Option<String>,
     pub off: bool,
+    /// Light it even if the kernel finds no display there, or a headset.
+    pub force_on: bool,
     pub mode: Option<ModeSpec>,
     /// Use `mode` even if the sink does not list it.
     pub force_mode: bool,
-    pub rotate: Rotation,
+    /// An exact timing, in place of `mode`.
+    pub modeline: Option<Modeline>,
+    /// `None` follows the orientation that the kernel gives for the panel.
+    pub rotate: Option<Rotation>,
+    /// Mirrors the picture left to right, as the viewer sees it.
+    pub flip: bool,
+    /// Top, right, bottom and left, as the viewer sees them.
+    pub margins: [Margin; 4],
+    pub rgb_range: RgbRange,
+    /// The most that the driver may send. `None` leaves that to the driver.
+    pub bit_depth: Option<BitDepth>,
     pub scale: Scale,
     pub position: Option<[Coordinate; 2]>,
     pub treat_as: TreatAs,
@@ -51,9 +76,15 @@ impl Default for OutputConfig {
             make: None,
             model: None,
             off: false,
+            force_on: false,
             mode: None,
             force_mode: false,
-            rotate: Rotation(0),
+            modeline: None,
+            rotate: None,
+            flip: false,
+            margins: [Margin(0); 4],
+            rgb_range: RgbRange::Auto,
+            bit_depth: None,
             scale: Scale(1.0),
             position: None,
             treat_as: TreatAs::Auto,
@@ -71,6 +102,12 @@ impl OutputConfig {
         }
         if self.force_mode && self.mode.is_none() {
             return Err("force-mode needs a mode");
+        }
+        if self.mode.is_some() && self.modeline.is_some() {
+            return Err("give mode or modeline, not both");
+        }
+        if self.force_on && self.off {
+            return Err("force-on and off contradict each other; drop one");
         }
         // Any device can claim any EDID.
         if self.treat_as == TreatAs::Internal && self.name.is_none() {

@@ -1,4 +1,5 @@
-use crate::{Config, decode};
+use crate::current::Config;
+use crate::decode;
 
 const CLEAN: &str = "layout = \"span\"\n\n[[output]]\nname = \"HDMI-A-1\"\nmode = \"1920x1080@59.94\"\nrotate = 90\n";
 
@@ -18,6 +19,12 @@ fn a_mistake_gets_its_file_line_key_and_cause() {
         ("= 90", "= \"90\"", "expected a whole number, without quotes"),
         ("layout =", "layout =\u{a0}", "no-break space"),
         ("layout", "```toml\nlayout", "hwcd.toml:1: key with no value, expected `=`; leave out the lines with ```"),
+        ("mode = \"1920x1080@59.94", "modeline = \"148.5 1920", "hwcd.toml:5: output[0].modeline: a modeline has"),
+        ("rotate = 90", "modeline = '9 8 8 8 800 6 6 6 600'", "hwcd.toml:3: output[0]: give mode or modeline"),
+        ("rotate = 90", "off = true\nforce-on = true", "force-on and off contradict each other"),
+        ("rotate = 90", "margins = [0, 0, -4, 0]", "output[0].margins[2]: -4 will not do"),
+        ("rotate = 90", "margins = [8, 8]", "output[0].margins: invalid length 2"),
+        ("rotate = 90", "bit-depth = 24", "output[0].bit-depth: 24 will not do; use bits of one channel"),
         ("layout", "version = 2\nlayout", "hwcd.toml:1: version: 2 will not do"),
     ] {
         let message = message(&CLEAN.replace(right, wrong));
@@ -48,7 +55,9 @@ fn a_legacy_code_page_is_refused_and_not_guessed() {
 
 #[test]
 fn the_printed_configuration_reads_back_the_same() {
-    for text in ["", CLEAN] {
+    let signal = "[[output]]\nname = 'VGA-1'\nforce-on = true\nmodeline = '40 800 840 968 1056 600 601 605 628 +hsync'\n\
+                  flip = true\nmargins = [1, 2, 3, 4]\nrgb-range = 'limited'\nbit-depth = 10";
+    for text in ["", CLEAN, signal] {
         let config = Config::parse(text).unwrap();
         assert_eq!(Config::parse(&config.to_toml()).unwrap(), config);
     }

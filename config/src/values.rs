@@ -72,6 +72,14 @@ checked_number! {
     Coordinate(i32 as "i32"), |value| (-65_536..=65_536).contains(&value), "use -65536 to 65536"
 }
 checked_number! {
+    /// Pixels along one edge that a television cuts off.
+    Margin(i32 as "i32"), |pixels| (0..=4096).contains(&pixels), "use pixels, from 0 to 4096"
+}
+checked_number! {
+    /// Bits of each colour channel on the cable.
+    BitDepth(u32 as "u32"), |bits| [6, 8, 10, 12, 14, 16].contains(&bits), "use bits of one channel: 6, 8, 10, 12, 14 or 16"
+}
+checked_number! {
     Seconds(f64 as "f64"), |seconds| (0.0..=31_536_000.0).contains(&seconds), "use seconds, from 0 up to a year"
 }
 

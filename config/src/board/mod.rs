@@ -1,14 +1,20 @@
-//! Board profiles: the connectors and planes of a virtual display controller.
+//! Board profiles: the display controllers of a virtual board.
 
+mod card;
 mod drm_info;
+mod released;
+mod report;
+mod values;
 
 use std::path::Path;
 
-use serde::Deserialize;
+pub use card::{Budget, Card, Crtc, PlaneGroup, Port};
+pub use released::{Board, Connector, Limits, Plane};
+use serde::{Deserialize, Serialize};
+pub use values::{Hex, ListedMode};
 
 use crate::choice::choice;
 use crate::file::{self, FileError, Problem};
-use crate::{ModeSpec, Rotation, Version};
 
 macro_rules! built_in {
     ($($name:literal),+) => {
@@ -18,53 +24,6 @@ macro_rules! built_in {
 
 const BUILT_IN: &[(&str, &str)] =
     built_in!("reference", "basic", "rpi4", "rk3399", "rk3588", "imx8mp", "am62", "kaby-lake");
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub struct Board {
-    pub version: Version,
-    pub name: String,
-    #[serde(default)]
-    pub clock: Clock,
-    /// The side of the square buffer that cursor planes take.
-    #[serde(default = "default_cursor_size")]
-    pub cursor_size: u16,
-    #[serde(default)]
-    pub limits: Limits,
-    #[serde(rename = "connector")]
-    pub connectors: Vec<Connector>,
-    #[serde(rename = "plane")]
-    pub planes: Vec<Plane>,
-}
-
-/// What all outputs together may ask of the controller.
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub struct Limits {
-    /// Mebibytes a second that the planes may read.
-    pub bandwidth_mib: Option<u32>,
-    /// Planes that may scale at once.
-    pub scalers: Option<u32>,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub struct Connector {
-    /// The kernel's name, whose prefix gives the connector's type: "DSI-1", "HDMI-A-1".
-    pub name: String,
-    /// The first is the preferred one.
-    pub modes: Vec<ModeSpec>,
-    #[serde(default = "yes")]
-    pub connected: bool,
-    /// What the driver can be asked for. `Type0` is a driver with HDCP 1.4 only.
-    #[serde(default)]
-    pub hdcp: Hdcp,
-    /// What the sink can do at first.
-    #[serde(default)]
-    pub sink_hdcp: Hdcp,
-    #[serde(default = "default_authentication_ms")]
-    pub authentication_ms: u16,
-}
 
 choice! {
     /// How a virtual board's time passes.
@@ -84,7 +43,7 @@ choice! {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum PlaneKind {
     Primary,
@@ -92,56 +51,17 @@ pub enum PlaneKind {
     Cursor,
 }
 
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub struct Plane {
-    pub kind: PlaneKind,
-    /// The connectors that it can serve, one at a time.
-    pub connectors: Vec<String>,
-    /// DRM fourcc codes, such as "XR24". All are linear.
-    pub formats: Vec<String>,
-    /// How many such planes there are.
-    #[serde(default = "one")]
-    pub count: u8,
-    /// The lowest and the highest place that it can take in the stack.
-    pub zpos: [u32; 2],
-    /// The least and the greatest ratio of size on screen to size in the buffer.
-    #[serde(default = "unscaled")]
-    pub scale: [f64; 2],
-    /// Whether it can fade a whole layer.
-    #[serde(default)]
-    pub alpha: bool,
-    /// The degrees by which it can turn a buffer.
-    #[serde(default)]
-    pub rotations: Vec<Rotation>,
-    /// Whether it must cover the screen, as many primary planes must.
-    #[serde(default)]
-    pub full_screen: bool,
+/// A whole board.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Profile {
+    /// At least one.
+    pub cards: Vec<Card>,
 }
 
-fn default_cursor_size() -> u16 {
-    64
-}
-
-fn default_authentication_ms() -> u16 {
-    200
-}
-
-fn one() -> u8 {
-    1
-}
-
-fn yes() -> bool {
-    true
-}
-
-fn unscaled() -> [f64; 2] {
-    [1.0, 1.0]
-}
-
-impl Board {
+impl Profile {
     /// The built-in profile of this name, or else the profile in this file.
-    pub fn load(name_or_file: &str) -> Result<Board, FileError> {
+    pub fn load(name_or_file: &str) -> Result<Profile, FileError> {
         let text = match BUILT_IN.iter().find(|(name, _)| *name == name_or_file) {
             Some((_, text)) => Ok((*text).to_owned()),
             None if !Path::new(name_or_file).exists() => {
@@ -157,41 +77,21 @@ impl Board {
         BUILT_IN.iter().map(|(name, _)| *name)
     }
 
-    /// Reads a profile, or the output of `drm_info -j`.
-    pub fn parse(text: &str) -> Result<Board, Problem> {
-        let board: Board =
-            if text.trim_start().starts_with('{') { drm_info::parse(text) } else { file::parse_toml(text) }?;
-        board.check().map_err(Problem::general)?;
-        Ok(board)
-    }
-
-    fn check(&self) -> Result<(), String> {
-        for (index, Connector { name, modes, .. }) in self.connectors.iter().enumerate() {
-            if self.connectors[..index].iter().any(|other| other.name == *name) {
-                return Err(format!("two connectors are named {name}"));
+    /// Reads one card in TOML, a report from `hwcctl report`, or the output of `drm_info -j`.
+    pub fn parse(text: &str) -> Result<Profile, Problem> {
+        let cards = match text.trim_start() {
+            json if json.starts_with('{') && json.contains(report::MARK) => report::parse(text),
+            json if json.starts_with('{') => drm_info::parse(text),
+            dump if dump.starts_with("Node: ") => {
+                Err(Problem::general("this is drm_info's text; use `hwcctl report`, or `drm_info -j`"))
             }
-            if modes.is_empty() {
-                return Err(format!("{name} has no mode"));
-            }
-            let serves =
-                |plane: &Plane| plane.kind == PlaneKind::Primary && plane.count > 0 && plane.connectors.contains(name);
-            if !self.planes.iter().any(serves) {
-                return Err(format!("{name} has no primary plane"));
-            }
+            _ => file::parse_toml(text).map(|card| vec![card]),
+        }?;
+        for card in &cards {
+            let place = if cards.len() > 1 { format!("{}: ", card.name) } else { String::new() };
+            card.check().map_err(|cause| Problem::general(place + &cause))?;
         }
-        for (plane, number) in self.planes.iter().zip(1..) {
-            let exists = |name: &&String| self.connectors.iter().any(|connector| connector.name == **name);
-            if let Some(name) = plane.connectors.iter().find(|name| !exists(name)) {
-                return Err(format!("plane {number} serves {name}, which is not a connector of this board"));
-            }
-            if plane.zpos[0] > plane.zpos[1] {
-                return Err(format!("plane {number}: zpos must be [lowest, highest]"));
-            }
-            if !(plane.scale[0] > 0.0 && (plane.scale[0]..=plane.scale[1]).contains(&1.0)) {
-                return Err(format!("plane {number}: scale must be [least, greatest], above 0 and around 1"));
-            }
-        }
-        Ok(())
+        Ok(Profile { cards })
     }
 }
 
@@ -214,8 +114,39 @@ mod tests {
             ("\"primary\"", "\"overlay\"", "HDMI-A-1 has no primary plane"),
             ("zpos = [0, 0]", "zpos = [1, 0]", "zpos must be"),
             ("1920x1080@60", "1080p", "basic:7: connector[0].modes[0]"),
+            ("[[plane]]", "[[crtc]]\nname = 'big'\nconnectors = ['DP-1']\n[[plane]]", "CRTC big drives DP-1, which"),
+            ("[[plane]]", "edid = '00f'\n[[plane]]", "basic:9: connector[0].edid: write bytes as pairs"),
+            ("# The least", "Node: /dev/dri/card0\n#", "`drm_info -j`"),
         ] {
             let error = Board::parse(&basic.replace(right, wrong)).unwrap_err().in_file("basic").to_string();
+            assert!(error.contains(cause), "{error}");
+        }
+    }
+
+    fn report_of(board: &str) -> String {
+        let cards = Profile::load(board).unwrap().cards;
+        format!(r#"{{"hwcd-report": 1, "cards": {}, "events": []}}"#, serde_json::to_string_pretty(&cards).unwrap())
+    }
+
+    #[test]
+    fn a_card_reads_back_the_same_from_a_report() {
+        for name in Profile::built_in_names() {
+            assert_eq!(Profile::parse(&report_of(name)).unwrap().cards, Profile::load(name).unwrap().cards);
+        }
+    }
+
+    #[test]
+    fn a_faulty_report_is_refused_with_its_cause() {
+        let report = report_of("basic");
+        for (text, cause) in [
+            (report.replace("report\": 1", "report\": 2"), "hwcd-report: 2 will not do"),
+            (report.replace("1920x1080@60", "1080p"), "cards[0].connector[0].modes[0]: \"1080p\" is not a mode"),
+            (report.replace("\"zpos\"", "\"zpoz\""), "did you mean \"zpos\"?"),
+            (report.replace("\"primary\"", "\"overlay\""), "HDMI-A-1 has no primary plane"),
+            (report[..report.len() / 2].to_owned(), "the file ends too soon"),
+            (r#"{"hwcd-report": 1, "cards": []}"#.to_owned(), "the report has no display device"),
+        ] {
+            let error = Profile::parse(&text).unwrap_err().in_file("report.json").to_string();
             assert!(error.contains(cause), "{error}");
         }
     }
