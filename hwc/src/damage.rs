@@ -87,6 +87,15 @@ impl Seen {
         let same = self.id == layer.id && self.material == Seen::of(layer).material;
         layer.damage.since(self.revision).filter(|_| same)
     }
+
+    /// The same, for a layer that is now `later` with the changes in `log`, if it has not moved.
+    pub(crate) fn changes_until<'a>(
+        &self,
+        later: &Seen,
+        log: &'a DamageLog,
+    ) -> Option<impl Iterator<Item = Rect> + use<'a>> {
+        log.since(self.revision).filter(|_| Seen { revision: later.revision, ..*self } == *later)
+    }
 }
 
 /// Reports the output pixels in which a picture of `layers` may differ from the picture `before`.

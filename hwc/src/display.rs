@@ -6,7 +6,7 @@ use std::os::fd::AsFd;
 use std::time::Duration;
 
 use hwc_buffer::BufferId;
-use hwcd_config::ModeSpec;
+use hwcd_config::{ModeSpec, Modeline};
 
 use crate::{Frame, HdcpType, Plane, PlaneId, Size, VirtualBoard};
 
@@ -28,6 +28,11 @@ impl Mode {
     pub fn period(&self) -> Duration {
         Duration::from_nanos(1_000_000_000_000 / u64::from(self.refresh.max(1)))
     }
+
+    /// Whether the two differ at most in being preferred.
+    pub fn has_timing_of(&self, other: Mode) -> bool {
+        Mode { preferred: other.preferred, ..*self } == other
+    }
 }
 
 /// A mode that names no rate has 60 Hz.
@@ -35,6 +40,13 @@ impl From<ModeSpec> for Mode {
     fn from(spec: ModeSpec) -> Mode {
         let size = Size::new(spec.width.into(), spec.height.into());
         Mode { size, refresh: spec.refresh.unwrap_or(60_000), preferred: false, interlaced: false }
+    }
+}
+
+impl From<Modeline> for Mode {
+    fn from(modeline: Modeline) -> Mode {
+        let size = Size::new(modeline.horizontal[0].into(), modeline.vertical[0].into());
+        Mode { size, refresh: modeline.refresh(), preferred: false, interlaced: modeline.interlaced }
     }
 }
 
@@ -104,6 +116,15 @@ pub enum DisplayError {
 }
 
 impl DisplayError {
+    pub(crate) fn refused(cause: &str) -> DisplayError {
+        DisplayError::Refused(cause.to_owned())
+    }
+
+    /// For an output that no free CRTC can drive.
+    pub fn no_crtc() -> DisplayError {
+        DisplayError::refused("other outputs use every CRTC that can drive it")
+    }
+
     /// For `map_err` on a system call that was to do `action`.
     pub(crate) fn during<E: Into<io::Error>>(action: &'static str) -> impl Fn(E) -> DisplayError {
         move |cause| DisplayError::Device { action, cause: cause.into() }
@@ -141,8 +162,8 @@ pub trait Display: AsFd {
     /// flip meanwhile without the descriptor telling, so call [`events`](Self::events) afterwards.
     fn disable(&mut self, connector: ConnectorId) -> Result<(), DisplayError>;
 
-    /// Turns every output off, whoever lit it. This comes first, and again after
-    /// [`suspend`](Self::suspend).
+    /// Turns every output off, whoever lit it. This or [`take_over`](crate::Controller::take_over)
+    /// comes first, and again after [`suspend`](Self::suspend).
     fn reset(&mut self) -> Result<(), DisplayError>;
 
     /// Takes our frames off the screen, even if the device is no longer ours to control.
@@ -151,7 +172,7 @@ pub trait Display: AsFd {
     /// Whether [`commit`](Self::commit) would accept `frame`.
     fn test(&mut self, connector: ConnectorId, frame: &Frame) -> Result<(), DisplayError>;
 
-    /// Shows `frame` from the next vertical blank on. Does not block.
+    /// Shows `frame` from the next vertical blank on. Only a mode set may block.
     fn commit(&mut self, connector: ConnectorId, frame: Frame) -> Result<(), DisplayError>;
 
     /// What has happened since the last call. Does not block.

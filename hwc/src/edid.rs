@@ -37,6 +37,24 @@ impl<'a> Edid<'a> {
         name.unwrap_or_else(|| format!("0x{:04X}", u16::from_le_bytes([self.base[10], self.base[11]])))
     }
 
+    /// The same blocks with nothing that tells this display from others of its model.
+    ///
+    /// Extensions of a kind that is not known here are emptied, since any of them may hold a serial.
+    pub fn anonymised(&self) -> Vec<u8> {
+        let mut blocks: Vec<[u8; BLOCK]> = [self.base].into_iter().chain(self.extensions).copied().collect();
+        blocks[0][12..16].fill(0);
+        blank_serial_text(&mut blocks[0][54..126]);
+        for block in &mut blocks[1..] {
+            match block[0] {
+                0x02 => anonymise_cta(block),
+                0x70 => anonymise_display_id(block),
+                _ => block[1..].fill(0),
+            }
+        }
+        blocks.iter_mut().for_each(|block| seal(block));
+        blocks.concat()
+    }
+
     /// In millimetres.
     pub(crate) fn physical_size(&self) -> Size {
         Size::new(i32::from(self.base[21]) * 10, i32::from(self.base[22]) * 10)
@@ -59,12 +77,62 @@ impl<'a> Edid<'a> {
         let mut modes: Vec<Mode> = Vec::new();
         for mode in found.into_iter().filter(|mode| mode.size.width > 0 && mode.size.height > 0 && mode.refresh >= 1000)
         {
-            if !modes.iter().any(|known| Mode { preferred: false, ..*known } == mode) {
+            if !modes.iter().any(|known| known.has_timing_of(mode)) {
                 modes.push(Mode { preferred: modes.is_empty(), ..mode });
             }
         }
         modes
     }
+}
+
+/// Makes the last byte the checksum of the others.
+fn seal(bytes: &mut [u8]) {
+    if let [rest @ .., last] = bytes {
+        *last = rest.iter().fold(0, |sum: u8, byte| sum.wrapping_sub(*byte));
+    }
+}
+
+fn blank_serial_text(descriptors: &mut [u8]) {
+    for descriptor in descriptors.as_chunks_mut::<18>().0.iter_mut().filter(|bytes| bytes.starts_with(&[0, 0, 0, 0xff]))
+    {
+        descriptor[5..].copy_from_slice(b"\n            ");
+    }
+}
+
+fn anonymise_cta(block: &mut [u8; BLOCK]) {
+    const VENDOR: u8 = 3;
+    const MICROSOFT: [u8; 3] = [0x5c, 0x12, 0xca];
+    let end = usize::from(block[2]).wrapping_sub(4);
+    let Some((mut data, descriptors)) = block[4..BLOCK - 1].split_at_mut_checked(end) else { return };
+    blank_serial_text(descriptors);
+    while let [header, rest @ ..] = data
+        && let Some((payload, rest)) = rest.split_at_mut_checked(usize::from(*header & 0x1f))
+    {
+        if *header >> 5 == VENDOR && payload.starts_with(&MICROSOFT) {
+            // Its container id is unique to the device.
+            payload.iter_mut().skip(5).for_each(|byte| *byte = 0);
+        }
+        data = rest;
+    }
+}
+
+fn anonymise_display_id(block: &mut [u8; BLOCK]) {
+    let mut data = &mut block[5..BLOCK - 2];
+    while let [tag, _, len, rest @ ..] = data
+        && let Some((payload, rest)) = rest.split_at_mut_checked((*len).into())
+    {
+        let serial = match tag {
+            // The product, the tiled display that it is part of, its serial as text, its container id.
+            0x00 | 0x20 => 5..9,
+            0x12 | 0x28 => 18..22,
+            0x0a | 0x29 => 0..payload.len(),
+            _ => 0..0,
+        };
+        payload.get_mut(serial).into_iter().for_each(|serial| serial.fill(0));
+        data = rest;
+    }
+    let section_end = (usize::from(block[2]) + 6).min(BLOCK - 1);
+    seal(&mut block[1..section_end]);
 }
 
 /// A mode from its clock in units of 10 kHz, and its active and blank pixels and lines.
@@ -94,7 +162,9 @@ fn read_cta(block: &[u8; BLOCK], modes: &mut Vec<Mode>) {
         if header >> 5 == VIDEO {
             // In the first 64 codes the top bit only marks a format as native.
             let codes = payload.iter().map(|&code| if (129..=192).contains(&code) { code & 0x7f } else { code });
-            modes.extend(codes.filter_map(|code| CTA.iter().find(|known| known.0 == code)).map(|known| known.1.mode()));
+            modes.extend(
+                codes.filter_map(|code| CTA.iter().find(|known| known.0 == code)).map(|known| Mode::from(known.1)),
+            );
         }
         data = rest;
     }
@@ -133,6 +203,25 @@ mod tests {
         assert_eq!((edid.make().as_str(), edid.model().as_str()), ("SNY", "TV?[2J"));
     }
 
+    #[test]
+    fn an_anonymised_edid_has_no_serial_in_any_block() {
+        let mut bytes = [0; 4 * BLOCK];
+        let mut put = |at: usize, part: &[u8]| bytes[at..at + part.len()].copy_from_slice(part);
+        put(0, &HEADER);
+        put(12, b"ZZZZ");
+        put(72, b"\0\0\0\xff\0ZZZZZZZ\n");
+        put(126, &[3]);
+        put(BLOCK, b"\x02\x03\x1a\0\x75\x5c\x12\xca\x03\0ZZZZZZZZZZZZZZZZ\0\0\0\xff\0ZZZZ\n");
+        put(2 * BLOCK, b"\x70\x13\x79\0\0\0\0\x0cLAB\x01\0ZZZZ\0\0\0\x0a\0\x04ZZZZ");
+        put(3 * BLOCK, b"\x50\x01\0ZZZZ");
+        let anonymised = Edid::new(&bytes).unwrap().anonymised();
+        for block in anonymised.chunks(BLOCK) {
+            assert!(!block.windows(2).any(|pair| pair == b"ZZ"), "{block:?}");
+            assert_eq!(block.iter().fold(0, |sum: u8, byte| sum.wrapping_add(*byte)), 0);
+        }
+        assert_eq!(anonymised.len(), bytes.len());
+    }
+
     proptest! {
         #[test]
         fn any_bytes_give_plain_names_and_usable_modes(
@@ -144,6 +233,7 @@ mod tests {
             let edid = Edid::new(&bytes).unwrap();
             prop_assert!((edid.make() + &edid.model()).bytes().all(|byte| (b' '..=b'~').contains(&byte)));
             prop_assert!(edid.modes().iter().all(|mode| mode.size.width > 0 && mode.refresh > 0));
+            prop_assert_eq!(Edid::new(&edid.anonymised()).unwrap().model(), edid.model());
         }
     }
 }

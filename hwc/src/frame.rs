@@ -2,7 +2,8 @@
 //!
 //! Only this crate makes them, and only from [`Cleared`](crate::Cleared) layers.
 
-use crate::{Color, HdcpType, Layer, Lease, PlaneId, Rect, RectF, Slot, Transform};
+use crate::quirks::Layout;
+use crate::{Color, DamageLog, HdcpType, Layer, Lease, PlaneId, Rect, RectF, Region, Seen, Slot, Transform};
 
 /// Cleared layers for a renderer to draw over a background, bottom first.
 #[derive(Debug)]
@@ -55,13 +56,33 @@ impl PlaneState {
 #[derive(Clone, Debug)]
 pub struct Frame {
     planes: Vec<PlaneState>,
+    /// The layer on each plane, and how that has changed lately.
+    sources: Vec<(PlaneId, Seen, DamageLog)>,
     link_request: Option<HdcpType>,
 }
 
 impl Frame {
     pub(crate) fn new(mut planes: Vec<PlaneState>) -> Frame {
         planes.sort_by_key(|state| state.zpos);
-        Frame { planes, link_request: None }
+        Frame { planes, sources: Vec::new(), link_request: None }
+    }
+
+    pub(crate) fn of_layers<'a>(layers: impl Iterator<Item = (Slot, &'a Layer)> + Clone) -> Frame {
+        let sources = layers.clone().map(|(slot, layer)| (slot.plane, Seen::of(layer), layer.damage.clone())).collect();
+        Frame { sources, ..Frame::new(layers.filter_map(|(slot, layer)| PlaneState::of_layer(slot, layer)).collect()) }
+    }
+
+    /// The pixels of the buffer on `plane` that differ from what it showed in `last`; `None` if
+    /// all may.
+    pub fn damage_since(&self, last: &Frame, plane: PlaneId) -> Option<Region> {
+        let [now, then] = [self, last].map(|frame| {
+            let state = frame.planes.iter().find(|state| state.plane == plane);
+            state.zip(frame.sources.iter().find(|source| source.0 == plane))
+        });
+        let ((state, (_, seen, log)), (old, (_, seen_then, _))) = (now?, then?);
+        let is_in_place = state.zpos == old.zpos && Layout::of(&state.buffer) == Layout::of(&old.buffer);
+        let changes = seen_then.changes_until(seen, log).filter(|_| is_in_place)?;
+        Some(changes.filter_map(|rect| rect.intersection(state.buffer.size().into())).collect())
     }
 
     /// Makes the commit ask for HDCP of this type, or for none.
@@ -91,6 +112,11 @@ impl Flips {
     /// Returns whether a frame was waiting.
     pub fn complete(&mut self) -> bool {
         self.pending.take().map(|frame| self.shown = Some(frame)).is_some()
+    }
+
+    /// The frame of the last commit.
+    pub fn last(&self) -> Option<&Frame> {
+        self.pending.as_ref().or(self.shown.as_ref())
     }
 
     /// A plane that is leaving one output cannot serve another until the flip has happened.

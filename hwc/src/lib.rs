@@ -8,8 +8,12 @@
 //! 3. A [`Planner`] assigns layers to planes, asking the [`Display`] which commits would pass.
 //! 4. A [`Swapchain`] has the caller's renderer draw the remaining layers, where they changed.
 //! 5. [`Display::commit`] shows the [`Frame`], on the kernel's [`Kms`] or on a [`VirtualBoard`].
+//!
+//! Both are also a [`Controller`], which lets the caller choose how each output is lit.
 
+mod controller;
 mod damage;
+mod demand;
 mod display;
 mod edid;
 mod frame;
@@ -20,13 +24,17 @@ mod kms;
 mod layer;
 mod plan;
 mod plane;
+mod quirks;
 mod region;
+mod survey;
 mod swapchain;
 #[cfg(test)]
 mod testing;
 mod timing;
 mod virtual_board;
+mod wiring;
 
+pub use controller::{Controller, Details, Route, Signal};
 pub use damage::{DamageLog, Seen};
 pub use display::{Connector, ConnectorId, Display, DisplayError, Event, Flip, Mode};
 pub use edid::Edid;
@@ -39,6 +47,9 @@ pub use kms::Kms;
 pub use layer::{Color, Content, Layer, LayerId, Lease};
 pub use plan::{Placement, Plan, Planner, Reason, Resources, Role, Slot};
 pub use plane::{Plane, PlaneId, PlaneKind};
+pub use quirks::{QUIRKS, Quirk, Quirks};
 pub use region::Region;
+pub use survey::survey;
 pub use swapchain::{Swapchain, Target};
 pub use virtual_board::{Fault, VirtualBoard};
+pub use wiring::{CrtcId, Wiring};

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use hwc_buffer::{Fourcc, Modifier, Origin};
+use hwc_buffer::{Fourcc, Modifier, Origin, YuvColor};
 pub use hwcd_config::board::PlaneKind;
 
 use crate::{Layer, Reason, Transform};
@@ -24,21 +24,43 @@ pub struct Plane {
     pub has_yuv_controls: bool,
 }
 
+/// Broadcom's modifiers carry a parameter in bits 8 to 55, such as the height of a SAND column.
+/// Planes list them without it.
+fn as_listed(modifier: Modifier) -> Modifier {
+    const BROADCOM: u64 = 7;
+    let code = u64::from(modifier);
+    if code >> 56 == BROADCOM { Modifier::from(BROADCOM << 56 | code & 0xff) } else { modifier }
+}
+
 impl Plane {
+    /// Whether its place in the stack can be chosen.
+    pub fn can_restack(&self) -> bool {
+        self.zpos.start() < self.zpos.end()
+    }
+
     /// An implicit modifier is for the driver to judge, so it passes if the format does.
     pub fn takes(&self, fourcc: Fourcc, modifier: Modifier) -> bool {
-        self.formats.iter().any(|&(f, m)| f == fourcc && (m == modifier || modifier == Modifier::Invalid))
+        self.formats
+            .iter()
+            .any(|&(f, m)| f == fourcc && (m == modifier || m == as_listed(modifier) || modifier == Modifier::Invalid))
     }
 
     /// Whether the plane could show `layer`, as far as can be told without a test commit.
     pub fn check(&self, layer: &Layer) -> Result<(), Reason> {
+        self.check_with(layer, YuvColor::default())
+    }
+
+    /// `fixed` is how the plane converts YUV if it has no controls for that.
+    pub(crate) fn check_with(&self, layer: &Layer, fixed: YuvColor) -> Result<(), Reason> {
         let buffer = layer.content.buffer().ok_or(Reason::SolidColor)?;
         let shape = buffer.shape();
-        let needs_yuv_controls = shape.format.is_yuv() && buffer.color() != Default::default();
+        let needs_yuv_controls = shape.format.is_yuv() && buffer.color() != fixed;
+        // Only the driver that allocated a buffer knows what layout its implicit modifier hides.
+        let is_known = shape.modifier != Modifier::Invalid || buffer.origin() == Origin::Gbm;
         let faults = [
             (buffer.origin() == Origin::Shm, Reason::SharedMemory),
             (self.kind == PlaneKind::Cursor && !layer.is_cursor, Reason::NoFreePlane),
-            (!self.takes(shape.format.fourcc(), shape.modifier), Reason::Format),
+            (!is_known || !self.takes(shape.format.fourcc(), shape.modifier), Reason::Format),
             (needs_yuv_controls && !self.has_yuv_controls, Reason::YuvColor),
             (!self.transforms.contains(&layer.transform), Reason::Transform),
             (layer.alpha < 1.0 && !self.has_alpha, Reason::Alpha),

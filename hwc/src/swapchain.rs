@@ -5,11 +5,13 @@ use std::sync::Arc;
 use hwc_buffer::Buffer;
 
 use crate::damage::difference;
-use crate::{Composition, Frame, Lease, Plane, PlaneState, Rect, Region, Seen, Slot};
+use crate::{
+    Composition, Content, DamageLog, Frame, Layer, LayerId, Lease, Plane, PlaneState, Rect, Region, Seen, Size, Slot,
+};
 
 /// A buffer that holds a picture of cleared layers.
 #[derive(Clone, Debug)]
-pub struct Target(pub(crate) Lease);
+pub struct Target(pub(crate) Layer);
 
 #[derive(Debug)]
 struct Entry {
@@ -25,12 +27,12 @@ impl Entry {
         Entry { buffer: Arc::new(buffer), token: Arc::new(()), shows: None }
     }
 
-    fn target(&self) -> Target {
-        Target(Lease::new(self.buffer.clone(), self.token.clone()))
+    fn lease(&self) -> Lease {
+        Lease::new(self.buffer.clone(), self.token.clone())
     }
 
     fn find_damage(&self, composition: &Composition<'_>, mut report: impl FnMut(Rect)) {
-        let bounds = Rect::from(self.target().0.size());
+        let bounds = Rect::from(Size::of(&self.buffer));
         match &self.shows {
             Some(before) => difference(before, composition.layers(), bounds, report),
             None => report(bounds),
@@ -43,23 +45,45 @@ pub struct Swapchain {
     /// The one drawn last comes first.
     entries: Vec<Entry>,
     damage: Region,
+    /// To a display it is one layer, which changes from each picture to the next.
+    id: LayerId,
+    changes: DamageLog,
 }
 
 impl Swapchain {
     /// Starts with one fresh buffer. More are allocated when all are on screen.
     pub fn new(first: Buffer) -> Swapchain {
-        Swapchain { entries: vec![Entry::new(first)], damage: Region::default() }
+        Swapchain {
+            entries: vec![Entry::new(first)],
+            damage: Region::default(),
+            id: LayerId::unique(),
+            changes: DamageLog::default(),
+        }
     }
 
-    /// A stand-in for the next target, good for test commits.
-    pub(crate) fn stand_in(&self) -> Target {
-        self.entries[0].target()
+    /// Starts with both buffers that an output needs, so that no frame can fail for want of memory.
+    pub fn double(first: Buffer, second: Buffer) -> Swapchain {
+        let mut swapchain = Swapchain::new(first);
+        swapchain.entries.push(Entry::new(second));
+        swapchain
+    }
+
+    /// The buffer that was drawn last, or else the first.
+    pub fn front(&self) -> &Arc<Buffer> {
+        &self.entries[0].buffer
+    }
+
+    /// The last target, which can also stand in for the next in test commits.
+    pub(crate) fn last_target(&self) -> Target {
+        let lease = self.entries[0].lease();
+        let layer = Layer::new(self.id, Content::Buffer(lease), Size::of(self.front()).into());
+        Target(Layer { damage: self.changes.clone(), ..layer })
     }
 
     /// The target alone on the primary plane, to test a mode with before anything is drawn.
     pub fn trial_frame(&self, primary: &Plane) -> Frame {
         let slot = Slot { plane: primary.id, kind: primary.kind, zpos: *primary.zpos.start() };
-        Frame::new(vec![PlaneState::of_target(slot, self.stand_in().0)])
+        Frame::new(vec![PlaneState::of_target(slot, self.entries[0].lease())])
     }
 
     /// Returns a target that shows `composition`. If none does yet, `draw` is given a free buffer
@@ -70,9 +94,10 @@ impl Swapchain {
         allocate: impl FnOnce() -> Result<Buffer, E>,
         draw: impl FnOnce(&Arc<Buffer>, &Region) -> Result<(), E>,
     ) -> Result<Target, E> {
-        let mut is_stale = false;
-        self.entries[0].find_damage(composition, |_| is_stale = true);
-        if is_stale {
+        let mut changed = Region::default();
+        self.entries[0].find_damage(composition, |rect| changed.add(rect));
+        if !changed.is_empty() {
+            self.changes.push(changed);
             let free = self.entries.iter().position(|entry| Arc::strong_count(&entry.token) == 1);
             let mut entry = match free {
                 Some(index) => self.entries.remove(index),
@@ -91,7 +116,7 @@ impl Swapchain {
             shows.clear();
             shows.extend(composition.layers().iter().map(|layer| Seen::of(layer)));
         }
-        Ok(front.target())
+        Ok(self.last_target())
     }
 }
 
@@ -99,7 +124,7 @@ impl Swapchain {
 mod tests {
     use super::*;
     use crate::testing::{SCREEN, shm_layer, target_buffer};
-    use crate::{Censor, Layer, Sink, clear};
+    use crate::{Censor, PlaneId, PlaneKind, Sink, clear};
 
     fn compose(swapchain: &mut Swapchain, layer: &Layer) -> (Target, u64) {
         let cleared = clear(vec![layer.clone()], Sink::Internal, Censor::Layer);
@@ -112,6 +137,23 @@ mod tests {
         (target, drawn)
     }
 
+    fn buffer_of(target: &Target) -> hwc_buffer::BufferId {
+        target.0.content.buffer().unwrap().id()
+    }
+
+    #[test]
+    fn a_display_is_told_what_changed_since_its_last_frame_and_not_what_was_redrawn() {
+        let slot = Slot { plane: PlaneId(1), kind: PlaneKind::Primary, zpos: 0 };
+        let (mut swapchain, mut layer) = (Swapchain::double(target_buffer(), target_buffer()), shm_layer(SCREEN));
+        let mut frame = |layer: &Layer| Frame::of_layers([(slot, &compose(&mut swapchain, layer).0.0)].into_iter());
+        let (first, dot) = (frame(&layer), Rect::new(5, 6, 1, 1));
+        layer.damage.push([dot].into_iter().collect());
+        let second = frame(&layer);
+        assert_eq!(second.damage_since(&first, slot.plane).unwrap().rects(), [dot]);
+        assert_eq!(frame(&layer).damage_since(&second, slot.plane).unwrap().rects(), []);
+        assert_eq!(Frame::of_layers([(slot, &layer)].into_iter()).damage_since(&second, slot.plane), None);
+    }
+
     #[test]
     fn buffers_alternate_and_each_catches_up_on_what_it_missed() {
         let mut swapchain = Swapchain::new(target_buffer());
@@ -121,7 +163,7 @@ mod tests {
             layer.damage.push([Rect::new(x, 0, 1, 1)].into_iter().collect());
             let (next, drawn) = compose(&mut swapchain, &layer);
             assert_eq!(drawn, expected);
-            assert_ne!(next.0.id(), on_screen.0.id());
+            assert_ne!(buffer_of(&next), buffer_of(&on_screen));
             on_screen = next;
         }
         assert_eq!(swapchain.entries.len(), 2);
@@ -133,7 +175,7 @@ mod tests {
         let layer = shm_layer(SCREEN);
         let (first, _) = compose(&mut swapchain, &layer);
         let (second, drawn) = compose(&mut swapchain, &layer);
-        assert_eq!((second.0.id(), drawn), (first.0.id(), 0));
+        assert_eq!((buffer_of(&second), drawn), (buffer_of(&first), 0));
     }
 
     #[test]

@@ -3,28 +3,36 @@
 use std::collections::HashMap;
 use std::io;
 use std::os::fd::AsFd;
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use drm::buffer::{Handle, PlanarBuffer};
 use drm::control::{Device, FbCmd2Flags, framebuffer};
 use drm::{Device as _, DriverCapability};
-use hwc_buffer::{Buffer, BufferId, Fourcc, Modifier};
+use hwc_buffer::{Buffer, BufferId, Format, Fourcc, Modifier};
 
 use super::card::Card;
 use crate::frame::Flips;
+use crate::quirks::Layout;
 
 #[derive(Debug, Default)]
 pub(super) struct Framebuffers {
-    entries: HashMap<BufferId, (Weak<Buffer>, framebuffer::Handle)>,
+    /// A cache, which building a request fills.
+    entries: Mutex<Entries>,
 }
 
+type Entries = HashMap<BufferId, (Weak<Buffer>, framebuffer::Handle)>;
+
 impl Framebuffers {
-    pub fn get(&mut self, card: &Card, buffer: &Arc<Buffer>) -> io::Result<framebuffer::Handle> {
-        if let Some((_, handle)) = self.entries.get(&buffer.id()) {
+    fn entries(&self) -> MutexGuard<'_, Entries> {
+        self.entries.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn get(&self, card: &Card, buffer: &Arc<Buffer>) -> io::Result<framebuffer::Handle> {
+        if let Some((_, handle)) = self.entries().get(&buffer.id()) {
             return Ok(*handle);
         }
         let handle = register(card, buffer)?;
-        self.entries.insert(buffer.id(), (Arc::downgrade(buffer), handle));
+        self.entries().insert(buffer.id(), (Arc::downgrade(buffer), handle));
         Ok(handle)
     }
 
@@ -48,9 +56,42 @@ impl Framebuffers {
     }
 
     fn remove_unless(&mut self, card: &Card, keep: impl Fn(&Weak<Buffer>) -> bool) {
-        for (_, (_, handle)) in self.entries.extract_if(|_, (buffer, _)| !keep(buffer)) {
-            // This fails only if the device is gone, and the framebuffer with it.
-            let _ = card.destroy_framebuffer(handle);
+        self.entries().extract_if(|_, (buffer, _)| !keep(buffer)).for_each(|(_, (_, handle))| remove(card, handle));
+    }
+}
+
+pub(super) fn remove(card: &Card, handle: framebuffer::Handle) {
+    // This fails only if the device is gone, and the framebuffer with it.
+    let _ = card.destroy_framebuffer(handle);
+}
+
+/// The layout of another program's framebuffer, and one of our own on the same pixels.
+pub(super) fn adopt(card: &Card, id: u32) -> (Option<Layout>, Option<framebuffer::Handle>) {
+    let Ok(info) = drm_ffi::mode::get_framebuffer2(card.as_fd(), id) else { return (None, None) };
+    let drm_ffi::drm_mode_fb_cmd2 { width, height, pixel_format, flags, handles, pitches, offsets, modifier, .. } =
+        info;
+    let own = drm_ffi::mode::add_fb2(
+        card.as_fd(),
+        width,
+        height,
+        pixel_format,
+        &handles,
+        &pitches,
+        &offsets,
+        &modifier,
+        flags,
+    );
+    close_all(card, &handles.map(drm::control::from_u32));
+    let layout =
+        Format::from_code(pixel_format).map(|format| Layout { format, pitch: pitches[0], is_offset: offsets[0] != 0 });
+    (layout, own.ok().and_then(|own| drm::control::from_u32(own.fb_id)))
+}
+
+fn close_all(card: &Card, handles: &[Option<Handle>]) {
+    for (index, handle) in handles.iter().enumerate() {
+        // Planes in the same memory share one handle.
+        if let Some(handle) = handle.filter(|_| !handles[..index].contains(handle)) {
+            let _ = card.close_buffer(handle);
         }
     }
 }
@@ -79,12 +120,7 @@ fn register(card: &Card, buffer: &Buffer) -> io::Result<framebuffer::Handle> {
 
 impl Drop for Imported<'_> {
     fn drop(&mut self) {
-        for (index, handle) in self.handles.iter().enumerate() {
-            // Planes in the same memory share one handle.
-            if let Some(handle) = handle.filter(|_| !self.handles[..index].contains(handle)) {
-                let _ = self.card.close_buffer(handle);
-            }
-        }
+        close_all(self.card, &self.handles);
     }
 }
 

@@ -3,50 +3,50 @@
 mod card;
 mod connectors;
 mod framebuffers;
+mod leftovers;
+mod neutral;
 mod planes;
+mod requests;
+mod timing;
 
 use std::collections::HashMap;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::sync::Arc;
 
 use drm::control::atomic::AtomicModeReq;
-use drm::control::{AtomicCommitFlags, Device as _, crtc};
+use drm::control::{AtomicCommitFlags, Device as _};
 use drm::{ClientCapability, Device as _, DriverCapability};
+use hwc_buffer::Buffer;
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
 
-use self::card::{Card, Properties};
+use self::card::{Blobs, Card, Properties};
 use self::connectors::Port;
 use self::framebuffers::Framebuffers;
+use self::leftovers::Heirloom;
 use self::planes::KmsPlane;
-use crate::frame::Flips;
+use self::requests::Extent;
+use crate::controller::sealed::Sealed;
+use crate::quirks::{Layout, Remedy};
 use crate::{
-    Connector, ConnectorId, Display, DisplayError, Event, Flip, Frame, HdcpType, Mode, Plane, PlaneId, PlaneKind, Size,
+    Connector, ConnectorId, Controller, CrtcId, Details, Display, DisplayError, Event, Flip, Frame, HdcpType, Mode,
+    Plane, PlaneId, PlaneState, Quirks, Route, Size, Wiring,
 };
-
-/// The CRTC and the primary plane that are reserved for one connector.
-#[derive(Debug)]
-struct Pipe {
-    crtc: crtc::Handle,
-    primary: PlaneId,
-    mode_blob: u64,
-    flips: Flips,
-}
-
-impl Pipe {
-    fn is_lit(&self) -> bool {
-        self.flips.shown.is_some() || self.flips.pending.is_some()
-    }
-}
 
 #[derive(Debug)]
 pub struct Kms {
     card: Card,
     driver: String,
+    quirks: Quirks,
     connectors: Vec<Connector>,
     ports: Vec<Port>,
-    crtcs: HashMap<crtc::Handle, Properties>,
+    crtcs: HashMap<CrtcId, Properties>,
     planes: Vec<KmsPlane>,
-    pipes: HashMap<ConnectorId, Pipe>,
+    wiring: Wiring,
+    /// Whether `wiring` knows all that is lit. Until then another program may have lit anything.
+    is_ours: bool,
+    /// One for each leftover, and for each that a mode set is still replacing.
+    heirlooms: HashMap<CrtcId, Heirloom>,
     framebuffers: Framebuffers,
     /// Flips that were read while another output's was awaited.
     completed: Vec<Flip>,
@@ -61,24 +61,29 @@ impl Kms {
         let card = Card(device);
         fcntl(&card, FcntlArg::F_SETFL(OFlag::O_NONBLOCK)).map_err(DisplayError::during("set up the descriptor"))?;
         let driver = card.get_driver().map_err(DisplayError::during("use it as a DRM device"))?;
+        let driver = driver.name().to_string_lossy().into_owned();
         card.set_client_capability(ClientCapability::Atomic, true)
             .map_err(DisplayError::during("use atomic mode setting"))?;
         let read = || -> io::Result<_> {
             let resources = card.resource_handles()?;
-            let crtcs = resources.crtcs().iter().map(|&crtc| Ok((crtc, Properties::read(&card, crtc)?)));
+            let crtcs = resources.crtcs().iter().map(|&crtc| Ok((CrtcId(crtc.into()), Properties::read(&card, crtc)?)));
             let planes = card.plane_handles()?.into_iter().zip(0..);
             let planes = planes.map(|(plane, index)| KmsPlane::read(&card, &resources, plane, index));
-            Ok((crtcs.collect::<io::Result<_>>()?, planes.collect::<io::Result<_>>()?))
+            Ok((crtcs.collect::<io::Result<Vec<_>>>()?, planes.collect::<io::Result<Vec<KmsPlane>>>()?))
         };
         let (crtcs, planes) = read().map_err(DisplayError::during("list the CRTCs and planes"))?;
+        let wired = planes.iter().map(|plane| (plane.caps.clone(), plane.crtcs.clone())).collect();
         let mut kms = Kms {
             card,
-            driver: driver.name().to_string_lossy().into_owned(),
+            quirks: Quirks::of(&driver, &Vec::from_iter(planes.iter().map(|plane| &plane.caps))),
+            driver,
             connectors: Vec::new(),
             ports: Vec::new(),
-            crtcs,
+            wiring: Wiring::new(crtcs.iter().map(|(id, _)| *id), wired),
+            crtcs: crtcs.into_iter().collect(),
             planes,
-            pipes: HashMap::new(),
+            is_ours: false,
+            heirlooms: HashMap::new(),
             framebuffers: Framebuffers::default(),
             completed: Vec::new(),
         };
@@ -90,76 +95,35 @@ impl Kms {
         self.ports.iter().find(|port| port.id == connector)
     }
 
-    /// A CRTC that can drive `port` and a primary plane for it, neither in use.
-    fn free_pipe(&self, port: &Port) -> Option<(crtc::Handle, PlaneId)> {
-        let mut free = port.crtcs.iter().filter(|&&crtc| self.pipes.values().all(|pipe| pipe.crtc != crtc));
-        free.find_map(|crtc| {
-            let mut primaries = self.planes.iter().filter(|plane| plane.caps.kind == PlaneKind::Primary);
-            let is_free = |id: PlaneId| self.pipes.values().all(|pipe| pipe.primary != id);
-            let primary = primaries.find(|plane| plane.crtcs.contains(crtc) && is_free(plane.caps.id))?;
-            Some((*crtc, primary.caps.id))
-        })
+    fn plane(&self, id: PlaneId) -> Option<&KmsPlane> {
+        self.planes.iter().find(|plane| plane.caps.id == id)
     }
 
-    /// The request that shows `frame`, and the flags that it needs.
-    fn request(
-        &mut self,
-        connector: ConnectorId,
-        frame: &Frame,
-    ) -> Result<(AtomicCommitFlags, AtomicModeReq), DisplayError> {
-        let pipe = self.pipes.get(&connector).ok_or(DisplayError::NotEnabled)?;
-        let mut request = AtomicModeReq::new();
-        for plane in &self.planes {
-            if let Some(state) = frame.planes().iter().find(|state| state.plane == plane.caps.id) {
-                let framebuffer = self.framebuffers.get(&self.card, state.buffer.buffer());
-                plane.show(
-                    &mut request,
-                    pipe.crtc,
-                    framebuffer.map_err(|cause| DisplayError::Import { buffer: state.buffer.id(), cause })?,
-                    state,
-                );
-            } else if pipe.flips.holds(plane.caps.id) {
-                plane.hide(&mut request);
-            }
-        }
-        // Writing the HDCP properties again could undo what the driver has made of them since.
-        let last = pipe.flips.pending.as_ref().or(pipe.flips.shown.as_ref());
-        if last.is_some_and(|last| last.link_request() == frame.link_request()) {
-            return Ok((AtomicCommitFlags::empty(), request));
-        }
-        let port = self.port(connector).ok_or(DisplayError::NotEnabled)?;
-        port.request_protection(&mut request, frame.link_request());
-        if pipe.is_lit() {
-            // i915 treats a change of HDCP as a mode set, though it seldom needs a full one.
-            return Ok((AtomicCommitFlags::ALLOW_MODESET, request));
-        }
-        port.properties.set(&mut request, "CRTC_ID", u32::from(pipe.crtc).into());
-        port.properties.set_choice(&mut request, "link-status", "Good");
-        self.crtcs[&pipe.crtc].set(&mut request, "MODE_ID", pipe.mode_blob);
-        self.crtcs[&pipe.crtc].set(&mut request, "ACTIVE", 1);
-        Ok((AtomicCommitFlags::ALLOW_MODESET, request))
+    fn turn_off(&self, request: AtomicModeReq) -> Result<(), DisplayError> {
+        self.card.commit(AtomicCommitFlags::ALLOW_MODESET, request).map_err(DisplayError::during("turn outputs off"))
     }
 
-    /// Detaches these objects in one blocking commit.
-    fn turn_off<'a>(
-        &self,
-        ports: impl IntoIterator<Item = &'a Port>,
-        crtcs: impl IntoIterator<Item = &'a Properties>,
-        planes: impl IntoIterator<Item = &'a KmsPlane>,
-    ) -> Result<(), DisplayError> {
-        let mut request = AtomicModeReq::new();
-        for port in ports {
-            port.properties.set(&mut request, "CRTC_ID", 0);
-            port.request_protection(&mut request, None);
+    fn pass_test(&self, flags: AtomicCommitFlags, request: AtomicModeReq) -> Result<(), DisplayError> {
+        let flags = flags | AtomicCommitFlags::TEST_ONLY;
+        self.card.commit(flags, request).map_err(DisplayError::during("pass the test commit"))
+    }
+
+    /// A mode set can pull the card's other CRTCs in, as on i915. If it did not block, it would
+    /// fail while they flip, and their flips would fail while it lasts.
+    fn submit(&self, route: Route, extent: Extent, request: AtomicModeReq) -> io::Result<()> {
+        let flags = extent.flags() | AtomicCommitFlags::PAGE_FLIP_EVENT;
+        let has_company = || {
+            self.wiring.pipes_beside(route).any(|pipe| pipe.flips.last().is_some())
+                || self.wiring.leftovers.iter().any(|left| left.crtc != route.crtc)
+        };
+        match extent {
+            Extent::Flip => self.card.commit(flags | AtomicCommitFlags::NONBLOCK, request),
+            Extent::ModeSet if has_company() => self.card.commit(flags, request),
+            _ => match self.card.commit(flags | AtomicCommitFlags::NONBLOCK, request.clone()) {
+                Err(error) if error.kind() == io::ErrorKind::ResourceBusy => self.card.commit(flags, request),
+                outcome => outcome,
+            },
         }
-        for crtc in crtcs {
-            crtc.set(&mut request, "MODE_ID", 0);
-            crtc.set(&mut request, "ACTIVE", 0);
-        }
-        planes.into_iter().for_each(|plane| plane.hide(&mut request));
-        self.card
-            .atomic_commit(AtomicCommitFlags::ALLOW_MODESET, request)
-            .map_err(DisplayError::during("turn outputs off"))
     }
 
     fn read_events(&mut self) -> Result<(), DisplayError> {
@@ -169,19 +133,15 @@ impl Kms {
         };
         for event in events {
             let drm::control::Event::PageFlip(flip) = event else { continue };
-            let Some((&connector, pipe)) = self.pipes.iter_mut().find(|(_, pipe)| pipe.crtc == flip.crtc) else {
-                continue;
-            };
+            let crtc = CrtcId(flip.crtc.into());
+            let Some(pipe) = self.wiring.pipes.iter_mut().find(|pipe| pipe.route.crtc == crtc) else { continue };
             if pipe.flips.complete() {
-                self.completed.push(Flip {
-                    connector,
-                    time: flip.duration,
-                    sequence: flip.frame.into(),
-                    skipped_ahead: false,
-                });
+                let (connector, time, sequence) = (pipe.route.connector, flip.duration, flip.frame.into());
+                self.completed.push(Flip { connector, time, sequence, skipped_ahead: false });
+                self.forget_leftover(crtc);
             }
         }
-        self.framebuffers.sweep(&self.card);
+        self.sweep();
         Ok(())
     }
 }
@@ -207,6 +167,7 @@ impl Display for Kms {
         let found =
             resources.connectors().iter().filter_map(|&handle| Port::read(&self.card, &resources, handle).ok()?);
         (self.connectors, self.ports) = found.unzip();
+        self.wiring.reach = self.ports.iter().map(|port| (port.id, port.crtcs.clone())).collect();
         Ok(())
     }
 
@@ -215,22 +176,11 @@ impl Display for Kms {
     }
 
     fn planes(&self, connector: ConnectorId) -> Vec<&Plane> {
-        let Some(pipe) = self.pipes.get(&connector) else { return Vec::new() };
-        let is_free = |plane: &&KmsPlane| match plane.caps.kind {
-            PlaneKind::Primary => plane.caps.id == pipe.primary,
-            _ => !self.pipes.iter().any(|(&id, other)| id != connector && other.flips.holds(plane.caps.id)),
-        };
-        self.planes
-            .iter()
-            .filter(|plane| plane.crtcs.contains(&pipe.crtc))
-            .filter(is_free)
-            .map(|plane| &plane.caps)
-            .collect()
+        self.wiring.planes_of(connector)
     }
 
     fn can_serve(&self, plane: PlaneId, connector: ConnectorId) -> bool {
-        let plane = self.planes.iter().find(|other| other.caps.id == plane);
-        plane.zip(self.pipes.get(&connector)).is_some_and(|(plane, pipe)| plane.crtcs.contains(&pipe.crtc))
+        self.wiring.can_serve(plane, connector)
     }
 
     fn cursor_size(&self) -> Size {
@@ -241,28 +191,21 @@ impl Display for Kms {
 
     fn enable(&mut self, connector: ConnectorId, mode: Mode) -> Result<(), DisplayError> {
         self.disable(connector)?;
-        let refused = |cause: &str| DisplayError::Refused(cause.to_owned());
-        let port = self.port(connector).ok_or_else(|| refused("the connector is gone"))?;
-        let timing = port.timing(mode);
-        let (crtc, primary) =
-            self.free_pipe(port).ok_or_else(|| refused("other outputs use every CRTC that can drive it"))?;
-        let mode_blob = self.card.create_property_blob(&timing).map_err(DisplayError::during("store the mode"))?.into();
-        self.pipes.insert(connector, Pipe { crtc, primary, mode_blob, flips: Flips::default() });
-        Ok(())
+        self.enable_route(self.wiring.first_route(connector, mode)?, None)
     }
 
     fn disable(&mut self, connector: ConnectorId) -> Result<(), DisplayError> {
-        let Some(pipe) = self.pipes.remove(&connector) else { return Ok(()) };
-        let _ = self.card.destroy_property_blob(pipe.mode_blob);
-        if !pipe.is_lit() {
+        let Some(pipe) = self.wiring.disable(connector).filter(|pipe| pipe.flips.last().is_some()) else {
             return Ok(());
-        }
-        let planes = self.planes.iter().filter(|plane| pipe.flips.holds(plane.caps.id));
-        let turned_off = self.turn_off(self.port(connector), [&self.crtcs[&pipe.crtc]], planes);
+        };
+        let mut request = AtomicModeReq::new();
+        self.put_pipe_dark(&mut request, &pipe);
+        let turned_off = self.turn_off(request);
         if turned_off.is_err() {
             // Nothing would know of these planes any more, and they may show protected content.
             self.framebuffers.remove_those_of(&self.card, &pipe.flips);
         }
+        self.forget_leftover(pipe.route.crtc);
         drop(pipe);
         // The event of a flip that was pending must not be taken for the CRTC's next user's.
         self.completed.retain(|flip| flip.connector != connector);
@@ -271,38 +214,47 @@ impl Display for Kms {
 
     fn reset(&mut self) -> Result<(), DisplayError> {
         self.suspend();
-        self.turn_off(&self.ports, self.crtcs.values(), &self.planes)?;
+        let mut request = AtomicModeReq::new();
+        self.put_all_dark(&mut request);
+        self.turn_off(request)?;
+        self.is_ours = true;
         self.read_events()
     }
 
     fn suspend(&mut self) {
         self.framebuffers.clear(&self.card);
         self.completed.clear();
-        for (_, pipe) in self.pipes.drain() {
-            let _ = self.card.destroy_property_blob(pipe.mode_blob);
-        }
+        self.is_ours = false;
+        self.wiring.pipes.clear();
+        Vec::from_iter(self.heirlooms.keys().copied()).into_iter().for_each(|crtc| self.forget_leftover(crtc));
     }
 
     fn test(&mut self, connector: ConnectorId, frame: &Frame) -> Result<(), DisplayError> {
-        let (flags, request) = self.request(connector, frame)?;
-        self.card
-            .atomic_commit(flags | AtomicCommitFlags::TEST_ONLY, request)
-            .map_err(DisplayError::during("pass the test commit"))
+        let mut blobs = Blobs::on(&self.card);
+        let (extent, request) = self.frame_request(&mut blobs, self.wiring.pipe(connector)?, frame)?;
+        self.pass_test(extent.flags(), request)
     }
 
     fn commit(&mut self, connector: ConnectorId, frame: Frame) -> Result<(), DisplayError> {
-        let (flags, request) = self.request(connector, &frame)?;
-        let pipe = self.pipes.get_mut(&connector).ok_or(DisplayError::NotEnabled)?;
+        let route = self.wiring.pipe(connector)?.route;
+        if self.quirks.need(Remedy::TargetLayoutOnly) {
+            // Only a true mode set programs another layout than the one that was left.
+            let layout = frame.planes().first().map(|state| Layout::of(&state.buffer));
+            self.end_leftovers(|kms, left| left.crtc == route.crtc && kms.heirlooms[&left.crtc].layout != layout)?;
+        }
+        let (pipe, mut blobs) = (self.wiring.pipe(connector)?, Blobs::on(&self.card));
         if pipe.flips.pending.is_some() {
             return Err(DisplayError::Busy);
         }
-        match self.card.atomic_commit(flags | AtomicCommitFlags::NONBLOCK | AtomicCommitFlags::PAGE_FLIP_EVENT, request)
-        {
-            Ok(()) => pipe.flips.pending = Some(frame),
-            Err(error) if error.kind() == io::ErrorKind::ResourceBusy => return Err(DisplayError::Busy),
-            Err(cause) => return Err(DisplayError::Device { action: "commit", cause }),
+        let (extent, mut request) = self.frame_request(&mut blobs, pipe, &frame)?;
+        if let Some(last) = pipe.flips.last() {
+            self.put_damage(&mut request, &mut blobs, &frame, last);
         }
-        Ok(())
+        self.submit(route, extent, request).map_err(|cause| match cause.kind() {
+            io::ErrorKind::ResourceBusy => DisplayError::Busy,
+            _ => DisplayError::Device { action: "commit", cause },
+        })?;
+        self.wiring.committed(connector, frame)
     }
 
     fn events(&mut self) -> Result<Vec<Event>, DisplayError> {
@@ -311,12 +263,57 @@ impl Display for Kms {
     }
 
     fn link_has_failed(&self, connector: ConnectorId) -> bool {
-        let status =
-            |port: &Port| port.properties.value("link-status").zip(port.properties.choice("link-status", "Bad"));
-        self.port(connector).and_then(status).is_some_and(|(value, bad)| value == bad)
+        self.port(connector).is_some_and(Port::has_failed)
     }
 
     fn link_protection(&self, connector: ConnectorId) -> Option<HdcpType> {
         self.port(connector)?.protection(&self.card)
+    }
+}
+
+impl Sealed for Kms {}
+
+impl Controller for Kms {
+    fn quirks(&self) -> &Quirks {
+        &self.quirks
+    }
+
+    fn wiring(&self) -> &Wiring {
+        &self.wiring
+    }
+
+    fn details(&self, connector: ConnectorId) -> Details {
+        self.port(connector).map(|port| port.details.clone()).unwrap_or_default()
+    }
+
+    fn has_vblank(&self) -> bool {
+        self.card.has_vblank()
+    }
+
+    fn take_over(&mut self) -> Result<(), DisplayError> {
+        self.suspend();
+        // Another program may have changed any of them since they were read.
+        self.ports.iter_mut().for_each(|port| port.reread(&self.card));
+        self.is_ours = self.inherit().is_ok();
+        if self.is_ours { self.read_events() } else { self.reset() }
+    }
+
+    fn drop_leftovers(&mut self) -> Result<(), DisplayError> {
+        self.end_leftovers(|kms, left| !kms.wiring.is_continued(left))
+    }
+
+    fn try_route(&mut self, route: &Route, planes: &[PlaneState]) -> Result<(), DisplayError> {
+        self.wiring.claim_primary(route)?;
+        let mut blobs = Blobs::on(&self.card);
+        self.pass_test(AtomicCommitFlags::ALLOW_MODESET, self.trial_request(&mut blobs, route, planes)?)
+    }
+
+    fn enable_route(&mut self, route: Route, target: Option<Arc<Buffer>>) -> Result<(), DisplayError> {
+        self.disable(route.connector)?;
+        self.wiring.enable(route, target)
+    }
+
+    fn sweep(&mut self) {
+        self.framebuffers.sweep(&self.card);
     }
 }

@@ -4,12 +4,12 @@ use std::io;
 use std::os::fd::AsFd;
 
 use drm::control::atomic::AtomicModeReq;
-use drm::control::property::ValueType;
-use drm::control::{Device, PlaneType, ResourceHandles, crtc, framebuffer, plane};
+use drm::control::{Device, PlaneType, ResourceHandles, framebuffer, plane};
 use hwc_buffer::{ColorEncoding, ColorRange, Fourcc, Modifier};
 
 use super::card::{Card, Properties};
-use crate::{Plane, PlaneId, PlaneKind, PlaneState, Transform};
+use super::neutral;
+use crate::{CrtcId, Plane, PlaneId, PlaneKind, PlaneState, Transform};
 
 const REFLECT_X: u64 = 1 << 4;
 const REFLECT_Y: u64 = 1 << 5;
@@ -17,8 +17,9 @@ const REFLECT_Y: u64 = 1 << 5;
 #[derive(Debug)]
 pub(super) struct KmsPlane {
     pub caps: Plane,
-    pub crtcs: Vec<crtc::Handle>,
-    properties: Properties,
+    pub crtcs: Vec<CrtcId>,
+    pub properties: Properties,
+    pub takes_damage: bool,
     /// The bits that the "rotation" property accepts.
     rotations: u64,
 }
@@ -34,10 +35,7 @@ impl KmsPlane {
             Some(kind) if kind == PlaneType::Cursor as u64 => (PlaneKind::Cursor, u32::MAX),
             _ => (PlaneKind::Overlay, index + 1),
         };
-        let zpos = match properties.info("zpos").map(|zpos| zpos.value_type()) {
-            Some(ValueType::UnsignedRange(low, high)) => low as u32..=high as u32,
-            _ => usual_zpos..=usual_zpos,
-        };
+        let zpos = properties.range("zpos").unwrap_or(usual_zpos..=usual_zpos);
         let mut formats = parse_in_formats(&properties.blob(card, "IN_FORMATS")).unwrap_or_default();
         if formats.is_empty() {
             let known = info.formats().iter().filter_map(|&code| Fourcc::try_from(code).ok());
@@ -54,16 +52,17 @@ impl KmsPlane {
             has_yuv_controls: properties.choice("COLOR_ENCODING", encoding_name(ColorEncoding::Bt709)).is_some()
                 && properties.choice("COLOR_RANGE", range_name(ColorRange::Full)).is_some(),
         };
-        Ok(KmsPlane { caps, crtcs: resources.filter_crtcs(info.possible_crtcs()), properties, rotations })
+        let crtcs = resources.filter_crtcs(info.possible_crtcs()).into_iter().map(|crtc| CrtcId(crtc.into())).collect();
+        Ok(KmsPlane { caps, crtcs, takes_damage: properties.info("FB_DAMAGE_CLIPS").is_some(), properties, rotations })
     }
 
-    pub fn show(&self, request: &mut AtomicModeReq, crtc: crtc::Handle, fb: framebuffer::Handle, state: &PlaneState) {
+    pub fn show(&self, request: &mut AtomicModeReq, crtc: CrtcId, fb: framebuffer::Handle, state: &PlaneState) {
         // The far edges are rounded, not the sizes, so that a crop cannot creep past the buffer.
         let fixed = |value: f64| (value * 65536.0).round() as u64;
         let PlaneState { src, dst, .. } = *state;
         for (name, value) in [
             ("FB_ID", u32::from(fb).into()),
-            ("CRTC_ID", u32::from(crtc).into()),
+            ("CRTC_ID", crtc.0.into()),
             ("SRC_X", fixed(src.x)),
             ("SRC_Y", fixed(src.y)),
             ("SRC_W", fixed(src.x + src.width).saturating_sub(fixed(src.x))),
@@ -79,7 +78,7 @@ impl KmsPlane {
         ] {
             self.properties.set(request, name, value);
         }
-        self.properties.set_choice(request, "pixel blend mode", "Pre-multiplied");
+        neutral::restore(request, &self.properties, neutral::PLANE);
         if state.buffer.format().is_yuv() {
             let color = state.buffer.color();
             self.properties.set_choice(request, "COLOR_ENCODING", encoding_name(color.encoding));

@@ -1,7 +1,7 @@
 //! The outcome of planning, and what the renderer and the display make of it.
 
 use super::Reason;
-use crate::{Color, Composition, Content, Frame, Layer, PlaneId, PlaneKind, PlaneState, Swapchain, Target};
+use crate::{Color, Composition, Content, Frame, Layer, PlaneId, PlaneKind, Swapchain, Target};
 
 /// A plane at a place in the stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,14 +100,13 @@ impl<'a> Plan<'a> {
 
     /// The commit, given the targets that show each [`composition`](Self::composition).
     pub fn frame(&self, base: Option<Target>, upper: Option<Target>) -> Frame {
-        let direct =
-            self.assignment.direct().filter_map(|(index, slot)| PlaneState::of_layer(slot, &self.layers[index]));
-        let targets = [self.assignment.base.zip(base), self.assignment.upper.zip(upper)].into_iter().flatten();
-        Frame::new(direct.chain(targets.map(|(slot, target)| PlaneState::of_target(slot, target.0))).collect())
+        let direct = self.assignment.direct().map(|(index, slot)| (slot, &self.layers[index]));
+        let targets = [self.assignment.base.zip(base.as_ref()), self.assignment.upper.zip(upper.as_ref())];
+        Frame::of_layers(direct.chain(targets.into_iter().flatten().map(|(slot, target)| (slot, &target.0))))
     }
 
     /// The commit with whatever the targets hold now, which is good only for a test.
     pub fn trial_frame(&self, base: &Swapchain, upper: Option<&Swapchain>) -> Frame {
-        self.frame(Some(base.stand_in()), upper.map(Swapchain::stand_in))
+        self.frame(Some(base.last_target()), upper.map(Swapchain::last_target))
     }
 }

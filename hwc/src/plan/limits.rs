@@ -1,11 +1,12 @@
-//! What test commits have taught about the display: the limits that no property tells of.
+//! The limits that no property tells of: the driver's quirks, and what test commits have taught.
 
 use std::time::Duration;
 
 use hwc_buffer::{Format, Modifier};
 
 use super::{Assignment, Placement, Reason, Resources, Slot};
-use crate::{DisplayError, Layer, LayerId, Plane, PlaneId, PlaneKind, Rect, Size, Transform};
+use crate::quirks::{Layout, Remedy};
+use crate::{DisplayError, Layer, LayerId, Plane, PlaneId, PlaneKind, Quirks, Rect, Size, Transform};
 
 /// Limits can move, as when another output stops using the bandwidth.
 const SHELF_LIFE: Duration = Duration::from_secs(60);
@@ -105,6 +106,8 @@ fn remember<T>(facts: &mut Vec<T>, fact: T) {
 
 #[derive(Debug, Default)]
 pub(super) struct Limits {
+    quirks: Quirks,
+    target: Option<Layout>,
     refused: Vec<(PlaneId, Traits)>,
     accepted: Vec<(PlaneId, Traits)>,
     /// Layers whose memory the display could not import, and whether that was a dma-buf.
@@ -120,15 +123,21 @@ fn memory_of(layer: &Layer) -> (LayerId, bool) {
 }
 
 impl Limits {
+    pub fn new(quirks: Quirks, target: Option<Layout>) -> Limits {
+        Limits { quirks, target, ..Limits::default() }
+    }
+
     pub fn forget_if_old(&mut self, layers: &[Layer], now: Duration) {
         if now.saturating_sub(self.since) > SHELF_LIFE {
-            *self = Limits { since: now, ..Limits::default() };
+            *self = Limits { since: now, ..Limits::new(std::mem::take(&mut self.quirks), self.target) };
         }
         self.unreadable.retain(|memory| layers.iter().any(|layer| memory_of(layer) == *memory));
     }
 
     /// Whether anything known speaks against `layer` on `plane`.
     pub fn check(&self, layer: &Layer, plane: &Plane, resources: &Resources<'_>) -> Result<(), Reason> {
+        plane.check_with(layer, self.quirks.fixed_yuv())?;
+        self.quirks.check(layer, plane, resources.screen, self.target)?;
         if self.unreadable.contains(&memory_of(layer)) {
             return Err(Reason::Memory);
         }
@@ -148,7 +157,9 @@ impl Limits {
     }
 
     pub fn allows_upper(&self, plane: PlaneId) -> bool {
-        !self.upper.contains(&(plane, false))
+        let is_ruled_out =
+            [Remedy::NoOverlays, Remedy::OpaquePlanesOnly].into_iter().any(|remedy| self.quirks.need(remedy));
+        !is_ruled_out && !self.upper.contains(&(plane, false))
     }
 
     pub fn bears(&self, load: Load) -> bool {

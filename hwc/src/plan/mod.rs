@@ -36,13 +36,14 @@ use std::time::Duration;
 
 use assignment::Assignment;
 pub use assignment::{Placement, Plan, Role, Slot};
-use hwc_buffer::{Format, Origin, Shape, YuvColor};
+use hwc_buffer::{Buffer, Format, Origin, Shape, YuvColor};
 pub use reason::Reason;
 
 use self::activity::Activity;
 use self::limits::Limits;
 use self::problem::Problem;
-use crate::{Cleared, DisplayError, Layer, LayerId, Plane, PlaneId, Rect, RectF, Size, Transform};
+use crate::quirks::Layout;
+use crate::{Cleared, DisplayError, Layer, LayerId, Plane, PlaneId, Quirks, Rect, RectF, Size, Transform};
 
 /// How often a plan that composes something is weighed against how its layers now change.
 const REVIEW_INTERVAL: Duration = Duration::from_millis(250);
@@ -64,7 +65,7 @@ pub struct Resources<'a> {
 #[derive(Debug, PartialEq)]
 struct Outline {
     id: LayerId,
-    buffer: Option<(Shape, Origin, YuvColor, u32, bool)>,
+    buffer: Option<(Shape, Origin, YuvColor, Layout, bool)>,
     src: RectF,
     dst: Rect,
     transform: Transform,
@@ -77,8 +78,13 @@ impl Outline {
     fn of(layer: &Layer) -> Outline {
         let Layer { id, src, dst, transform, alpha, .. } = *layer;
         let buffer = layer.content.buffer().map(|buffer| {
-            let first = &buffer.planes()[0];
-            (buffer.shape(), buffer.origin(), buffer.color(), first.stride, first.memory.is_dma_buf())
+            (
+                buffer.shape(),
+                buffer.origin(),
+                buffer.color(),
+                Layout::of(buffer),
+                buffer.planes()[0].memory.is_dma_buf(),
+            )
         });
         let marks = [layer.is_opaque(), problem::is_black(layer), layer.protection.is_some()];
         Outline { id, buffer, src, dst, transform, alpha, marks }
@@ -104,6 +110,11 @@ pub struct Planner {
 }
 
 impl Planner {
+    /// A planner that keeps clear of a driver's quirks, on an output whose base target is like `target`.
+    pub fn with_quirks(quirks: &Quirks, target: &Buffer) -> Planner {
+        Planner { limits: Limits::new(quirks.clone(), Some(Layout::of(target))), ..Planner::default() }
+    }
+
     /// Assigns planes to layers. `now` is any steady clock, and `test` asks the display whether it
     /// would accept a plan. While the layout stays the same, so does the plan, with no test.
     pub fn plan<'a>(

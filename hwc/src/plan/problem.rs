@@ -89,7 +89,7 @@ fn hidden_layers(layers: &[Layer]) -> Vec<bool> {
 fn planes_for(layer: &Layer, planes: &[&Plane], resources: &Resources<'_>, limits: &Limits) -> Result<u64, Reason> {
     let (mut mask, mut reason): (u64, Reason) = (0, Reason::NoFreePlane);
     for (index, plane) in planes.iter().enumerate() {
-        match plane.check(layer).and_then(|()| limits.check(layer, plane, resources)) {
+        match limits.check(layer, plane, resources) {
             // A cursor leaves the overlays to others.
             Ok(()) if plane.kind == PlaneKind::Cursor => return Ok(1 << index),
             Ok(()) => mask |= 1 << index,

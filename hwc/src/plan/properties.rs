@@ -160,7 +160,7 @@ fn picture_error(plan: &Plan<'_>, cleared: &Cleared) -> u8 {
     );
     let expected = compose(Some(cleared.composition()), Format::XRGB8888).unwrap();
     let shown = channels(&blend(SCREEN, frame.planes()).unwrap());
-    shown.iter().zip(channels(&expected.0)).map(|(a, b)| a.abs_diff(b)).max().unwrap()
+    shown.iter().zip(channels(expected.0.content.buffer().unwrap())).map(|(a, b)| a.abs_diff(b)).max().unwrap()
 }
 
 fn resources(planes: &[Plane]) -> Resources<'_> {

@@ -37,7 +37,7 @@ impl Reason {
             Reason::SolidColor => "nothing: a colour is cheap to compose",
             Reason::SharedMemory => "use a dma-buf, an AHardwareBuffer or a tbm surface",
             Reason::Format => "use a format from the scan-out tranche of the dma-buf feedback",
-            Reason::YuvColor => "use BT.601 with limited range, or RGB",
+            Reason::YuvColor => "use the YUV encoding that `hwcctl probe` gives for the planes, or RGB",
             Reason::Transform => "draw in the output's orientation, and say so with set_buffer_transform",
             Reason::Alpha => "put the alpha in the pixels",
             Reason::UnderComposedLayer => "make it opaque, or give the layers over it dma-bufs too",

@@ -5,6 +5,7 @@
 //! forbids is refused.
 
 mod faults;
+mod habits;
 mod port;
 mod rules;
 pub(crate) mod scanout;
@@ -12,20 +13,24 @@ pub(crate) mod scanout;
 mod tests;
 
 use std::os::fd::{AsFd, BorrowedFd};
+use std::sync::Arc;
 use std::time::Duration;
 
 use hwc_buffer::Buffer;
-use hwcd_config::board::{self, Board, Clock};
+use hwcd_config::board::{Board, Card, Clock};
 use nix::errno::Errno;
 use nix::sys::time::TimeSpec;
 use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
 
 pub use self::faults::Fault;
 use self::faults::Faults;
-use self::port::{Pipe, Port};
-use self::rules::BoardPlane;
+use self::port::{Port, Scan};
+use self::rules::Rules;
+use crate::controller::sealed::Sealed;
+use crate::quirks::{Layout, Remedy};
 use crate::{
-    Connector, ConnectorId, Display, DisplayError, Edid, Event, Frame, HdcpType, Mode, Plane, PlaneId, PlaneState, Size,
+    Connector, ConnectorId, Controller, Details, Display, DisplayError, Edid, Event, Frame, HdcpType, Mode, Plane,
+    PlaneId, PlaneState, Quirks, Route, Size, Wiring,
 };
 
 #[derive(Debug)]
@@ -33,9 +38,10 @@ pub struct VirtualBoard {
     /// A connector's id is its index here and in `ports`.
     connectors: Vec<Connector>,
     ports: Vec<Port>,
-    planes: Vec<BoardPlane>,
-    limits: board::Limits,
-    cursor_size: Size,
+    wiring: Wiring,
+    rules: Rules,
+    quirks: Quirks,
+    has_vblank: bool,
     clock: Clock,
     faults: Faults,
     /// How far a fast clock has run ahead of the real one.
@@ -48,38 +54,25 @@ fn real_time() -> Duration {
     nix::time::ClockId::CLOCK_MONOTONIC.now().map_or(Duration::ZERO, Duration::from)
 }
 
-fn describe(profile: &board::Connector, id: u32, clock: Clock) -> (Connector, Port) {
-    let modes = profile.modes.iter().enumerate().map(|(index, &spec)| Mode { preferred: index == 0, ..spec.into() });
-    let connector = Connector {
-        id: ConnectorId(id),
-        name: profile.name.clone(),
-        connected: profile.connected,
-        modes: modes.collect(),
-        physical_size: Size::default(),
-        edid: Vec::new(),
-        hdcp: HdcpType::of(profile.hdcp),
-    };
-    let port = Port {
-        clock,
-        pipe: None,
-        default_modes: connector.modes.clone(),
-        sink_hdcp: HdcpType::of(profile.sink_hdcp),
-        authentication_time: Duration::from_millis(profile.authentication_ms.into()),
-    };
-    (connector, port)
-}
-
 impl VirtualBoard {
     pub fn new(board: &Board) -> Result<VirtualBoard, DisplayError> {
-        let (connectors, ports) =
-            board.connectors.iter().zip(0..).map(|(profile, id)| describe(profile, id, board.clock)).unzip();
+        VirtualBoard::of_card(&board.clone().into())
+    }
+
+    pub fn of_card(card: &Card) -> Result<VirtualBoard, DisplayError> {
+        let ports =
+            card.connectors.iter().zip(0..).map(|(profile, id)| Port::new(profile, ConnectorId(id), card.clock));
+        let (ports, rules): (Vec<Port>, Rules) = (ports.collect(), Rules::new(card));
+        let wiring = rules.wiring(card);
+        let planes: Vec<&Plane> = wiring.planes().map(|(caps, _)| caps).collect();
         Ok(VirtualBoard {
-            connectors,
+            connectors: ports.iter().map(|port| port.default_sink.clone()).collect(),
+            quirks: Quirks::of(card.driver.as_deref().unwrap_or("virtual"), &planes),
             ports,
-            planes: BoardPlane::all(board),
-            limits: board.limits,
-            cursor_size: Size::new(board.cursor_size.into(), board.cursor_size.into()),
-            clock: board.clock,
+            wiring,
+            rules,
+            has_vblank: card.vblank,
+            clock: card.clock,
             faults: Faults::default(),
             skipped: Duration::ZERO,
             timer: TimerFd::new(ClockId::CLOCK_MONOTONIC, TimerFlags::TFD_CLOEXEC | TimerFlags::TFD_NONBLOCK)
@@ -89,17 +82,17 @@ impl VirtualBoard {
 
     /// Plugs in the sink that `edid` describes, or else the profile's own.
     pub fn plug(&mut self, connector: ConnectorId, edid: Option<&[u8]>) -> Result<(), DisplayError> {
-        let refused = |cause: &str| DisplayError::Refused(cause.to_owned());
-        let parsed =
-            edid.map(|bytes| Edid::new(bytes).ok_or_else(|| refused("that is not a binary EDID"))).transpose()?;
+        let read = |bytes| Edid::new(bytes).ok_or_else(|| DisplayError::refused("that is not a binary EDID"));
+        let parsed = edid.map(read).transpose()?;
         self.change_sink(connector, |connector, port| {
-            let modes = parsed.map_or_else(|| port.default_modes.clone(), |edid| edid.modes());
-            if modes.is_empty() {
-                return Err(refused("the EDID has no timing that a virtual board knows"));
+            let mut sink = Connector { connected: !port.details.is_unknown, ..port.default_sink.clone() };
+            if let Some((parsed, bytes)) = parsed.zip(edid) {
+                (sink.modes, sink.physical_size, sink.edid) = (parsed.modes(), parsed.physical_size(), bytes.to_vec());
             }
-            (connector.connected, connector.modes) = (true, modes);
-            connector.edid = edid.unwrap_or_default().to_vec();
-            connector.physical_size = parsed.map(|edid| edid.physical_size()).unwrap_or_default();
+            if sink.modes.is_empty() {
+                return Err(DisplayError::refused("the EDID has no timing that a virtual board knows"));
+            }
+            *connector = sink;
             Ok(())
         })
     }
@@ -147,25 +140,23 @@ impl VirtualBoard {
 
     /// What the sink shows now, planes included, as XRGB8888.
     pub fn sink_picture(&self, connector: ConnectorId) -> Result<Buffer, DisplayError> {
-        let pipe = self.pipe(connector)?;
-        let planes = pipe.flips.shown.as_ref().map_or(&[][..], Frame::planes);
-        scanout::blend(pipe.mode.size, planes).map_err(DisplayError::during("read the planes"))
+        let pipe = self.wiring.pipe(connector)?;
+        let (screen, latched) = (pipe.route.signal.mode.size, self.scan(connector).and_then(|scan| scan.latched));
+        let shown = |state: &PlaneState| {
+            let plane = self.wiring.planes().map(|(caps, _)| caps).find(|caps| caps.id == state.plane)?;
+            habits::shown(&self.quirks, plane, state, screen, latched)
+        };
+        let planes: Vec<PlaneState> = pipe.flips.shown.iter().flat_map(Frame::planes).filter_map(shown).collect();
+        let blend = if self.quirks.need(Remedy::OpaquePlanesOnly) { scanout::blend_straight } else { scanout::blend };
+        blend(screen, &planes).map_err(DisplayError::during("read the planes"))
     }
 
     fn now(&self) -> Duration {
         real_time() + self.skipped
     }
 
-    fn pipe(&self, connector: ConnectorId) -> Result<&Pipe, DisplayError> {
-        self.ports.get(connector.0 as usize).and_then(|port| port.pipe.as_ref()).ok_or(DisplayError::NotEnabled)
-    }
-
-    fn free_planes(&self, connector: ConnectorId) -> impl Iterator<Item = &BoardPlane> {
-        self.planes.iter().filter(move |plane| {
-            let others = self.ports.iter().zip(0..).filter(|(_, id)| *id != connector.0);
-            let mut others = others.filter_map(|(port, _)| port.pipe.as_ref());
-            plane.serves(connector) && !others.any(|pipe| pipe.flips.holds(plane.caps.id))
-        })
+    fn scan(&self, connector: ConnectorId) -> Option<&Scan> {
+        self.ports.get(connector.0 as usize)?.scan.as_ref()
     }
 
     fn next_event(&self) -> Option<Duration> {
@@ -206,29 +197,29 @@ impl Display for VirtualBoard {
     }
 
     fn all_planes(&self) -> Vec<&Plane> {
-        self.planes.iter().map(|plane| &plane.caps).collect()
+        self.wiring.planes().map(|(caps, _)| caps).collect()
     }
 
     fn planes(&self, connector: ConnectorId) -> Vec<&Plane> {
-        self.free_planes(connector).map(|plane| &plane.caps).collect()
+        self.wiring.planes_of(connector)
     }
 
     fn can_serve(&self, plane: PlaneId, connector: ConnectorId) -> bool {
-        self.planes.get(plane.0 as usize).is_some_and(|plane| plane.serves(connector))
+        self.wiring.can_serve(plane, connector)
     }
 
     fn cursor_size(&self) -> Size {
-        self.cursor_size
+        self.rules.cursor_size
     }
 
     fn enable(&mut self, connector: ConnectorId, mode: Mode) -> Result<(), DisplayError> {
-        let pipe = Pipe::new(mode, self.now());
-        self.ports.get_mut(connector.0 as usize).ok_or(DisplayError::NotEnabled)?.pipe = Some(pipe);
-        Ok(())
+        self.disable(connector)?;
+        self.enable_route(self.wiring.first_route(connector, mode)?, None)
     }
 
     fn disable(&mut self, connector: ConnectorId) -> Result<(), DisplayError> {
-        self.ports.get_mut(connector.0 as usize).and_then(|port| port.pipe.take());
+        self.wiring.disable(connector);
+        self.ports.get_mut(connector.0 as usize).and_then(|port| port.scan.take());
         self.arm_timer()
     }
 
@@ -238,44 +229,34 @@ impl Display for VirtualBoard {
     }
 
     fn suspend(&mut self) {
-        self.ports.iter_mut().for_each(|port| port.pipe = None);
+        self.wiring.pipes.clear();
+        self.ports.iter_mut().for_each(|port| port.scan = None);
     }
 
     fn test(&mut self, connector: ConnectorId, frame: &Frame) -> Result<(), DisplayError> {
-        let mode = self.pipe(connector)?.mode;
+        let route = &self.wiring.pipe(connector)?.route;
         if frame.link_request() > self.connectors[connector.0 as usize].hdcp {
-            return Err(DisplayError::Refused("the connector cannot be asked for that HDCP type".to_owned()));
+            return Err(DisplayError::refused("the connector cannot be asked for that HDCP type"));
         }
-        let planes: Vec<&BoardPlane> = self.free_planes(connector).collect();
-        let others = self.ports.iter().zip(0..).filter(|(_, id)| *id != connector.0).filter_map(|(port, _)| {
-            let pipe = port.pipe.as_ref()?;
-            Some((pipe.flips.pending.as_ref().or(pipe.flips.shown.as_ref())?, pipe.mode.refresh))
-        });
-        // A lone primary plane is within any real controller's means.
-        let shared = || {
-            if frame.planes().len() == 1 {
-                Ok(())
-            } else {
-                rules::check_limits(others.chain([(frame, mode.refresh)]), self.limits)
-            }
-        };
-        rules::check(frame, &planes, mode.size, self.cursor_size)
-            .and_then(|()| shared())
-            .map_err(|rule| DisplayError::Refused(rule.to_owned()))
+        self.rules.check(&self.wiring, route, frame.planes()).map_err(DisplayError::refused)
     }
 
     fn commit(&mut self, connector: ConnectorId, frame: Frame) -> Result<(), DisplayError> {
         self.test(connector, &frame)?;
-        let now = self.now();
-        let pipe = self.ports[connector.0 as usize].pipe.as_mut().ok_or(DisplayError::NotEnabled)?;
-        if pipe.flips.pending.is_some() || self.faults.strikes(Fault::Busy) {
+        if self.wiring.pipe(connector)?.flips.pending.is_some() || self.faults.strikes(Fault::Busy) {
             return Err(DisplayError::Busy);
         }
         if self.faults.strikes(Fault::Commit) {
             return Err(DisplayError::during("commit")(Errno::EIO));
         }
-        pipe.schedule(now);
-        pipe.flips.pending = Some(frame);
+        let now = self.now();
+        let scan = self.ports[connector.0 as usize].scan.as_mut().ok_or(DisplayError::NotEnabled)?;
+        scan.latched = scan.latched.or_else(|| frame.planes().first().map(|state| Layout::of(&state.buffer)));
+        match self.has_vblank {
+            true => scan.flip_at_vblank(now),
+            false => scan.flip_at(now + habits::flip_time(&self.quirks)),
+        }
+        self.wiring.committed(connector, frame)?;
         self.arm_timer()
     }
 
@@ -289,7 +270,9 @@ impl Display for VirtualBoard {
         let now = self.now();
         let mut events: Vec<Event> = Vec::new();
         for (port, connector) in self.ports.iter_mut().zip(&self.connectors) {
-            port.advance(connector.id, connector.connected, now, &mut events);
+            if let Ok(pipe) = self.wiring.pipe_mut(connector.id) {
+                port.advance(connector, &mut pipe.flips, now, &mut events);
+            }
         }
         events.retain(|event| !(matches!(event, Event::Flip(_)) && self.faults.strikes(Fault::Flip)));
         self.arm_timer()?;
@@ -297,10 +280,54 @@ impl Display for VirtualBoard {
     }
 
     fn link_protection(&self, connector: ConnectorId) -> Option<HdcpType> {
-        self.pipe(connector).ok().filter(|pipe| pipe.encrypting)?.requested()
+        self.scan(connector)?.protection()
     }
 
     fn as_virtual(&mut self) -> Option<&mut VirtualBoard> {
         Some(self)
     }
+}
+
+impl Sealed for VirtualBoard {}
+
+impl Controller for VirtualBoard {
+    fn quirks(&self) -> &Quirks {
+        &self.quirks
+    }
+
+    fn wiring(&self) -> &Wiring {
+        &self.wiring
+    }
+
+    fn details(&self, connector: ConnectorId) -> Details {
+        self.ports.get(connector.0 as usize).map(|port| port.details.clone()).unwrap_or_default()
+    }
+
+    fn has_vblank(&self) -> bool {
+        self.has_vblank
+    }
+
+    /// No program comes before us here, so nothing is left over.
+    fn take_over(&mut self) -> Result<(), DisplayError> {
+        self.reset()
+    }
+
+    fn drop_leftovers(&mut self) -> Result<(), DisplayError> {
+        Ok(())
+    }
+
+    fn try_route(&mut self, route: &Route, planes: &[PlaneState]) -> Result<(), DisplayError> {
+        self.wiring.claim_primary(route)?;
+        self.rules.check(&self.wiring, route, planes).map_err(DisplayError::refused)
+    }
+
+    fn enable_route(&mut self, route: Route, target: Option<Arc<Buffer>>) -> Result<(), DisplayError> {
+        self.disable(route.connector)?;
+        self.wiring.enable(route, target)?;
+        self.ports[route.connector.0 as usize].scan = Some(Scan::new(route.signal.mode, self.now()));
+        Ok(())
+    }
+
+    /// It keeps no buffer but those of its frames.
+    fn sweep(&mut self) {}
 }

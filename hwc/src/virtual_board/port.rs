@@ -2,94 +2,138 @@
 
 use std::time::Duration;
 
-use hwcd_config::board::Clock;
+use hwcd_config::board::{self, Clock, ListedMode};
 
 use crate::frame::Flips;
-use crate::{ConnectorId, Event, Flip, HdcpType, Mode};
+use crate::quirks::Layout;
+use crate::{Connector, ConnectorId, Details, Edid, Event, Flip, HdcpType, Mode, Transform};
 
 /// The scan-out engine of a lit connector.
 #[derive(Debug)]
-pub(super) struct Pipe {
-    pub mode: Mode,
+pub(super) struct Scan {
+    period: Duration,
     /// The time of vertical blank number zero.
     epoch: Duration,
-    /// The vertical blank at which the pending frame appears.
-    due: u64,
-    pub flips: Flips,
+    /// When the pending frame appears, and the count of vertical blanks then.
+    due: Option<(Duration, u64)>,
+    /// That of the primary plane at the mode set.
+    pub latched: Option<Layout>,
+    /// What the frame on screen asked of the link.
+    requested: Option<HdcpType>,
     /// When the link is up, or will be. `None` if it will not.
     authenticated_at: Option<Duration>,
-    pub encrypting: bool,
+    encrypting: bool,
 }
 
-impl Pipe {
-    pub fn new(mode: Mode, now: Duration) -> Pipe {
-        Pipe { mode, epoch: now, due: 0, flips: Flips::default(), authenticated_at: None, encrypting: false }
+impl Scan {
+    pub fn new(mode: Mode, now: Duration) -> Scan {
+        let period = mode.period();
+        Scan {
+            period,
+            epoch: now,
+            due: None,
+            latched: None,
+            requested: None,
+            authenticated_at: None,
+            encrypting: false,
+        }
     }
 
     /// Makes the pending frame due at the first vertical blank after `now`.
-    pub fn schedule(&mut self, now: Duration) {
-        self.due = (now.saturating_sub(self.epoch).as_nanos() / self.mode.period().as_nanos()) as u64 + 1;
+    pub fn flip_at_vblank(&mut self, now: Duration) {
+        let count = (now.saturating_sub(self.epoch).as_nanos() / self.period.as_nanos()) as u64 + 1;
+        self.due = Some((self.epoch + Duration::from_nanos(self.period.as_nanos() as u64 * count), count));
     }
 
-    fn next_flip(&self) -> Option<Duration> {
-        let since_epoch = Duration::from_nanos(self.mode.period().as_nanos() as u64 * self.due);
-        self.flips.pending.as_ref().map(|_| self.epoch + since_epoch)
+    /// The same, for a display that has no vertical blank to wait for or to count.
+    pub fn flip_at(&mut self, time: Duration) {
+        self.due = Some((time, 0));
     }
 
-    /// What the frame on screen asked of the link.
-    pub fn requested(&self) -> Option<HdcpType> {
-        self.flips.shown.as_ref()?.link_request()
+    pub fn protection(&self) -> Option<HdcpType> {
+        self.requested.filter(|_| self.encrypting)
     }
 }
 
 #[derive(Debug)]
 pub(super) struct Port {
-    pub pipe: Option<Pipe>,
-    /// The modes of the sink that the profile describes.
-    pub default_modes: Vec<Mode>,
+    pub scan: Option<Scan>,
+    /// The sink that the profile describes.
+    pub default_sink: Connector,
+    pub details: Details,
     /// The best that the sink can do.
     pub sink_hdcp: Option<HdcpType>,
-    pub authentication_time: Duration,
-    pub clock: Clock,
+    authentication_time: Duration,
+    clock: Clock,
+}
+
+pub(super) fn mode_of(listed: ListedMode) -> Mode {
+    Mode { interlaced: listed.interlaced, ..listed.spec.into() }
 }
 
 impl Port {
+    pub fn new(profile: &board::Port, id: ConnectorId, clock: Clock) -> Port {
+        let modes =
+            profile.modes.iter().enumerate().map(|(index, &mode)| Mode { preferred: index == 0, ..mode_of(mode) });
+        let default_sink = Connector {
+            id,
+            name: profile.name.clone(),
+            connected: profile.connected && profile.detects,
+            modes: modes.collect(),
+            physical_size: Edid::new(&profile.edid.0).map(|edid| edid.physical_size()).unwrap_or_default(),
+            edid: profile.edid.0.clone(),
+            hdcp: HdcpType::of(profile.hdcp),
+        };
+        let details = Details {
+            is_unknown: !profile.detects,
+            non_desktop: profile.non_desktop,
+            orientation: profile.panel_orientation.map(|degrees| Transform::new(false, degrees.0 as usize / 90)),
+            has_rgb_range: profile.rgb_range,
+            bit_depths: profile.bit_depths.map(|[least, greatest]| least..=greatest),
+        };
+        let authentication_time = Duration::from_millis(profile.authentication_ms.into());
+        Port {
+            scan: None,
+            default_sink,
+            details,
+            sink_hdcp: HdcpType::of(profile.sink_hdcp),
+            authentication_time,
+            clock,
+        }
+    }
+
     /// Drops the link, and starts to authenticate if that is asked for and can succeed.
     pub fn restart_link(&mut self, connected: bool, now: Duration) {
-        if let Some(pipe) = &mut self.pipe {
-            let possible = connected && pipe.requested().is_some() && pipe.requested() <= self.sink_hdcp;
-            (pipe.encrypting, pipe.authenticated_at) = (false, possible.then(|| now + self.authentication_time));
+        if let Some(scan) = &mut self.scan {
+            let possible = connected && scan.requested.is_some() && scan.requested <= self.sink_hdcp;
+            (scan.encrypting, scan.authenticated_at) = (false, possible.then(|| now + self.authentication_time));
         }
     }
 
     /// When something next happens here.
     pub fn next_event(&self) -> Option<Duration> {
-        let pipe = self.pipe.as_ref()?;
-        pipe.next_flip().into_iter().chain(pipe.authenticated_at).min()
+        let scan = self.scan.as_ref()?;
+        scan.due.map(|(time, _)| time).into_iter().chain(scan.authenticated_at).min()
     }
 
     /// Lets time pass until `now`.
-    pub fn advance(&mut self, connector: ConnectorId, connected: bool, now: Duration, events: &mut Vec<Event>) {
-        if let Some(pipe) = &mut self.pipe
-            && let Some(time) = pipe.next_flip().filter(|time| *time <= now)
+    pub fn advance(&mut self, sink: &Connector, flips: &mut Flips, now: Duration, events: &mut Vec<Event>) {
+        if let Some(scan) = &mut self.scan
+            && let Some((time, sequence)) = scan.due.take_if(|(time, _)| *time <= now)
         {
-            let before = pipe.requested();
-            pipe.flips.complete();
-            events.push(Event::Flip(Flip {
-                connector,
-                time,
-                sequence: pipe.due,
-                skipped_ahead: self.clock == Clock::Fast,
-            }));
-            if pipe.requested() != before {
-                self.restart_link(connected, time);
+            flips.complete();
+            let skipped_ahead = self.clock == Clock::Fast;
+            events.push(Event::Flip(Flip { connector: sink.id, time, sequence, skipped_ahead }));
+            let requested = flips.last().and_then(|frame| frame.link_request());
+            if std::mem::replace(&mut scan.requested, requested) != requested {
+                self.restart_link(sink.connected, time);
             }
         }
-        if let Some(pipe) = &mut self.pipe
-            && pipe.authenticated_at.take_if(|time| *time <= now).is_some()
+        if let Some(scan) = &mut self.scan
+            && scan.authenticated_at.take_if(|time| *time <= now).is_some()
         {
-            pipe.encrypting = true;
-            events.push(Event::LinkChanged(connector));
+            scan.encrypting = true;
+            events.push(Event::LinkChanged(sink.id));
         }
     }
 }

@@ -1,56 +1,103 @@
 //! The virtual board's atomic check: what its profile forbids.
 
-use hwc_buffer::{Modifier, Origin, parse_fourcc};
-use hwcd_config::board::{self, Board};
+use hwc_buffer::{Fourcc, Modifier, Origin, parse_fourcc};
+use hwcd_config::Rotation;
+use hwcd_config::board::{Budget, Card, Crtc, PlaneGroup};
 
-use crate::{ConnectorId, Frame, Plane, PlaneId, PlaneKind, PlaneState, Rect, RectF, Size, Transform};
+use super::port::mode_of;
+use crate::demand::Demand;
+use crate::{ConnectorId, CrtcId, Plane, PlaneId, PlaneKind, PlaneState, Rect, RectF, Route, Size, Transform, Wiring};
 
+/// The limits that only a test commit reveals. Planes and CRTCs have their indices for ids.
 #[derive(Debug)]
-pub(super) struct BoardPlane {
-    /// What a driver would tell.
-    pub caps: Plane,
-    /// With the limits that only a test commit reveals.
-    profile: board::Plane,
-    connectors: Vec<ConnectorId>,
+pub(super) struct Rules {
+    planes: Vec<PlaneGroup>,
+    crtcs: Vec<Crtc>,
+    limits: Budget,
+    pub cursor_size: Size,
 }
 
-impl BoardPlane {
-    /// Every plane of `board`.
-    pub fn all(board: &Board) -> Vec<BoardPlane> {
-        let profiles = board.planes.iter().flat_map(|profile| std::iter::repeat_n(profile, profile.count.into()));
-        profiles.zip(0..).map(|(profile, id)| BoardPlane::new(board, profile.clone(), PlaneId(id))).collect()
+/// No client can send a format that is unknown here, so it need not be kept.
+fn parse_format(text: &str) -> Option<(Fourcc, Modifier)> {
+    let (name, modifier) = text.split_once(':').unwrap_or((text, "0"));
+    let modifier = u64::from_str_radix(modifier.trim_start_matches("0x"), 16).ok()?;
+    Some((parse_fourcc(&name.to_uppercase())?, modifier.into()))
+}
+
+/// What a driver would tell of a plane.
+fn describe(profile: &PlaneGroup, id: PlaneId) -> Plane {
+    let undoing = |flipped: bool| move |degrees: &Rotation| Transform::new(flipped, degrees.0 as usize / 90).inverse();
+    let turns = profile.rotations.iter().map(undoing(false)).chain(profile.flipped_rotations.iter().map(undoing(true)));
+    Plane {
+        id,
+        kind: profile.kind,
+        formats: profile.formats.iter().filter_map(|text| parse_format(text)).collect(),
+        zpos: profile.zpos[0]..=profile.zpos[1],
+        transforms: turns.chain([Transform::Normal]).collect(),
+        has_alpha: profile.alpha,
+        has_yuv_controls: profile.yuv_controls,
+    }
+}
+
+impl Rules {
+    pub fn new(card: &Card) -> Rules {
+        let planes = card.planes.iter().flat_map(|group| std::iter::repeat_n(group, group.count.into()));
+        let cursor_size = Size::new(card.cursor_size.into(), card.cursor_size.into());
+        Rules { planes: planes.cloned().collect(), crtcs: card.all_crtcs(), limits: card.limits, cursor_size }
     }
 
-    fn new(board: &Board, profile: board::Plane, id: PlaneId) -> BoardPlane {
-        // No client can send a format that is unknown here, so it need not be kept.
-        let formats =
-            profile.formats.iter().filter_map(|name| Some((parse_fourcc(&name.to_uppercase())?, Modifier::Linear)));
-        let turns = profile.rotations.iter().map(|degrees| Transform::new(false, degrees.0 as usize / 90).inverse());
-        let caps = Plane {
-            id,
-            kind: profile.kind,
-            formats: formats.collect(),
-            zpos: profile.zpos[0]..=profile.zpos[1],
-            transforms: turns.chain([Transform::Normal]).collect(),
-            has_alpha: profile.alpha,
-            has_yuv_controls: true,
-        };
-        let served =
-            board.connectors.iter().zip(0..).filter(|(connector, _)| profile.connectors.contains(&connector.name));
-        BoardPlane { caps, connectors: served.map(|(_, id)| ConnectorId(id)).collect(), profile }
+    fn crtcs_that(&self, test: impl Fn(&Crtc) -> bool) -> Vec<CrtcId> {
+        self.crtcs.iter().zip(0..).filter(|(crtc, _)| test(crtc)).map(|(_, id)| CrtcId(id)).collect()
     }
 
-    pub fn serves(&self, connector: ConnectorId) -> bool {
-        self.connectors.contains(&connector)
+    pub fn wiring(&self, card: &Card) -> Wiring {
+        let planes = self.planes.iter().zip(0..);
+        let planes = planes.map(|(plane, id)| {
+            (describe(plane, PlaneId(id)), self.crtcs_that(|crtc| plane.crtcs.contains(&crtc.name)))
+        });
+        let mut wiring = Wiring::new(self.crtcs_that(|_| true).into_iter(), planes.collect());
+        let ports = card.connectors.iter().zip(0..);
+        wiring.reach = ports
+            .map(|(port, id)| (ConnectorId(id), self.crtcs_that(|crtc| crtc.connectors.contains(&port.name))))
+            .collect();
+        wiring
     }
 
-    fn check(&self, state: &PlaneState, screen: Size, cursor_size: Size) -> Result<(), &'static str> {
-        let (caps, shape) = (&self.caps, state.buffer.shape());
+    /// The first rule that `planes` would break on `route`, beside the other outputs.
+    pub fn check(&self, wiring: &Wiring, route: &Route, planes: &[PlaneState]) -> Result<(), &'static str> {
+        let (mode, crtc) = (route.signal.mode, &self.crtcs[route.crtc.0 as usize]);
+        let is_too_large =
+            |[width, height]: [u16; 2]| mode.size.width > width.into() || mode.size.height > height.into();
+        if crtc.max_size.is_some_and(is_too_large)
+            || crtc.refused_modes.iter().any(|&listed| mode_of(listed).has_timing_of(mode))
+        {
+            return Err("the CRTC does not take the mode");
+        }
+        let mut has_primary = false;
+        for (index, state) in planes.iter().enumerate() {
+            let caps = wiring.free_planes(route.crtc).find(|caps| caps.id == state.plane);
+            let caps = caps.ok_or("the plane is not free for this output")?;
+            self.check_plane(caps, state, mode.size)?;
+            if planes[..index].iter().any(|below| below.plane == state.plane || below.zpos == state.zpos) {
+                return Err("a plane or a zpos is used twice");
+            }
+            has_primary |= caps.kind == PlaneKind::Primary;
+        }
+        match planes {
+            _ if !has_primary => Err("a lit output needs its primary plane"),
+            // A lone primary plane is within any real controller's means.
+            [_] => Ok(()),
+            _ => self.check_sum(Demand::with_others(wiring, route, planes)),
+        }
+    }
+
+    fn check_plane(&self, caps: &Plane, state: &PlaneState, screen: Size) -> Result<(), &'static str> {
+        let (profile, shape) = (&self.planes[caps.id.0 as usize], state.buffer.shape());
         let shown = state.transform.size(state.dst.size());
         let scales = [f64::from(shown.width) / state.src.width, f64::from(shown.height) / state.src.height];
-        let [least, greatest] = self.profile.scale;
-        let is_cursor_shaped = state.buffer.size() == cursor_size && state.src == RectF::from(cursor_size);
-        let rules = [
+        let [least, greatest] = profile.scale;
+        let is_cursor_shaped = state.buffer.size() == self.cursor_size && state.src == RectF::from(self.cursor_size);
+        first_broken([
             (state.buffer.origin() != Origin::Shm, "wl_shm memory cannot be scanned out"),
             (caps.takes(shape.format.fourcc(), shape.modifier), "the plane does not take the format"),
             (caps.zpos.contains(&state.zpos), "the plane cannot take that zpos"),
@@ -58,48 +105,24 @@ impl BoardPlane {
             (caps.has_alpha || state.alpha >= 1.0, "the plane has no alpha"),
             (Rect::from(state.buffer.size()).contains(state.src.round_out()), "the source lies outside the buffer"),
             (scales.iter().all(|scale| (least - 1e-6..=greatest + 1e-6).contains(scale)), "the plane cannot scale so"),
-            (!self.profile.full_screen || state.dst == screen.into(), "the plane must cover the screen"),
+            (!profile.full_screen || state.dst == screen.into(), "the plane must cover the screen"),
             (caps.kind != PlaneKind::Cursor || is_cursor_shaped, "a cursor must be a whole buffer of the cursor size"),
-        ];
-        rules.into_iter().find(|(kept, _)| !kept).map_or(Ok(()), |(_, rule)| Err(rule))
+        ])
+    }
+
+    fn check_sum(&self, demand: Demand) -> Result<(), &'static str> {
+        let Budget { bandwidth_mib, scalers, planes, .. } = self.limits;
+        first_broken([
+            (
+                bandwidth_mib.is_none_or(|most| demand.bytes_a_second <= u64::from(most) << 20),
+                "the planes need more bandwidth than the board has",
+            ),
+            (scalers.is_none_or(|most| demand.scalers <= most), "too many planes scale"),
+            (planes.is_none_or(|most| demand.planes <= most), "too many planes are in use"),
+        ])
     }
 }
 
-/// The first rule that `frame` breaks, on an output that may use `planes`.
-pub(super) fn check(
-    frame: &Frame,
-    planes: &[&BoardPlane],
-    screen: Size,
-    cursor_size: Size,
-) -> Result<(), &'static str> {
-    let mut has_primary = false;
-    for (index, state) in frame.planes().iter().enumerate() {
-        let plane =
-            planes.iter().find(|plane| plane.caps.id == state.plane).ok_or("the plane is not free for this output")?;
-        plane.check(state, screen, cursor_size)?;
-        if frame.planes()[..index].iter().any(|below| below.plane == state.plane || below.zpos == state.zpos) {
-            return Err("a plane or a zpos is used twice");
-        }
-        has_primary |= plane.caps.kind == PlaneKind::Primary;
-    }
-    has_primary.then_some(()).ok_or("a lit output needs its primary plane")
-}
-
-/// The shared limit that these outputs' frames break together, each at its rate in millihertz.
-pub(super) fn check_limits<'a>(
-    frames: impl Iterator<Item = (&'a Frame, u32)>,
-    limits: board::Limits,
-) -> Result<(), &'static str> {
-    let (mut bytes_a_second, mut scalers): (u64, u32) = (0, 0);
-    for (state, refresh) in frames.flat_map(|(frame, refresh)| frame.planes().iter().map(move |state| (state, refresh)))
-    {
-        let src = state.src.round_out();
-        let planes = state.buffer.format().planes(src.width as u32, src.height as u32);
-        bytes_a_second += planes.map(|plane| plane.row_bytes * plane.rows).sum::<u64>() * u64::from(refresh) / 1000;
-        scalers += u32::from(src.size() != state.transform.size(state.dst.size()));
-    }
-    if limits.bandwidth_mib.is_some_and(|most| bytes_a_second > u64::from(most) << 20) {
-        return Err("the planes need more bandwidth than the board has");
-    }
-    limits.scalers.is_none_or(|most| scalers <= most).then_some(()).ok_or("too many planes scale")
+fn first_broken<const N: usize>(rules: [(bool, &'static str); N]) -> Result<(), &'static str> {
+    rules.into_iter().find(|(kept, _)| !kept).map_or(Ok(()), |(_, rule)| Err(rule))
 }

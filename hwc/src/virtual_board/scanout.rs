@@ -8,6 +8,16 @@ use hwc_buffer::{Access, Buffer, Format, Origin};
 use crate::{Affine, PlaneState, Rect, Size};
 
 pub(crate) fn blend(size: Size, planes: &[PlaneState]) -> io::Result<Buffer> {
+    blend_by(size, planes, |_| 1.0)
+}
+
+/// As a controller that does not know the colours to be premultiplied.
+pub(crate) fn blend_straight(size: Size, planes: &[PlaneState]) -> io::Result<Buffer> {
+    blend_by(size, planes, |alpha| alpha / 255.0)
+}
+
+/// `weight` gives the factor for a pixel's colour, from its own alpha.
+fn blend_by(size: Size, planes: &[PlaneState], weight: impl Fn(f32) -> f32) -> io::Result<Buffer> {
     let picture = Buffer::in_memory(size.width as u32, size.height as u32, Format::XRGB8888, Origin::Shm)?;
     let mut view = picture.planes()[0].memory.view(Access::ReadWrite)?;
     let stride = picture.planes()[0].stride as usize;
@@ -19,10 +29,11 @@ pub(crate) fn blend(size: Size, planes: &[PlaneState]) -> io::Result<Buffer> {
         for y in visible.y..visible.bottom() {
             for x in visible.x..visible.right() {
                 let (source_x, source_y) = to_source.point(f64::from(x) + 0.5, f64::from(y) + 0.5);
-                let over = source.sample(source_x, source_y).map(|channel| channel * plane.alpha);
+                let pixel = source.sample(source_x, source_y);
+                let over = pixel.map(|channel| channel * plane.alpha);
                 let under = &mut bytes[y as usize * stride + x as usize * 4..][..3];
                 for (under, channel) in under.iter_mut().zip(over) {
-                    *under = (channel + f32::from(*under) * (1.0 - over[3] / 255.0) + 0.5) as u8;
+                    *under = (channel * weight(pixel[3]) + f32::from(*under) * (1.0 - over[3] / 255.0) + 0.5) as u8;
                 }
             }
         }
