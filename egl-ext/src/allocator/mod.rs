@@ -1,12 +1,15 @@
 //! Allocates buffers from the best source that can serve them.
 
+mod pool;
 mod sources;
 
 use std::io;
 use std::sync::Arc;
 
 use hwc_buffer::{Buffer, Format, Shape};
+use nix::errno::Errno;
 
+use self::pool::Pool;
 use crate::Device;
 
 /// Where a buffer's memory comes from.
@@ -70,12 +73,31 @@ pub struct Allocation {
 #[derive(Clone, Default)]
 pub struct Allocator {
     device: Option<Arc<Device>>,
+    skips_gbm: bool,
+    /// The memory that a display can scan out is to be left alone.
+    is_frugal: bool,
+    pool: Option<Arc<Pool>>,
 }
 
 impl Allocator {
     /// An allocator for the display on `device`. The default one is for a virtual display, or none.
     pub fn new(device: Arc<Device>) -> Allocator {
-        Allocator { device: Some(device) }
+        Allocator { device: Some(device), ..Allocator::default() }
+    }
+
+    /// An allocator for a virtual display that has only so much memory to scan out.
+    pub fn limited_to(bytes: u64) -> Allocator {
+        Allocator { pool: Some(Arc::new(Pool::new(bytes))), ..Allocator::default() }
+    }
+
+    /// The same, for buffers that no GL driver of this device will touch. It loads none.
+    pub fn without_gbm(&self) -> Allocator {
+        Allocator { skips_gbm: true, ..self.clone() }
+    }
+
+    /// The same, but clients' buffers stay out of GBM and of contiguous memory.
+    pub fn frugal(&self) -> Allocator {
+        Allocator { is_frugal: true, ..self.without_gbm() }
     }
 
     pub fn device(&self) -> Option<&Arc<Device>> {
@@ -91,13 +113,19 @@ impl Allocator {
             (_, None) => &[Source::Memfd],
         };
         let mut failure = io::Error::from(io::ErrorKind::Unsupported);
-        for &source in order {
-            match sources::allocate(source, self.device.as_deref(), request) {
-                Ok(buffer) => return Ok(Allocation { buffer, source }),
+        for &source in order.iter().filter(|&&source| !(self.skips_gbm && source == Source::Gbm)) {
+            match sources::allocate(source, self.device.as_deref(), request, self.is_frugal) {
+                Ok(buffer) => return self.charge(&buffer, request.purpose).map(|()| Allocation { buffer, source }),
                 Err(error) => failure = error,
             }
         }
         Err(failure)
+    }
+
+    /// When a virtual display's memory is used up, a client's buffer counts as coming from elsewhere.
+    fn charge(&self, buffer: &Buffer, purpose: Purpose) -> io::Result<()> {
+        let fits = self.is_frugal || self.pool.as_ref().is_none_or(|pool| pool.take(buffer));
+        if fits || matches!(purpose, Purpose::Client { .. }) { Ok(()) } else { Err(Errno::ENOMEM.into()) }
     }
 
     /// Whether a buffer that a GPU renders and the display scans out can be had in `format`.

@@ -18,8 +18,8 @@ use crate::Device;
 const STRIDE_ALIGNMENT: u32 = 128;
 /// udmabuf takes whole pages, and this is a multiple of every page size.
 const SIZE_ALIGNMENT: u64 = 64 * 1024;
-/// Contiguous memory first: a display controller with no IOMMU can scan out nothing else.
-const HEAPS: [&str; 4] = ["linux,cma", "default_cma_region", "reserved", "system"];
+/// These come first: a display controller with no IOMMU can scan out nothing else.
+const CONTIGUOUS_HEAPS: [&str; 3] = ["linux,cma", "default_cma_region", "reserved"];
 
 #[repr(C)]
 struct HeapAllocation {
@@ -42,14 +42,19 @@ const UDMABUF_CLOEXEC: u32 = 1;
 nix::ioctl_readwrite!(heap_allocate, b'H', 0, HeapAllocation);
 nix::ioctl_write_ptr!(udmabuf_create, b'u', 0x42, UdmabufCreate);
 
-pub(super) fn allocate(source: Source, device: Option<&Device>, request: Request) -> io::Result<Buffer> {
+pub(super) fn allocate(
+    source: Source,
+    device: Option<&Device>,
+    request: Request,
+    is_frugal: bool,
+) -> io::Result<Buffer> {
     let device = || device.ok_or(io::ErrorKind::Unsupported);
     let stride = request.width.next_multiple_of(STRIDE_ALIGNMENT) * request.format.bytes_per_pixel();
     let len = request.format.packed(request.height, stride).1;
     let (memory, stride) = match source {
         Source::Gbm => return from_gbm(device()?, request),
         Source::Dumb => dumb(device()?, request)?,
-        Source::DmaHeap => (adopt(from_heap(len)?, request)?, stride),
+        Source::DmaHeap => (adopt(from_heap(len, is_frugal)?, request)?, stride),
         Source::Udmabuf => (adopt(udmabuf(len)?, request)?, stride),
         Source::Memfd if request.is_protected() => (Memory::sealed_protected(len as usize)?, stride),
         Source::Memfd if request.purpose == Purpose::CpuScanout && len as usize > HUGE_PAGE => {
@@ -103,7 +108,7 @@ fn dumb(device: &Device, request: Request) -> io::Result<(Memory, u32)> {
     Ok((memory?, drm::buffer::Buffer::pitch(&object)))
 }
 
-fn from_heap(len: u64) -> io::Result<OwnedFd> {
+fn from_heap(len: u64, is_frugal: bool) -> io::Result<OwnedFd> {
     let allocate = |name: &str| {
         let heap = File::open(format!("/dev/dma_heap/{name}")).ok()?;
         let fd_flags = (OFlag::O_RDWR | OFlag::O_CLOEXEC).bits() as u32;
@@ -114,7 +119,8 @@ fn from_heap(len: u64) -> io::Result<OwnedFd> {
             Some(OwnedFd::from_raw_fd(allocation.fd as i32))
         }
     };
-    HEAPS.into_iter().find_map(allocate).ok_or_else(|| io::Error::other("no dma-heap has the memory"))
+    let mut heaps = CONTIGUOUS_HEAPS.into_iter().filter(|_| !is_frugal).chain(["system"]);
+    heaps.find_map(allocate).ok_or_else(|| io::Error::other("no dma-heap has the memory"))
 }
 
 fn udmabuf(len: u64) -> io::Result<OwnedFd> {
