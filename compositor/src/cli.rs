@@ -20,13 +20,13 @@ pub struct Hwcd {
     /// What to show the picture on
     #[arg(long, value_enum, default_value_t)]
     pub backend: BackendChoice,
-    /// The DRM device to drive, such as /dev/dri/card0 [default: the first with a display]
+    /// A DRM device to drive, such as /dev/dri/card0. May be repeated [default: all that have connectors]
     #[arg(long, value_name = "PATH")]
-    pub device: Option<PathBuf>,
+    pub device: Vec<PathBuf>,
     /// Start without a display device if there is none, and take it when it comes
     #[arg(long)]
     pub wait_for_device: bool,
-    /// The virtual board: a built-in one, or a profile file [default: reference]
+    /// The virtual board: a built-in one, a profile, or a file from `hwcctl report` [default: reference]
     #[arg(long, value_name = "NAME|FILE")]
     pub board: Option<String>,
     /// What composes the layers that get no plane
@@ -119,6 +119,11 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Describe this board in one file, which `hwcd --board` can run. It holds no pixels and no serial numbers
+    Report {
+        #[arg(value_name = "FILE.json")]
+        file: PathBuf,
+    },
     /// Show an ordinary and a protected video; run it as `hwcd -- hwcctl demo`
     Demo {
         /// On a virtual board, stop after a few seconds and save each display's picture here
@@ -166,6 +171,9 @@ pub enum Sim {
         /// How many times in a row; 0 ends it
         #[arg(long, value_name = "N", default_value_t = 1)]
         count: u32,
+        /// An output of the card that is to go wrong [default: the first card]
+        #[arg(long, value_name = "NAME")]
+        output: Option<String>,
     },
     /// Save what a display shows, planes included
     Sink {

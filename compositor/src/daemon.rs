@@ -64,7 +64,7 @@ pub fn run(options: &Hwcd, log: &Logger) -> Result<u8> {
     state.apps.stop_all();
     let _ = event_loop.run_until(&mut state, Some(Instant::now() + 2 * GRACE), |state| state.apps.is_empty());
     // This fails if another session has the display, and then our frames are off it already.
-    let _ = state.backend.display.reset();
+    state.backend.cards_mut().iter_mut().for_each(|card| _ = card.display.reset());
     outcome
 }
 
@@ -128,7 +128,7 @@ pub(crate) fn new_state(
     let mut protocols = Protocols::new(&wayland);
     let input = Input::new(protocols.seats.new_wl_seat(&wayland, "seat0"), config.input.keyboard.clone(), event_loop)?;
     let backend = Backend::open(options, event_loop, log)?;
-    let renderer = render::choose(options.renderer, &backend.allocator, log)?;
+    let renderer = render::choose(options.renderer, &backend.main().allocator, log)?;
     let mut apps = Apps::new(socket, log);
     apps.start_main(&options.app)?;
     protocols.offer_device(&wayland, &backend, &*renderer)?;

@@ -15,6 +15,7 @@ pub mod daemon;
 #[cfg(feature = "desktop")]
 mod desktop;
 pub mod embedded;
+mod history;
 mod input;
 mod journal;
 pub mod log;
@@ -24,6 +25,7 @@ pub mod probe;
 mod process;
 mod protocols;
 mod render;
+pub mod report;
 mod scene;
 mod settings;
 mod shell;

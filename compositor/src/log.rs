@@ -5,11 +5,12 @@ use std::io;
 use std::os::fd::AsFd;
 
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
-use slog::{Drain, Level, Logger};
+use slog::{Drain, Duplicate, Level, Logger};
 use tracing::field::Field;
 use tracing::span::{Attributes, Id, Record};
 use tracing::{Event, Metadata, Subscriber};
 
+use crate::history::History;
 use crate::journal::Journal;
 
 /// Logs to standard error, or to the journal if that is where it leads.
@@ -18,11 +19,11 @@ pub fn start() -> Logger {
     let level: Level = std::env::var("HWCD_LOG").ok().and_then(|name| name.parse().ok()).unwrap_or(Level::Info);
     // A log that cannot be written must not take the screen down.
     let log = match Journal::instead_of_stderr() {
-        Some(journal) => Logger::root(journal.filter_level(level).ignore_res(), slog::o!()),
+        Some(journal) => Logger::root(Duplicate(journal.filter_level(level), History).ignore_res(), slog::o!()),
         None => {
             let decorator = slog_term::PlainSyncDecorator::new(Impatient);
             let terminal = slog_term::FullFormat::new(decorator).use_utc_timestamp().use_original_order().build();
-            Logger::root(terminal.filter_level(level).ignore_res(), slog::o!())
+            Logger::root(Duplicate(terminal.filter_level(level), History).ignore_res(), slog::o!())
         }
     };
     let _ = tracing::subscriber::set_global_default(Bridge(log.clone()));

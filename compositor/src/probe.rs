@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use egl_ext::{Allocator, Device};
-use hwc::buffer::{Format, Modifier, fourcc_name};
-use hwc::{Connector, Display, Kms, Plane, PlaneKind};
+use hwc::buffer::{ColorEncoding, Format, Modifier, fourcc_name};
+use hwc::{Connector, Controller, Details, Display, Kms, Plane, PlaneKind, Quirks};
 use serde::Serialize;
 
 use crate::backend::cards;
-use crate::control::status::{hdcp_name, plane_kind_name};
+use crate::control::status::{degrees, detection_name, hdcp_name, plane_kind_name};
 use crate::render::{Gles, Renderer};
 
 #[derive(Debug, Default, Serialize)]
@@ -30,13 +30,29 @@ pub struct DeviceReport {
     pub connectors: Vec<ConnectorReport>,
     pub planes: Vec<PlaneReport>,
     pub egl: Option<EglReport>,
+    pub quirks: Vec<QuirkReport>,
+}
+
+/// A habit of the driver that hwcd keeps clear of.
+#[derive(Debug, Serialize)]
+pub struct QuirkReport {
+    pub name: &'static str,
+    pub reason: &'static str,
 }
 
 #[derive(Debug, Serialize)]
 pub struct ConnectorReport {
     pub name: String,
     pub connected: bool,
+    /// "connected", "disconnected" or "unknown".
+    pub detected: &'static str,
     pub internal: bool,
+    pub panel_orientation: Option<i64>,
+    pub non_desktop: bool,
+    /// Whether `rgb-range` works here.
+    pub rgb_range: bool,
+    /// The least and the greatest `bit-depth`.
+    pub bit_depths: Option<[u32; 2]>,
     /// The highest HDCP type that its driver has.
     pub hdcp: Option<&'static str>,
     pub modes: Vec<String>,
@@ -50,6 +66,8 @@ pub struct PlaneReport {
     pub zpos: [u32; 2],
     pub alpha: bool,
     pub rotation: bool,
+    /// The YUV that it converts: "any", or "bt601" or "bt709" with limited range.
+    pub yuv: Option<&'static str>,
 }
 
 #[derive(Debug, Serialize)]
@@ -75,7 +93,7 @@ pub fn run() -> Report {
             .notes
             .push("There is no display device in /dev/dri, so hwcd can run only on a virtual board.".to_owned());
     }
-    for path in cards {
+    for path in cards.into_iter().map(|found| found.path) {
         match probe_device(&path, &mut report.notes) {
             Ok(device) => report.devices.push(device),
             Err(error) => report.notes.push(format!("{} cannot be used: {error:#}.", path.display())),
@@ -95,9 +113,14 @@ pub fn run() -> Report {
     report
 }
 
-fn probe_device(path: &Path, notes: &mut Vec<String>) -> Result<DeviceReport> {
+/// Opens a card without a seat.
+pub(crate) fn open_card(path: &Path) -> Result<Kms> {
     let file = File::options().read(true).write(true).open(path).context("it takes root or the group \"video\"")?;
-    let kms = Kms::new(file.into())?;
+    Ok(Kms::new(file.into())?)
+}
+
+fn probe_device(path: &Path, notes: &mut Vec<String>) -> Result<DeviceReport> {
+    let kms = open_card(path)?;
     let planes = kms.all_planes();
     if planes.iter().all(|plane| plane.kind != PlaneKind::Overlay) {
         notes.push(format!(
@@ -112,8 +135,13 @@ fn probe_device(path: &Path, notes: &mut Vec<String>) -> Result<DeviceReport> {
     Ok(DeviceReport {
         path: path.display().to_string(),
         driver: kms.driver().to_owned(),
-        connectors: kms.connectors().iter().map(describe_connector).collect(),
-        planes: planes.iter().copied().map(describe_plane).collect(),
+        connectors: kms
+            .connectors()
+            .iter()
+            .map(|connector| describe_connector(connector, kms.details(connector.id)))
+            .collect(),
+        planes: planes.iter().map(|plane| describe_plane(plane, kms.quirks())).collect(),
+        quirks: kms.quirks().iter().map(|quirk| QuirkReport { name: quirk.name, reason: quirk.reason }).collect(),
         egl: egl.inspect_err(|error| notes.push(format!("GLES does not work on {}: {error:#}.", path.display()))).ok(),
     })
 }
@@ -131,21 +159,32 @@ fn probe_egl(path: &Path, planes: &[&Plane]) -> Result<EglReport> {
     Ok(EglReport { renderer: gles.status().description, gpu: gles.gpu().is_some(), configs: configs.collect() })
 }
 
-fn describe_connector(connector: &Connector) -> ConnectorReport {
+fn describe_connector(connector: &Connector, details: Details) -> ConnectorReport {
     ConnectorReport {
         name: connector.name.clone(),
         connected: connector.connected,
+        detected: detection_name(connector.connected, &details),
         internal: connector.is_internal(),
+        panel_orientation: details.orientation.map(degrees),
+        non_desktop: details.non_desktop,
+        rgb_range: details.has_rgb_range,
+        bit_depths: details.bit_depths.map(|depths| [*depths.start(), *depths.end()]),
         hdcp: connector.hdcp.map(hdcp_name),
         modes: connector.modes.iter().map(ToString::to_string).collect(),
     }
 }
 
-fn describe_plane(plane: &Plane) -> PlaneReport {
+fn describe_plane(plane: &Plane, quirks: &Quirks) -> PlaneReport {
     let mut formats: Vec<String> = plane.formats.iter().map(|(fourcc, _)| fourcc_name(*fourcc as u32)).collect();
     formats.sort();
     formats.dedup();
+    let takes_yuv = Format::ALL.iter().any(|format| format.is_yuv() && plane.takes(format.fourcc(), Modifier::Invalid));
     PlaneReport {
+        yuv: takes_yuv.then_some(match quirks.fixed_yuv().encoding {
+            _ if plane.has_yuv_controls => "any",
+            ColorEncoding::Bt601 => "bt601",
+            ColorEncoding::Bt709 => "bt709",
+        }),
         id: plane.id.0,
         kind: plane_kind_name(plane.kind),
         formats,

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use hwcd_config::{Config, DEFAULT_PATH};
+use hwcd_config::DEFAULT_PATH;
+use hwcd_config::current::Config;
 use slog::{info, warn};
 
 use crate::backdrop::Backdrop;

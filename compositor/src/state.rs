@@ -6,12 +6,12 @@ use std::time::Instant;
 use anyhow::Result;
 use calloop::LoopHandle;
 use hwc::ConnectorId;
-use hwcd_config::Config;
+use hwcd_config::current::Config;
 use slog::{Logger, warn};
 use smithay::reexports::wayland_server::DisplayHandle;
 
 use crate::backdrop::{self, Backdrop};
-use crate::backend::Backend;
+use crate::backend::{Backend, CardId};
 use crate::cli::RendererChoice;
 use crate::clients::Clients;
 use crate::control::Control;
@@ -65,32 +65,37 @@ impl State {
 
     /// Brings the outputs in line with the connectors, and the windows with the outputs.
     pub fn update_outputs(&mut self) {
-        self.outputs.update(&self.config, &mut self.backend, &*self.renderer);
+        self.outputs.update(&self.config, &mut self.backend, &mut *self.renderer);
         self.shell.set_screens(self.outputs.screens());
         self.protocols.announce_outputs(&self.outputs, &self.wayland);
         self.handle_display_events();
         self.control.note_change();
     }
 
-    /// Something was plugged or pulled on `connector`, or on any.
-    pub fn handle_hotplug(&mut self, connector: Option<ConnectorId>) {
-        self.outputs.doubt_links(connector);
-        if let Err(cause) = self.backend.display.rescan() {
+    /// Something was plugged or pulled on `connector`, or on any of the card's.
+    pub fn handle_hotplug(&mut self, card: CardId, connector: Option<ConnectorId>) {
+        self.outputs.doubt_links(card, connector);
+        if let Some(Err(cause)) = self.backend.card_mut(card).map(|card| card.display.rescan()) {
             warn!(self.log, "{cause}");
         }
-        self.outputs.darken_failed_links(&mut self.backend);
+        self.outputs.darken_failed_links(card, &mut self.backend);
         self.update_outputs();
     }
 
     pub fn handle_display_events(&mut self) {
-        match self.backend.display.events() {
+        let cards: Vec<CardId> = self.backend.cards().iter().map(|card| card.id).collect();
+        cards.into_iter().for_each(|card| self.handle_card_events(card));
+    }
+
+    pub fn handle_card_events(&mut self, card: CardId) {
+        match self.backend.card_mut(card).map_or(Ok(Vec::new()), |card| card.display.events()) {
             Ok(events) => {
                 for event in events {
-                    self.outputs.handle(event, self.backend.seat.is_some());
+                    self.outputs.handle(card, event, self.backend.seat.is_some());
                     self.control.note_change();
                 }
             }
-            Err(error) => self.lose_display(error.into()),
+            Err(error) => self.lose_card(card, error.into()),
         }
     }
 
@@ -99,7 +104,7 @@ impl State {
     pub fn settle(&mut self) -> Option<Instant> {
         self.serve_clients();
         let now = Instant::now();
-        self.search_for_card(now);
+        self.search_for_cards(now);
         self.mend_outputs(now);
         let are_outputs_on = self.backend.is_active() && self.outputs.heads().iter().all(|head| head.powered);
         if self.apps.tick(now, |session| self.shell.ping(session, are_outputs_on)) {
@@ -112,7 +117,7 @@ impl State {
             self.refocus();
             self.outputs.mark_dirty();
             if self.shell.focused().is_some() && std::mem::take(&mut self.awaits_first_window) {
-                self.outputs.repaint_at(now);
+                self.outputs.note_first_window(now);
             }
         }
         if self.outputs.deadline(now).is_some_and(|deadline| deadline <= now) {
@@ -128,6 +133,7 @@ impl State {
         [
             is_behind.then_some(now),
             self.outputs.mend_deadline(),
+            self.outputs.reserve.expire(now),
             self.outputs.deadline(Instant::now()),
             self.apps.deadline(),
             self.idle_deadline(),
@@ -155,12 +161,12 @@ impl State {
         }
     }
 
-    /// Starts a new renderer under the running apps. The outputs must be dark.
+    /// Starts a new renderer under the running apps. Outputs whose targets are the old one's must be dark.
     #[cold]
     pub fn restart_renderer(&mut self) -> Result<()> {
         // A thread has one GL context, so the old renderer must go before the new one comes.
         self.renderer = Box::new(Software::default());
-        self.renderer = render::choose(self.renderer_choice, &self.backend.allocator, &self.log)?;
+        self.renderer = render::choose(self.renderer_choice, &self.backend.main().allocator, &self.log)?;
         self.protocols.offer_device(&self.wayland, &self.backend, &*self.renderer)?;
         self.update_outputs();
         Ok(())
@@ -174,7 +180,7 @@ impl State {
         self.outputs.repaint(&scene, now, &mut self.backend, &mut *self.renderer);
         if self.renderer.is_lost() {
             warn!(self.log, "the GPU has been reset; starting the renderer again");
-            self.outputs.darken_all(&mut self.backend);
+            self.outputs.darken_where(&mut self.backend, |_| true);
             self.exit = self.restart_renderer().err().map(Err).or(self.exit.take());
         }
         self.protocols.protected.send_status(&scene, &self.outputs);

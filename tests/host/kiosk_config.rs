@@ -138,7 +138,8 @@ fn the_reference_names_every_key() {
     let host = Machine::host();
     let tables = "[background]\nimage = 'dot.png'\n[[input.device]]\nname = 'a'\noutput = 'b'\n\
         calibration = [1, 0, 0, 0, 1, 0]\n[[app]]\napp-id = 'a'\noutput = 'b'\n\
-        [[output]]\nname = 'a'\nmake = 'b'\nmodel = 'c'\nmode = '1x1'\nposition = [0, 0]";
+        [[output]]\nname = 'a'\nmake = 'b'\nmodel = 'c'\nmode = '1x1'\nposition = [0, 0]\n\
+        [[output]]\nname = 'b'\nmodeline = '9 8 8 8 800 6 6 6 600'\nrotate = 0\nbit-depth = 8";
     hwcd_tests::Picture::black(PANEL).save(&host.folder().join("dot.png"));
     fs::write(host.folder().join("all.toml"), tables).unwrap();
     let reference = fs::read_to_string(hwcd_tests::repository().join("docs/configuration.md")).unwrap();

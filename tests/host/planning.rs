@@ -92,7 +92,9 @@ fn every_built_in_board_shows_a_window() {
         let mut app = hwcd.app();
         app.window(Buffer::new(Memory::Memfd, screen.size(), Pattern::Weave));
         hwcd.shows(&hwcd.sink(&output.name), &Picture::filled(screen, Pattern::Weave), Likeness::Exact);
-        assert_eq!(hwcd.status().output(&output.name).placement(), ["primary"], "{name}");
+        // The client pads its rows, and a flip on lcdif keeps the target's pitch.
+        let expected = if name == "imx8mp" { "composed" } else { "primary" };
+        assert_eq!(hwcd.status().output(&output.name).placement(), [expected], "{name}");
     }
 }
 

@@ -73,7 +73,7 @@ impl Backdrop {
 pub fn diagnostics(backend: &Backend, outputs: &Outputs, apps: &Apps) -> Vec<String> {
     let host = nix::unistd::gethostname().unwrap_or_default();
     let mut lines =
-        vec![format!("hwcd {} on {} ({})", env!("CARGO_PKG_VERSION"), host.to_string_lossy(), backend.name)];
+        vec![format!("hwcd {} on {} ({})", env!("CARGO_PKG_VERSION"), host.to_string_lossy(), backend.main().name)];
     lines.extend(outputs.heads().iter().map(|head| match &head.pipeline {
         Some(pipeline) => format!("{}: {}", head.name(), pipeline.mode),
         None => format!("{}: {}", head.name(), if head.connector.connected { "off" } else { "disconnected" }),

@@ -10,22 +10,23 @@ use smithay::backend::libinput::{LibinputInputBackend, LibinputSessionInterface}
 use smithay::backend::session::libseat::{LibSeatSession, LibSeatSessionNotifier};
 use smithay::backend::session::{Event as SessionEvent, Session};
 use smithay::reexports::input::Libinput;
+use smithay::reexports::rustix::fs::OFlags;
 
-use super::card::{self, Card, Search};
-use super::{Backend, Hardware, uevents};
+use super::devices::Found;
+use super::hotplug::{self, Search};
+use super::{Backend, Card, cards, uevents};
 use crate::cli::Hwcd;
 use crate::state::{Loop, State};
 
 const ACTIVATION_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub struct Seat {
-    pub(super) session: LibSeatSession,
+    session: LibSeatSession,
     libinput: Libinput,
-    /// The card that was named on the command line.
-    pub(super) wanted: Option<PathBuf>,
+    /// The cards that were named on the command line. With none, all are wanted.
+    wanted: Vec<PathBuf>,
     /// Whether to do without a card until one comes.
     pub(super) waits: bool,
-    pub(super) card: Option<Card>,
     pub(super) search: Option<Search>,
 }
 
@@ -39,39 +40,86 @@ impl Seat {
         event_loop.insert_idle(|state| state.take_queued_input(libinput));
     }
 
+    /// Each with its turn on the command line, or else why it is not there.
+    pub(super) fn wanted_cards(&self) -> Vec<Result<(usize, Found)>> {
+        let is_ours = |found: &Found| found.seat.as_ref().is_none_or(|seat| *seat == self.session.seat());
+        find(&self.wanted)
+            .into_iter()
+            .filter(|wanted| wanted.as_ref().map_or(true, |(_, found)| is_ours(found)))
+            .collect()
+    }
+
+    pub(super) fn open_card(&mut self, found: &Found, rank: usize, log: &Logger) -> Result<Card> {
+        let fd = self.session.open(&found.path, OFlags::RDWR | OFlags::CLOEXEC).map_err(|error| {
+            let name = found.path.display();
+            anyhow!("{name}: the seat will not open it ({error}); give a /dev/dri/card device that this user may use")
+        })?;
+        match Card::of_device(&fd, found, rank, log) {
+            Ok(card) => Ok(Card { node: Some((found.number, fd)), ..card }),
+            Err(error) => {
+                let _ = self.session.close(fd);
+                Err(error)
+            }
+        }
+    }
+
+    pub(super) fn close_card(&mut self, card: &mut Card) {
+        if let Some((_, fd)) = card.node.take() {
+            let _ = self.session.close(fd);
+        }
+    }
+
     pub fn switch_vt(&mut self, vt: i32) -> Result<()> {
         Ok(self.session.change_vt(vt)?)
     }
 }
 
-pub(super) fn open(options: &Hwcd, event_loop: &Loop, log: &Logger) -> Result<(Seat, Hardware)> {
+fn find(wanted: &[PathBuf]) -> Vec<Result<(usize, Found)>> {
+    if !wanted.is_empty() {
+        return wanted.iter().enumerate().map(|(rank, path)| Ok((rank, Found::at(path)?))).collect();
+    }
+    let all: Vec<Result<(usize, Found)>> = cards().into_iter().map(|found| Ok((0, found))).collect();
+    let none =
+        || anyhow!("there is no display device in /dev/dri; load the board's DRM driver, or use --backend virtual");
+    if all.is_empty() { vec![Err(none())] } else { all }
+}
+
+pub(super) fn open(options: &Hwcd, event_loop: &Loop, log: &Logger) -> Result<Backend> {
+    let (wanted, waits) = (options.device.clone(), options.wait_for_device);
     // Watching first means that no card can slip in unseen.
-    uevents::watch(event_loop, card::on_uevent).context("cannot watch for hotplug")?;
-    let found = match card::find(options.device.as_deref()) {
-        Err(error) if !options.wait_for_device => return Err(error),
-        found => found,
-    };
+    uevents::watch(event_loop, hotplug::on_uevent).context("cannot watch for hotplug")?;
+    if !waits {
+        find(&wanted).into_iter().try_for_each(|found| found.map(drop))?;
+    }
     let (session, notifier) = join_seat()?;
     event_loop.insert_source(notifier, |event, _, state| on_session(state, event)).map_err(|error| error.error)?;
-    let libinput = Libinput::new_with_udev(LibinputSessionInterface::from(session.clone()));
-    let (wanted, waits) = (options.device.clone(), options.wait_for_device);
-    let mut seat = Seat { session, libinput, wanted, waits, card: None, search: None };
+    let (mut libinput, seat_name) =
+        (Libinput::new_with_udev(LibinputSessionInterface::from(session.clone())), session.seat());
+    let seat = Seat { session, libinput: libinput.clone(), wanted, waits, search: None };
 
-    let hardware = match found.and_then(|(path, number)| seat.open_card(&path, number, log)) {
-        Err(cause) if waits => {
-            warn!(log, "waiting for a display device: {cause:#}");
-            seat.search = Some(Search::begin());
-            card::placeholder()?
+    let mut backend = Backend { seat: Some(seat), ..Backend::default() };
+    let mut failures = backend.open_new_cards(event_loop, log);
+    let is_short = backend.cards.is_empty() || !failures.is_empty();
+    if backend.cards.is_empty() {
+        let cause =
+            if failures.is_empty() { anyhow!("no display device is on {seat_name}") } else { failures.remove(0) };
+        if !waits {
+            return Err(cause);
         }
-        hardware => hardware?,
-    };
-    if seat.libinput.udev_assign_seat(&seat.session.seat()).is_err() {
+        warn!(log, "waiting for a display device: {cause:#}");
+        backend.add(Card::placeholder()?, event_loop, log)?;
+    }
+    failures.iter().for_each(|cause| warn!(log, "doing without a display device: {cause:#}"));
+    if libinput.udev_assign_seat(&seat_name).is_err() {
         warn!(log, "there will be no input: libinput cannot use the seat; is udev running?");
     }
-    seat.configure_devices_soon(event_loop);
-    let input = LibinputInputBackend::new(seat.libinput.clone());
+    if let Some(seat) = &mut backend.seat {
+        seat.search = is_short.then(Search::begin);
+        seat.configure_devices_soon(event_loop);
+    }
+    let input = LibinputInputBackend::new(libinput);
     event_loop.insert_source(input, |event, _, state| state.handle_libinput(event)).map_err(|error| error.error)?;
-    Ok((seat, hardware))
+    Ok(backend)
 }
 
 /// Opens the seat, and waits until it is ours: devices cannot be opened before that.
@@ -95,27 +143,29 @@ fn join_seat() -> Result<(LibSeatSession, LibSeatSessionNotifier)> {
 }
 
 fn on_session(state: &mut State, event: SessionEvent) {
-    let Backend { display, seat: Some(seat), .. } = &mut state.backend else { return };
+    let Backend { cards, seat: Some(seat), .. } = &mut state.backend else { return };
     match event {
         SessionEvent::PauseSession => {
             info!(state.log, "paused: another session has the console");
             seat.libinput.suspend();
-            display.suspend();
+            cards.iter_mut().for_each(|card| card.display.suspend());
             state.outputs.suspend();
             state.control.note_change();
         }
         SessionEvent::ActivateSession => {
             info!(state.log, "resumed");
-            seat.search = seat.card.is_none().then(Search::begin);
+            seat.search = Some(if cards[0].is_stopgap() { Search::begin() } else { Search::once() });
             if seat.libinput.resume().is_err() {
                 warn!(state.log, "cannot reopen the input devices");
             }
             seat.configure_devices_soon(&state.event_loop);
-            if let Err(cause) = display.reset() {
-                error!(state.log, "cannot take the display back: {cause}");
+            for card in cards {
+                if let Err(cause) = card.display.rescan().and_then(|()| card.display.take_over()) {
+                    error!(state.log, "cannot take the display back: {cause}"; "device" => &card.name);
+                }
             }
             state.outputs.suspend();
-            state.handle_hotplug(None);
+            state.update_outputs();
         }
     }
 }

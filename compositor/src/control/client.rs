@@ -9,6 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::status::Status;
 use super::{Reply, Request};
+use crate::report::Report;
 use crate::sockets::{ADMIN_SUFFIX, CONTROL_SUFFIX, runtime_dir};
 
 /// That of hwcd.service.
@@ -81,6 +82,11 @@ impl Connection {
     pub fn status(&mut self) -> Result<Status> {
         let Reply::Status(status) = self.reply()? else { bail!("hwcd did not answer with its status") };
         Ok(*status)
+    }
+
+    pub fn report(&mut self) -> Result<Report> {
+        let Reply::Report(report) = self.reply()? else { bail!("hwcd did not answer with a report") };
+        Ok(*report)
     }
 
     pub fn picture(&mut self) -> Result<Picture> {

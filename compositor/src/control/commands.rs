@@ -1,13 +1,14 @@
 //! What the daemon does for each control request.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use hwc::{ConnectorId, DisplayError, Size, VirtualBoard};
 
-use super::status::{BackendStatus, Status};
+use super::status::{BackendStatus, DeviceStatus, Status};
 use super::{Reply, Request};
-use crate::backend::Backend;
+use crate::backend::{Backend, Card, CardId};
 use crate::cli::Fault;
 use crate::render::{Capture, read_rows};
+use crate::report::Report;
 use crate::state::State;
 
 /// A reply as it goes down the socket.
@@ -21,9 +22,14 @@ fn picture_header(size: Size) -> Vec<u8> {
     encode(&Reply::Picture { width: size.width as u32, height: size.height as u32 })
 }
 
-fn virtual_board(backend: &mut Backend) -> Result<&mut VirtualBoard> {
-    let board = backend.display.as_virtual().filter(|_| backend.seat.is_none());
-    board.context("sim works only on a virtual board, and this is a real display")
+fn virtual_board(backend: &mut Backend, card: CardId) -> Result<&mut VirtualBoard> {
+    ensure!(backend.seat.is_none(), "sim works only on a virtual board, and this is a real display");
+    backend.card_mut(card).and_then(|card| card.display.as_virtual()).context("that output's card is gone")
+}
+
+fn describe(card: &Card) -> DeviceStatus {
+    let quirks = card.display.quirks().iter().map(|quirk| quirk.name.to_owned()).collect();
+    DeviceStatus { device: card.name.clone(), driver: card.display.driver().to_owned(), quirks }
 }
 
 impl State {
@@ -32,6 +38,10 @@ impl State {
             Request::Status { .. } => return Ok(self.encode_status()),
             Request::Screenshot { output } => return self.screenshot(output.as_deref()),
             Request::SimSink { output } => return self.sink_picture(output),
+            Request::Report => {
+                let report = Report::of_daemon(&mut self.backend, &self.outputs, self.renderer.status());
+                return Ok(encode(&Reply::Report(Box::new(report))));
+            }
             Request::Reload => self.reload()?,
             Request::Power { on, output } => self.set_power(output.as_deref(), *on)?,
             Request::Modeset { output } => {
@@ -40,14 +50,16 @@ impl State {
             }
             Request::SimPlug { output, edid } => self.replug(output, |board, id| board.plug(id, edid.as_deref()))?,
             Request::SimUnplug { output } => self.replug(output, VirtualBoard::unplug)?,
-            Request::SimFault { kind, count } => {
+            Request::SimFault { kind, count, output } => {
                 let fault = match kind {
                     Fault::Commit => hwc::Fault::Commit,
                     Fault::Busy => hwc::Fault::Busy,
                     Fault::Flip => hwc::Fault::Flip,
                     Fault::Device => hwc::Fault::Device,
                 };
-                virtual_board(&mut self.backend)?.inject(fault, *count);
+                let card = output.as_deref().map(|name| self.outputs.connector(name)).transpose()?;
+                let card = card.map_or(self.backend.main().id, |(card, _)| card);
+                virtual_board(&mut self.backend, card)?.inject(fault, *count);
                 self.handle_display_events();
             }
             Request::SimHdcp { output, hdcp } => {
@@ -69,7 +81,8 @@ impl State {
     }
 
     fn simulated(&mut self, output: &str) -> Result<(&mut VirtualBoard, ConnectorId)> {
-        Ok((virtual_board(&mut self.backend)?, self.outputs.connector(output)?))
+        let (card, connector) = self.outputs.connector(output)?;
+        Ok((virtual_board(&mut self.backend, card)?, connector))
     }
 
     fn sink_picture(&mut self, output: &str) -> Result<Vec<u8>> {
@@ -86,9 +99,9 @@ impl State {
         output: &str,
         change: impl FnOnce(&mut VirtualBoard, ConnectorId) -> Result<(), DisplayError>,
     ) -> Result<()> {
-        let (board, connector) = self.simulated(output)?;
-        change(board, connector)?;
-        self.handle_hotplug(Some(connector));
+        let (card, connector) = self.outputs.connector(output)?;
+        change(virtual_board(&mut self.backend, card)?, connector)?;
+        self.handle_hotplug(card, Some(connector));
         Ok(())
     }
 
@@ -97,15 +110,16 @@ impl State {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             backend: BackendStatus {
                 kind: if self.backend.seat.is_some() { "kms" } else { "virtual" }.to_owned(),
-                device: self.backend.name.clone(),
-                driver: self.backend.display.driver().to_owned(),
+                device: self.backend.main().name.clone(),
+                driver: self.backend.main().display.driver().to_owned(),
+                devices: self.backend.cards().iter().map(describe).collect(),
                 active: self.backend.is_active(),
             },
             renderer: self.renderer.status(),
             settled: self.outputs.are_settled(),
             apps: self.apps.status(),
             windows: self.shell.status(),
-            outputs: self.outputs.status(),
+            outputs: self.outputs.status(&self.backend),
         })))
     }
 }

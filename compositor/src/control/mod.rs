@@ -24,6 +24,7 @@ pub enum Request {
         output: Option<String>,
     },
     Reload,
+    Report,
     Power {
         on: bool,
         output: Option<String>,
@@ -46,6 +47,8 @@ pub enum Request {
     SimFault {
         kind: crate::cli::Fault,
         count: u32,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        output: Option<String>,
     },
     SimSink {
         output: String,
@@ -57,6 +60,7 @@ pub enum Request {
 pub enum Reply {
     Done,
     Status(Box<status::Status>),
+    Report(Box<crate::report::Report>),
     /// Followed by `width` × `height` little-endian XRGB8888 pixels.
     Picture {
         width: u32,

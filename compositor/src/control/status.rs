@@ -1,6 +1,6 @@
 //! What `hwcctl status --json` prints. Fields may be added; none is renamed or removed.
 
-use hwc::{HdcpType, Mode, PlaneKind, Rect};
+use hwc::{Details, HdcpType, Mode, PlaneKind, Rect, Transform};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -19,11 +19,23 @@ pub struct Status {
 pub struct BackendStatus {
     /// "kms" or "virtual".
     pub kind: String,
+    /// Those of the first of `devices`.
+    pub device: String,
+    pub driver: String,
+    /// Every card. The renderer runs on the first.
+    #[serde(default)]
+    pub devices: Vec<DeviceStatus>,
+    /// False while another session has the console.
+    pub active: bool,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct DeviceStatus {
     /// The device's path, or the board's name.
     pub device: String,
     pub driver: String,
-    /// False while another session has the console.
-    pub active: bool,
+    /// The names of those in force.
+    pub quirks: Vec<String>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -57,7 +69,13 @@ pub struct WindowStatus {
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct OutputStatus {
     pub name: String,
+    /// Its card; `None` while that is gone.
+    pub device: Option<String>,
+    /// Whether a display is taken to be there: one that is detected, assumed or forced.
     pub connected: bool,
+    /// The kernel's word: "connected", "disconnected" or "unknown".
+    #[serde(default)]
+    pub detected: String,
     pub internal: bool,
     /// From the sink's EDID.
     pub make: Option<String>,
@@ -66,7 +84,15 @@ pub struct OutputStatus {
     pub powered: bool,
     /// `None` while the output is dark.
     pub mode: Option<ModeStatus>,
+    /// The turn in effect: the configured one, or else the panel's.
     pub rotate: i64,
+    #[serde(default)]
+    pub flip: bool,
+    /// The turn with which the kernel says that the panel is mounted.
+    pub panel_orientation: Option<i64>,
+    /// The display is a headset or a touch bar, and stays dark unless it is forced on.
+    #[serde(default)]
+    pub non_desktop: bool,
     pub scale: f64,
     /// The part of the layout that it shows, in logical pixels.
     pub area: Option<AreaStatus>,
@@ -186,6 +212,18 @@ pub fn plane_kind_name(kind: PlaneKind) -> &'static str {
         PlaneKind::Overlay => "overlay",
         PlaneKind::Cursor => "cursor",
     }
+}
+
+pub fn detection_name(is_connected: bool, details: &Details) -> &'static str {
+    match (is_connected, details.is_unknown) {
+        (true, _) => "connected",
+        (_, true) => "unknown",
+        _ => "disconnected",
+    }
+}
+
+pub fn degrees(transform: Transform) -> i64 {
+    transform.quarter_turns() as i64 * 90
 }
 
 pub fn hdcp_name(kind: HdcpType) -> &'static str {

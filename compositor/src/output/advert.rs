@@ -16,6 +16,12 @@ use crate::state::{Loop, State};
 /// A client that has not yet heard of a global's removal may still bind it for this long.
 const REMOVAL_GRACE: std::time::Duration = std::time::Duration::from_secs(5);
 
+/// In the order of [`hwc::Transform::ALL`].
+const TRANSFORMS: [Transform; 8] = {
+    use Transform::*;
+    [Normal, _90, _180, _270, Flipped, Flipped90, Flipped180, Flipped270]
+};
+
 pub struct Advert {
     pub output: Output,
     global: GlobalId,
@@ -37,8 +43,7 @@ impl Advert {
     pub fn describe(&self, head: &Head) {
         let (mode, area, output) = (head.mode(), head.view.map(|view| view.area).unwrap_or_default(), &self.output);
         let mode = Mode { size: (mode.size.width, mode.size.height).into(), refresh: mode.refresh as i32 };
-        let transform =
-            [Transform::Normal, Transform::_90, Transform::_180, Transform::_270][head.transform().quarter_turns()];
+        let transform = TRANSFORMS[head.transform() as usize];
         let (scale, location) = (head.settings.scale.0, (area.x, area.y).into());
         let now = (
             output.current_mode(),

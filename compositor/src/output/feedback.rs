@@ -1,6 +1,8 @@
 //! What clients wait to hear about a frame: when to draw the next, and when it was shown.
 
-use hwc::{Flip, LayerId, Mode};
+use std::time::Duration;
+
+use hwc::{Flip, LayerId};
 use smithay::output::Output;
 use smithay::reexports::wayland_protocols::wp::presentation_time::server::wp_presentation_feedback::Kind;
 use smithay::reexports::wayland_server::protocol::wl_callback::WlCallback;
@@ -65,10 +67,10 @@ impl Feedback {
         self.frame_callbacks.drain(..).for_each(|callback| callback.done(now_millis()));
     }
 
-    pub fn presented(mut self, output: &Output, mode: Mode, flip: Flip, by_hardware: bool) {
+    pub fn presented(mut self, output: &Output, period: Duration, flip: Flip, by_hardware: bool) {
         let timing = if by_hardware { Kind::Vsync | Kind::HwClock | Kind::HwCompletion } else { Kind::Vsync };
         for (callback, kind) in self.presentations.drain(..) {
-            callback.presented(output, flip.time, Refresh::Fixed(mode.period()), flip.sequence, kind | timing);
+            callback.presented(output, flip.time, Refresh::Fixed(period), flip.sequence, kind | timing);
         }
         self.frame_callbacks.drain(..).for_each(|callback| callback.done(flip.time.as_millis() as u32));
     }

@@ -1,12 +1,12 @@
 //! The frames of one lit output: scene, clear, plan, compose, present.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use hwc::buffer::Origin;
 use hwc::{
-    Cleared, Connector, ConnectorId, Content, DisplayError, HdcpType, Layer, Link, LinkStep, Mode, Placement,
-    PlaneKind, Planner, Resources, Seen,
+    Cleared, Connector, ConnectorId, Content, DisplayError, HdcpType, Layer, Link, LinkStep, Mode, Placement, Planner,
+    Resources, Seen,
 };
 use slog::{Logger, warn};
 
@@ -18,7 +18,7 @@ use super::report::LayerReport;
 use super::sprite::Sprite;
 use super::target::Targets;
 use super::view::View;
-use crate::backend::Backend;
+use crate::backend::Card;
 use crate::control::status::Counters;
 use crate::render::Renderer;
 use crate::scene::{Item, Scene};
@@ -33,7 +33,7 @@ pub struct Stage<'a> {
     pub policy: Policy,
     /// The items whose clients draw in step with this output.
     pub paced: &'a [&'a Item],
-    pub backend: &'a mut Backend,
+    pub card: &'a mut Card,
     pub renderer: &'a mut dyn Renderer,
     pub counters: &'a mut Counters,
     pub log: &'a Logger,
@@ -65,6 +65,9 @@ pub struct Pipeline {
     hdcp: Option<HdcpType>,
     pub mode: Mode,
     pub started: Instant,
+    pub flip_timeout: Duration,
+    /// So long an earlier program's picture may stay, if we have nothing but black to show.
+    pub keeps_splash_until: Option<Instant>,
     pub pace: Pace,
     pub targets: Targets,
     pub clearance: Clearance,
@@ -78,43 +81,35 @@ pub struct Pipeline {
     pub link_has_dropped: bool,
     /// Failed commits in a row since the first that asked for HDCP.
     hdcp_refusals: u32,
+    /// A frame has reached the screen, so the mode is set.
+    pub has_shown: bool,
     /// The layers on screen.
     pub shown: Vec<LayerReport>,
 }
 
 impl Pipeline {
-    /// Prepares `connector` for `mode`, if the display would accept that.
-    pub fn start(
-        connector: &Connector,
-        mode: Mode,
-        backend: &mut Backend,
-        renderer: &dyn Renderer,
-    ) -> Result<Pipeline> {
-        let display = &mut backend.display;
-        display.enable(connector.id, mode)?;
-        let planes = display.planes(connector.id);
-        let primary =
-            planes.into_iter().find(|plane| plane.kind == PlaneKind::Primary).context("it has no primary plane")?;
-        let targets = Targets::new(mode.size, primary, &backend.allocator, renderer)?;
-        let trial = targets.base().trial_frame(primary);
-        display.test(connector.id, &trial)?;
-        Ok(Pipeline {
+    /// For an output that has been enabled on `card`.
+    pub fn new(connector: &Connector, mode: Mode, targets: Targets, card: &Card) -> Pipeline {
+        Pipeline {
             connector: connector.id,
             hdcp: connector.hdcp,
             mode,
             started: Instant::now(),
+            flip_timeout: card.display.quirks().flip_timeout(),
+            keeps_splash_until: None,
             pace: Pace::new(mode.period()),
+            planner: Planner::with_quirks(card.display.quirks(), targets.sample()),
             targets,
             pool: Pool::default(),
             clearance: Clearance::new(connector.hdcp),
-            planner: Planner::default(),
             sprite: Sprite::default(),
             committed: None,
             in_flight: None,
             link_has_dropped: false,
             hdcp_refusals: 0,
+            has_shown: false,
             shown: Vec::new(),
-        })
+        }
     }
 
     pub fn is_busy(&self) -> bool {
@@ -135,9 +130,11 @@ impl Pipeline {
 
     /// Commits a frame, unless it would be the last one again and no client waits for it.
     pub fn repaint(&mut self, stage: &mut Stage<'_>) -> Result<Progress> {
+        if self.keeps_splash(stage) {
+            return Ok(Progress::Done);
+        }
         let demands = stage.scene.demands(stage.view.area);
-        let step =
-            self.clearance.step(&stage.policy, &demands, || stage.backend.display.link_protection(self.connector));
+        let step = self.clearance.step(&stage.policy, &demands, || stage.card.display.link_protection(self.connector));
         let cleared = hwc::clear(self.layers(stage), stage.policy.sink(step.trusted), stage.policy.censor());
         self.clearance.record(&stage.policy, &cleared, stage.log);
 
@@ -160,16 +157,22 @@ impl Pipeline {
         Ok(if self.clearance.link.commit(step) { Progress::Again } else { Progress::Done })
     }
 
+    fn keeps_splash(&mut self, stage: &Stage<'_>) -> bool {
+        let has_picture = || stage.scene.items.iter().any(|item| !item.layer.is_cursor && item.is_in(stage.view.area));
+        self.keeps_splash_until.take_if(|until| *until <= Instant::now() || has_picture());
+        self.keeps_splash_until.is_some()
+    }
+
     fn layers(&mut self, stage: &Stage<'_>) -> Vec<Layer> {
         let mut layers = stage.scene.layers(&stage.view);
         if let Some(top) = layers.last_mut() {
-            self.sprite.promote(top, stage.backend);
+            self.sprite.promote(top, stage.card);
         }
         layers
     }
 
     fn show(&mut self, cleared: &Cleared, step: LinkStep, stage: &mut Stage<'_>) -> Result<Progress> {
-        let Stage { backend: Backend { display, .. }, renderer, counters, paced, .. } = stage;
+        let Stage { card: Card { display, .. }, renderer, counters, paced, .. } = stage;
         let now = Instant::now();
         self.pool.refresh(&**display, self.connector, now);
         let Pool { free: planes, taken, .. } = &self.pool;
@@ -225,13 +228,14 @@ impl Pipeline {
     }
 
     /// Notes that the frame in flight is on screen, and returns what its clients wait for.
-    pub fn presented(&mut self, counters: &mut Counters) -> Option<Feedback> {
+    pub fn presented(&mut self, counters: &mut Counters, log: &Logger) -> Option<Feedback> {
         let InFlight { feedback, layers, .. } = self.in_flight.take()?;
         counters.presented += 1;
         counters.protected_withheld += u64::from(layers.iter().any(|layer| layer.withheld.is_some()));
         counters.protected_shown +=
             u64::from(layers.iter().any(|layer| layer.protection.is_some() && layer.withheld.is_none()));
-        self.shown = layers;
+        LayerReport::log_change(&self.shown, &layers, log);
+        (self.shown, self.has_shown) = (layers, true);
         Some(feedback)
     }
 }

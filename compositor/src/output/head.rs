@@ -2,20 +2,20 @@
 
 use std::time::Instant;
 
-use hwc::{Connector, Edid, Flip, Mode, Rect, Sink, Size, Transform};
-use hwcd_config::{Config, OutputConfig, TreatAs};
+use hwc::{Affine, Connector, Details, Edid, Flip, Mode, Rect, Sink, Size, Transform};
+use hwcd_config::current::{Config, OutputConfig};
+use hwcd_config::{BitDepth, RgbRange, TreatAs};
 use slog::{Logger, info, warn};
 
 use super::advert::Advert;
 use super::clearance::Policy;
 use super::frame::{Pipeline, Progress, Stage};
 use super::layout::Member;
-use super::modes;
 use super::pace::Shown;
 use super::recovery::Trouble;
 use super::view::View;
-use crate::backend::Backend;
-use crate::control::status::{Counters, OutputStatus, ProtectionStatus, hdcp_name};
+use crate::backend::{Backend, Card, CardId, Place, Port};
+use crate::control::status::{Counters, OutputStatus, ProtectionStatus, degrees, detection_name, hdcp_name};
 use crate::render::Renderer;
 use crate::scene::{Item, Scene};
 
@@ -23,7 +23,13 @@ use crate::scene::{Item, Scene};
 const PLACEHOLDER: Mode = Mode { size: Size::new(1920, 1080), refresh: 60_000, preferred: false, interlaced: false };
 
 pub struct Head {
+    pub card: CardId,
+    pub place: Place,
+    /// It counts as connected if it is forced on, or if a display has to be assumed.
     pub connector: Connector,
+    pub details: Details,
+    /// The kernel has found a display.
+    is_detected: bool,
     /// The make and model of the sink that was here last.
     pub sink: Option<(String, String)>,
     pub settings: OutputConfig,
@@ -45,14 +51,20 @@ pub struct Head {
     /// It has changed in the batch of events that is being handled.
     pub just_changed: bool,
     pub trouble: Option<Trouble>,
+    /// Sizes of mode that passed their test and then failed to show, the latest last.
+    pub shunned: Vec<Size>,
     pub(super) log: Logger,
 }
 
 impl Head {
-    pub fn new(connector: Connector, log: &Logger) -> Head {
+    pub fn new(port: &Port, log: &Logger) -> Head {
         Head {
-            log: log.new(slog::o!("output" => connector.name.clone())),
-            connector,
+            log: log.new(slog::o!("output" => port.connector.name.clone())),
+            card: port.card,
+            place: port.place.clone(),
+            connector: port.connector.clone(),
+            details: Details::default(),
+            is_detected: false,
             sink: None,
             settings: OutputConfig::default(),
             policy: Policy { internal: false, hdcp: Default::default(), protection: Default::default() },
@@ -66,6 +78,7 @@ impl Head {
             dirty: false,
             just_changed: false,
             trouble: None,
+            shunned: Vec::new(),
         }
     }
 
@@ -85,15 +98,28 @@ impl Head {
         settings.matches(self.name(), self.sink.as_ref().map(|(make, model)| (make.as_str(), model.as_str())))
     }
 
-    /// Takes in the connector's state and its settings, and goes dark if its mode must change.
-    pub fn update(&mut self, connector: Connector, config: &Config, backend: &mut Backend) {
+    /// Takes in the connector's state and its settings, and goes dark if its signal must change.
+    /// One that cannot detect a display counts as connected while it `is_last_resort`.
+    pub fn update(&mut self, port: Port, is_last_resort: bool, config: &Config, backend: &mut Backend) {
+        let Port { card, place, mut connector, details } = port;
+        self.is_detected = connector.connected;
         if connector.connected {
             self.sink = Edid::new(&connector.edid).map(|edid| (edid.make(), edid.model()));
         }
-        let settings = config.outputs.iter().find(|settings| self.is_meant_by(settings)).cloned().unwrap_or_default();
-        let same_mode = (settings.mode, settings.force_mode) == (self.settings.mode, self.settings.force_mode);
-        if connector != self.connector || !same_mode || settings.off || !self.powered {
+        let mut settings =
+            config.outputs.iter().find(|settings| self.is_meant_by(settings)).cloned().unwrap_or_default();
+        settings.off |= details.non_desktop && !settings.force_on;
+        if settings.force_on && connector.modes.is_empty() && card == self.card {
+            // Pulling the cable of a forced output changes nothing.
+            connector = Connector { id: connector.id, hdcp: connector.hdcp, ..self.connector.clone() };
+        }
+        connector.connected = self.is_detected || settings.force_on || (details.is_unknown && is_last_resort);
+
+        let signal = |of: &OutputConfig| (of.mode, of.force_mode, of.modeline, of.rgb_range, of.bit_depth);
+        let is_same = connector == self.connector && signal(&settings) == signal(&self.settings);
+        if !is_same || settings.off || !self.powered {
             self.darken(backend);
+            self.shunned.clear();
         }
         if settings.treat_as != self.settings.treat_as {
             warn!(self.log, "protection override"; "treat-as" => settings.treat_as.word());
@@ -103,61 +129,83 @@ impl Head {
             treat_as => treat_as == TreatAs::Internal,
         };
         self.policy = Policy { internal, hdcp: settings.hdcp, protection: config.protection };
-        (self.connector, self.settings) = (connector, settings);
+        (self.card, self.place, self.connector, self.details, self.settings) =
+            (card, place, connector, details, settings);
+    }
+
+    /// Its card has gone.
+    pub fn orphan(&mut self) {
+        (self.pipeline, self.trouble) = (None, None);
+        (self.connector.connected, self.is_detected, self.details.is_unknown) = (false, false, false);
     }
 
     pub fn should_be_lit(&self) -> bool {
         self.connector.connected && !self.settings.off && self.powered
     }
 
-    /// Starts the best mode that the display accepts, if the output should be lit and is not.
-    pub fn light(&mut self, backend: &mut Backend, renderer: &dyn Renderer) {
-        if !self.should_be_lit() {
-            self.trouble = None;
-            return;
+    /// The settings that this connector cannot follow, each with the reason.
+    pub fn complaints(&self) -> Vec<String> {
+        let mut complaints: Vec<String> = Vec::new();
+        if self.settings.rgb_range != RgbRange::Auto && !self.details.has_rgb_range {
+            complaints.push("rgb-range does nothing: the driver has no such setting".to_owned());
         }
-        if self.pipeline.is_some() {
-            return;
-        }
-        let (modes, complaint) = modes::candidates(&self.connector.modes, &self.settings);
-        let is_news = self.trouble.is_none();
-        complaint.filter(|_| is_news).inspect(|complaint| warn!(self.log, "{} {complaint}", self.name()));
-        for &mode in &modes {
-            match Pipeline::start(&self.connector, mode, backend, renderer) {
-                Ok(pipeline) => {
-                    info!(self.log, "output on"; "mode" => %mode);
-                    (self.pipeline, self.last_mode) = (Some(pipeline), Some(mode));
-                    return;
-                }
-                Err(cause) if is_news => warn!(self.log, "mode refused: {cause:#}"; "mode" => %mode),
-                Err(_) => {}
+        complaints.extend(self.settings.bit_depth.and_then(|BitDepth(bits)| match &self.details.bit_depths {
+            None => Some("bit-depth does nothing: the driver has no such setting".to_owned()),
+            Some(depths) if depths.contains(&bits) => None,
+            Some(depths) => {
+                Some(format!("bit-depth {bits} is beyond the driver's {} to {}", depths.start(), depths.end()))
             }
-        }
-        self.note_failure(format!("the output stays dark: none of its {} modes works", modes.len()), Instant::now());
-        let _ = backend.display.disable(self.connector.id);
+        }));
+        complaints.extend(
+            self.within_margins()
+                .is_none()
+                .then(|| format!("margins are ignored: they leave nothing of {}", self.mode())),
+        );
+        complaints
     }
 
     pub fn darken(&mut self, backend: &mut Backend) {
-        // The pipeline's buffers are let go only once they are off the screen.
-        if let Some(_pipeline) = self.pipeline.take() {
-            info!(self.log, "output off");
-            if let Err(cause) = backend.display.disable(self.connector.id) {
-                warn!(self.log, "{cause}");
-            }
+        backend.card_mut(self.card).into_iter().for_each(|card| self.darken_on(card));
+    }
+
+    pub fn darken_on(&mut self, card: &mut Card) {
+        let Some(pipeline) = self.pipeline.take() else { return };
+        info!(self.log, "output off");
+        if let Err(cause) = card.display.disable(self.connector.id) {
+            warn!(self.log, "{cause}");
         }
+        // The pipeline's buffers are let go only once they are off the screen.
+        drop(pipeline);
+        card.display.sweep();
     }
 
     /// The mode that it has, had, or is expected to get.
     pub fn mode(&self) -> Mode {
-        self.last_mode.or(self.settings.mode.map(Mode::from)).unwrap_or(PLACEHOLDER)
+        let configured = self.settings.mode.map(Mode::from).or(self.settings.modeline.map(Mode::from));
+        self.last_mode.or(configured).unwrap_or(PLACEHOLDER)
     }
 
     pub fn transform(&self) -> Transform {
-        Transform::new(false, self.settings.rotate.0 as usize / 90)
+        let configured = self.settings.rotate.map(|degrees| degrees.0 as usize / 90);
+        let turns = configured.or(self.details.orientation.map(Transform::quarter_turns));
+        Transform::new(self.settings.flip, turns.unwrap_or(0))
+    }
+
+    /// The pixels of the mode that the margins leave, if they leave any.
+    fn within_margins(&self) -> Option<Rect> {
+        let (mode, [top, right, bottom, left]) = (self.mode().size, self.settings.margins.map(|margin| margin.0));
+        let upright = self.transform().size(mode);
+        let room = Some(Rect::from_edges(left, top, upright.width - right, upright.height - bottom));
+        let to_pixels = Affine::between(upright.into(), self.transform(), mode.into());
+        room.filter(|room| !room.is_empty()).map(|room| to_pixels.rect(room.into()).round())
+    }
+
+    fn room(&self) -> Rect {
+        self.within_margins().unwrap_or(self.mode().size.into())
     }
 
     pub fn as_member(&self) -> Member {
-        let upright = self.transform().size(self.mode().size);
+        let upright = self.transform().size(self.room().size());
         let [width, height] =
             [upright.width, upright.height].map(|side| (f64::from(side) / self.settings.scale.0).round() as i32);
         Member {
@@ -171,8 +219,9 @@ impl Head {
     /// Shows `area`: edge to edge if that is its own size, and letterboxed if it mirrors another.
     pub fn place(&mut self, area: Option<Rect>) {
         let own = self.as_member().size;
-        let view = |area: Rect| if area.size() == own { View::fill } else { View::fit }(area, self.mode().size, self.transform());
-        self.view = area.map(view);
+        let (room, transform) = (self.room(), self.transform());
+        let view = |area: Rect| if area.size() == own { View::fill } else { View::fit }(area, room.size(), transform);
+        self.view = area.map(|area| view(area).inside(room, self.mode().size));
     }
 
     /// What the gate was last told about this output.
@@ -193,20 +242,23 @@ impl Head {
         if pipeline.is_busy() {
             return None;
         }
-        let retry = self.trouble.as_ref().map(|trouble| trouble.retry_at);
+        let retry = self.trouble.as_ref().map(|trouble| trouble.retry_at).or(pipeline.keeps_splash_until);
         if self.dirty { Some(pipeline.pace.book(now)) } else { retry.or(pipeline.clearance.link.deadline()) }
     }
 
     pub fn repaint(&mut self, scene: &Scene, paced: &[&Item], backend: &mut Backend, renderer: &mut dyn Renderer) {
-        let (Some(pipeline), Some(view)) = (&mut self.pipeline, self.view) else { return };
+        let (Some(pipeline), Some(view), Some(card)) = (&mut self.pipeline, self.view, backend.card_mut(self.card))
+        else {
+            return;
+        };
         let started = Instant::now();
         let (policy, counters, log) = (self.policy, &mut self.counters, &self.log);
-        let progress = pipeline.repaint(&mut Stage { scene, view, policy, paced, backend, renderer, counters, log });
+        let progress = pipeline.repaint(&mut Stage { scene, view, policy, paced, card, renderer, counters, log });
         pipeline.pace.repainted(started, Instant::now(), pipeline.is_busy());
         let (now, is_busy) = (Instant::now(), pipeline.is_busy());
         self.dirty = matches!(progress, Ok(Progress::Again | Progress::Refused));
         match progress {
-            Err(error) => self.note_failure(format!("frame dropped: {error:#}"), now),
+            Err(error) => self.note_dropped_frame(&error, now),
             Ok(Progress::Refused) => {}
             // What is on screen is right after all.
             Ok(Progress::Done) if !is_busy => return self.trouble = None,
@@ -224,34 +276,41 @@ impl Head {
         shown.any(|layer| layer.withheld.is_none() && layer.protection > self.sink_kind().level())
     }
 
-    /// On i915 one output's mode set can restart another's link, and no uevent says so.
-    pub fn recheck_link(&mut self, backend: &Backend) {
+    /// Whether the kernel no longer reports the protection that the last frame was cleared for.
+    pub fn has_lost_link(&self, backend: &Backend) -> bool {
         let trusted = self.pipeline.as_ref().and_then(|pipeline| pipeline.clearance.link.trusted());
-        self.dirty |= trusted.is_some() && backend.display.link_protection(self.connector.id) != trusted;
+        trusted.is_some()
+            && backend.card(self.card).and_then(|card| card.display.link_protection(self.connector.id)) != trusted
     }
 
     pub fn presented(&mut self, flip: Flip, by_hardware: bool) {
         if let (Some(pipeline), Some(advert)) = (&mut self.pipeline, &self.advert)
-            && let Some(feedback) = pipeline.presented(&mut self.counters)
+            && let Some(feedback) = pipeline.presented(&mut self.counters, &self.log)
         {
             self.trouble = None;
+            pipeline.pace.measure(flip);
             pipeline.pace.presented(Shown::of(flip));
-            feedback.presented(&advert.output, pipeline.mode, flip, by_hardware);
+            feedback.presented(&advert.output, pipeline.pace.period, flip, by_hardware);
         }
     }
 
-    pub fn status(&self) -> OutputStatus {
+    pub fn status(&self, backend: &Backend) -> OutputStatus {
         let pipeline = self.pipeline.as_ref();
         let (make, model) = self.sink.clone().unzip();
         OutputStatus {
             name: self.name().to_owned(),
+            device: backend.card(self.card).map(|card| card.name.clone()),
             connected: self.connector.connected,
+            detected: detection_name(self.is_detected, &self.details).to_owned(),
             internal: self.is_internal(),
             make,
             model,
             powered: self.powered,
             mode: pipeline.map(|pipeline| pipeline.mode.into()),
-            rotate: self.settings.rotate.0,
+            rotate: degrees(self.transform()),
+            flip: self.settings.flip,
+            panel_orientation: self.details.orientation.map(degrees),
+            non_desktop: self.details.non_desktop,
             scale: self.settings.scale.0,
             area: self.view.map(|view| view.area.into()),
             target: pipeline.map(|pipeline| pipeline.targets.status()),

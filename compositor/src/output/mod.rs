@@ -6,11 +6,13 @@ mod feedback;
 mod frame;
 mod head;
 mod layout;
+mod lighting;
 mod modes;
 mod pace;
 mod pool;
 mod recovery;
 mod report;
+mod reserve;
 mod schedule;
 mod sprite;
 mod target;
@@ -22,24 +24,33 @@ use anyhow::{Context, Result, anyhow};
 pub use feedback::Feedback;
 pub use head::Head;
 use hwc::{ConnectorId, Content, HdcpType, Rect};
-use hwcd_config::{Config, Layout};
+use hwcd_config::Layout;
+use hwcd_config::current::Config;
 pub use layout::Screen;
+pub use reserve::scanout_buffer;
 use slog::{Logger, warn};
 use smithay::reexports::wayland_server::DisplayHandle;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 pub use view::View;
 
 use self::advert::Advert;
-use crate::backend::Backend;
+use self::frame::Pipeline;
+use self::lighting::Lighting;
+use self::reserve::Reserve;
+use crate::backend::{Backend, CardId};
 use crate::control::status::OutputStatus;
 use crate::input::Location;
 use crate::render::Renderer;
 use crate::state::Loop;
 
 pub struct Outputs {
-    /// Internal panels first.
+    /// Internal panels first, and then by card.
     heads: Vec<Head>,
     screens: Vec<Screen>,
+    /// Cards that have gone, and whose outputs keep their places.
+    absent: Vec<CardId>,
+    pub reserve: Reserve,
+    awaits_first_window: bool,
     /// All are off, until someone wakes them.
     asleep: bool,
     /// The scene may differ from the one last passed to [`repaint`](Self::repaint).
@@ -58,6 +69,9 @@ impl Outputs {
         Outputs {
             heads: Vec::new(),
             screens: Vec::new(),
+            absent: Vec::new(),
+            reserve: Reserve::default(),
+            awaits_first_window: true,
             asleep: false,
             dirty: false,
             placeholder_tick: (Instant::now(), false),
@@ -76,23 +90,28 @@ impl Outputs {
         &self.screens
     }
 
-    /// Brings the outputs in line with the display's connectors and the configuration.
-    pub fn update(&mut self, config: &Config, backend: &mut Backend, renderer: &dyn Renderer) {
-        let mut connectors = backend.display.connectors().to_vec();
-        connectors.sort_by_key(|connector| !connector.is_internal());
+    /// Brings the outputs in line with the cards' connectors and the configuration.
+    pub fn update(&mut self, config: &Config, backend: &mut Backend, renderer: &mut dyn Renderer) {
+        let ports = backend.ports();
+        let is_last_resort = !ports.iter().any(|port| port.connector.connected && !port.details.non_desktop);
         let mut gone = std::mem::take(&mut self.heads);
-        for connector in connectors {
-            let known = gone.iter().position(|head| head.name() == connector.name);
-            let mut head =
-                known.map_or_else(|| Head::new(connector.clone(), &self.log), |index| gone.swap_remove(index));
+        for port in ports {
+            let known = gone.iter().position(|head| head.name() == port.connector.name);
+            let mut head = known.map_or_else(|| Head::new(&port, &self.log), |index| gone.remove(index));
             head.powered = head.switched_on && !self.asleep;
-            head.update(connector, config, backend);
+            head.update(port, is_last_resort, config, backend);
             self.heads.push(head);
         }
-        // All that goes dark does so first, to free its CRTC.
+        let keeps_place = |head: &mut Head| self.absent.contains(&head.card) && head.last_mode.is_some();
+        self.heads.extend(gone.extract_if(.., keeps_place));
+        self.heads.sort_by_key(|head| (!head.connector.is_internal(), head.place.clone()));
+        // All that goes dark does so first, to free its CRTC and its memory.
         gone.iter_mut().for_each(|head| head.darken(backend));
+        self.reserve = Reserve::default();
         if backend.is_active() {
-            self.heads.iter_mut().for_each(|head| head.light(backend, renderer));
+            for card in backend.cards_mut() {
+                Lighting::new(&mut self.heads, card, renderer, self.awaits_first_window).run(&self.log);
+            }
         }
         self.arrange(config);
         for head in &mut self.heads {
@@ -135,7 +154,7 @@ impl Outputs {
         }
     }
 
-    /// Warns of each setting that is meant for an output which this device does not have.
+    /// Warns of each setting that is meant for an output which is not there, or that it cannot follow.
     pub fn check_names(&self, config: &Config) {
         let unmatched =
             config.outputs.iter().filter(|settings| !self.heads.iter().any(|head| head.is_meant_by(settings)));
@@ -153,6 +172,9 @@ impl Outputs {
         for wanted in unmatched.chain(misplaced.map(ToString::to_string)) {
             warn!(self.log, "no output matches {wanted:?}; the outputs are {}", existing.join(", "));
         }
+        for head in &self.heads {
+            head.complaints().iter().for_each(|complaint| warn!(head.log, "{complaint}"));
+        }
     }
 
     /// Forgets the display's state, which another session is about to change or has changed.
@@ -160,9 +182,19 @@ impl Outputs {
         self.heads.iter_mut().for_each(|head| (head.pipeline, head.trouble) = (None, None));
     }
 
-    /// A sink may have been swapped on this connector, or on any, faster than we could see.
-    pub fn doubt_links(&mut self, connector: Option<ConnectorId>) {
-        let affected = self.heads.iter_mut().filter(|head| connector.is_none_or(|id| id == head.connector.id));
+    /// Forgets a card's state. Its outputs stay, as unplugged ones, if they `keep_places`.
+    pub fn lose_card(&mut self, card: CardId, keep_places: bool) {
+        self.heads.iter_mut().filter(|head| head.card == card).for_each(Head::orphan);
+        self.absent.retain(|absent| self.heads.iter().any(|head| head.card == *absent));
+        self.absent.extend(keep_places.then_some(card));
+    }
+
+    /// A sink may have been swapped on this connector, or on any of the card's, faster than we could see.
+    pub fn doubt_links(&mut self, card: CardId, connector: Option<ConnectorId>) {
+        let affected = self
+            .heads
+            .iter_mut()
+            .filter(|head| head.card == card && connector.is_none_or(|id| id == head.connector.id));
         affected.filter_map(|head| head.pipeline.as_mut()).for_each(|pipeline| pipeline.clearance.link.doubt());
     }
 
@@ -202,8 +234,11 @@ impl Outputs {
         Ok(())
     }
 
-    pub fn darken_all(&mut self, backend: &mut Backend) {
-        self.heads.iter_mut().for_each(|head| head.darken(backend));
+    pub fn darken_where(&mut self, backend: &mut Backend, test: impl Fn(&Pipeline) -> bool) {
+        self.heads
+            .iter_mut()
+            .filter(|head| head.pipeline.as_ref().is_some_and(&test))
+            .for_each(|head| head.darken(backend));
     }
 
     /// The weakest protection among the outputs that show any of `area`; `None` if there are none.
@@ -236,8 +271,9 @@ impl Outputs {
         })
     }
 
-    pub fn connector(&self, name: &str) -> Result<ConnectorId> {
-        Ok(self.heads[self.index_of(name)?].connector.id)
+    pub fn connector(&self, name: &str) -> Result<(CardId, ConnectorId)> {
+        let head = &self.heads[self.index_of(name)?];
+        Ok((head.card, head.connector.id))
     }
 
     /// The view of the named output, or of the first.
@@ -250,7 +286,7 @@ impl Outputs {
         }
     }
 
-    pub fn status(&self) -> Vec<OutputStatus> {
-        self.heads.iter().map(Head::status).collect()
+    pub fn status(&self, backend: &Backend) -> Vec<OutputStatus> {
+        self.heads.iter().map(|head| head.status(backend)).collect()
     }
 }

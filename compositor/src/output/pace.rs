@@ -16,13 +16,16 @@ const TRUSTED_FOR: Duration = Duration::from_secs(2);
 /// So many frames in a row with one change each show that a second is not to be expected.
 const STEADY_RUN: u32 = 8;
 
+/// The display's true period is measured over at least so many vertical blanks.
+const MEASURED_RUN: u32 = 8;
+
 /// When a frame was shown.
 #[derive(Clone, Copy, Debug)]
 pub enum Shown {
     AtVblank(Instant),
     /// virtio-gpu, simpledrm and most SPI panels have no vblank, and complete each flip at once.
     AtOnce,
-    /// On a simulated clock, which need not be waited for.
+    /// On a simulated clock, which need not be waited for, or on one that makes no sense.
     Unknown,
 }
 
@@ -32,7 +35,7 @@ impl Shown {
         // A driver may stamp a flip with the end of the blank, which is still a little ahead.
         match (now + flip.time.saturating_sub(clock)).checked_sub(clock.saturating_sub(flip.time)) {
             _ if flip.sequence == 0 => Shown::AtOnce,
-            Some(time) if !flip.skipped_ahead => Shown::AtVblank(time),
+            Some(time) if !flip.skipped_ahead && time < now + TRUSTED_FOR => Shown::AtVblank(time),
             _ => Shown::Unknown,
         }
     }
@@ -40,7 +43,11 @@ impl Shown {
 
 #[derive(Debug)]
 pub struct Pace {
-    period: Duration,
+    /// The one that the mode claims.
+    nominal: Duration,
+    pub period: Duration,
+    /// The flip that the period is being measured from.
+    anchor: Option<Flip>,
     last: Shown,
     /// Follows the slowest recent frame.
     render_time: Duration,
@@ -58,7 +65,9 @@ pub struct Pace {
 impl Pace {
     pub fn new(period: Duration) -> Pace {
         Pace {
+            nominal: period,
             period,
+            anchor: None,
             last: Shown::Unknown,
             render_time: Duration::ZERO,
             margin: LEAST_MARGIN,
@@ -112,6 +121,18 @@ impl Pace {
             self.render_time =
                 took.max(self.render_time - (self.render_time.saturating_sub(took)) / 8).min(self.period);
             self.started = Some((started, aim));
+        }
+    }
+
+    /// Some panels' modes have a made-up clock. Pacing by one that is too slow would skip vblanks.
+    pub fn measure(&mut self, flip: Flip) {
+        let anchor = *self.anchor.get_or_insert(flip);
+        // The count wraps at 32 bits.
+        let vblanks = (flip.sequence as u32).wrapping_sub(anchor.sequence as u32);
+        if vblanks >= MEASURED_RUN {
+            let measured = flip.time.saturating_sub(anchor.time) / vblanks;
+            let is_faster = (Duration::from_millis(1)..self.nominal * 4 / 5).contains(&measured);
+            (self.period, self.anchor) = (if is_faster { measured } else { self.nominal }, Some(flip));
         }
     }
 
@@ -178,6 +199,18 @@ mod tests {
         };
         (0..STEADY_RUN).for_each(|_| assert_eq!(frame(1), 15 * MS));
         assert_eq!([1, 1, 2, 1].map(frame), [MS, MS, 15 * MS, 15 * MS]);
+    }
+
+    #[test]
+    fn vblanks_that_come_much_faster_than_the_mode_says_set_the_pace() {
+        let period_after = |vblanks: u64, time: Duration| {
+            let (mut pace, connector) = (Pace::new(200 * MS), hwc::ConnectorId(0));
+            pace.measure(Flip { connector, time: Duration::ZERO, sequence: 5, skipped_ahead: false });
+            pace.measure(Flip { connector, time, sequence: 5 + vblanks, skipped_ahead: false });
+            pace.period
+        };
+        assert_eq!(period_after(10, 200 * MS), 20 * MS);
+        assert_eq!([period_after(10, 1900 * MS), period_after(10, Duration::ZERO), period_after(2, MS)], [200 * MS; 3]);
     }
 
     #[test]

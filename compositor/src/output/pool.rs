@@ -39,7 +39,8 @@ pub fn share(heads: &mut [Head], now: Instant) {
         else {
             continue;
         };
-        for head in heads.iter_mut() {
+        let card = heads[bidder].card;
+        for head in heads.iter_mut().filter(|head| head.card == card) {
             if let Some(pipeline) = &mut head.pipeline
                 && pipeline
                     .planner

@@ -1,22 +1,23 @@
 //! What to do about an output whose frames do not reach the screen.
 //!
 //! A failed frame is tried again. If that goes on, or a flip is never reported, the output goes
-//! dark and its mode is set afresh, with new buffers. If no output comes back, hwcd exits.
+//! dark and its mode is set afresh, with new buffers: a smaller one, if the mode may be the cause.
+//! If no output comes back, hwcd exits.
 
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, bail};
+use anyhow::{Error, Result, bail};
+use hwc::DisplayError;
+use nix::errno::Errno;
 use slog::warn;
 
 use super::{Head, Outputs};
-use crate::backend::Backend;
+use crate::backend::{Backend, CardId};
 
 const RETRY_DELAY: Duration = Duration::from_millis(50);
 const FIRST_RESET: Duration = Duration::from_secs(1);
 const RAREST_RESET: Duration = Duration::from_secs(8);
 const GIVE_UP: Duration = Duration::from_secs(12);
-/// A mode set with link training can take a second or two.
-const FLIP_TIMEOUT: Duration = Duration::from_secs(3);
 /// How long a flip may keep us from hiding protected content on a link that has dropped.
 const GUARDED_FLIP_TIMEOUT: Duration = Duration::from_millis(100);
 
@@ -26,18 +27,49 @@ pub struct Trouble {
     since: Instant,
     pub retry_at: Instant,
     reset_at: Instant,
+    blames_mode: bool,
+}
+
+impl Trouble {
+    fn new(now: Instant) -> Trouble {
+        Trouble { cause: String::new(), since: now, retry_at: now, reset_at: now + FIRST_RESET, blames_mode: false }
+    }
 }
 
 impl Head {
     /// A lasting error is logged once.
     #[cold]
     pub(super) fn note_failure(&mut self, cause: String, now: Instant) {
-        let new = || Trouble { cause: String::new(), since: now, retry_at: now, reset_at: now + FIRST_RESET };
-        let trouble = self.trouble.get_or_insert_with(new);
+        let trouble = self.trouble.get_or_insert_with(|| Trouble::new(now));
         if trouble.cause != cause {
             warn!(self.log, "{cause}");
         }
         (trouble.cause, trouble.retry_at) = (cause, now + RETRY_DELAY);
+    }
+
+    /// Drivers with video memory pin a buffer only at a real commit, so no test shows that two of
+    /// this size do not fit. Nor does a test train the link.
+    #[cold]
+    pub(super) fn note_dropped_frame(&mut self, error: &Error, now: Instant) {
+        self.note_failure(format!("frame dropped: {error:#}"), now);
+        let Some(DisplayError::Device { cause, .. }) = error.downcast_ref() else { return };
+        let is_mode_set = self.pipeline.as_ref().is_some_and(|pipeline| !pipeline.has_shown);
+        let blames_mode = match cause.raw_os_error().map(Errno::from_raw) {
+            Some(Errno::ENOMEM | Errno::ENOSPC | Errno::E2BIG) => true,
+            errno => is_mode_set && matches!(errno, Some(Errno::EINVAL | Errno::ERANGE)),
+        };
+        self.trouble.iter_mut().for_each(|trouble| trouble.blames_mode = blames_mode);
+    }
+
+    /// Has a dark output tried again soon. That is no news, unless it goes on.
+    pub(super) fn try_again_soon(&mut self, now: Instant) {
+        let trouble = self.trouble.get_or_insert_with(|| Trouble::new(now));
+        trouble.reset_at = now + RETRY_DELAY.max((now - trouble.since).min(RAREST_RESET));
+    }
+
+    /// Whether its failure to be lit has been logged.
+    pub(super) fn has_complained(&self) -> bool {
+        self.trouble.as_ref().is_some_and(|trouble| !trouble.cause.is_empty())
     }
 
     pub(super) fn ask_for_reset(&mut self, cause: &str, now: Instant) {
@@ -48,7 +80,7 @@ impl Head {
     /// When the frame in flight counts as lost.
     fn flip_deadline(&self) -> Option<Instant> {
         let pipeline = self.pipeline.as_ref()?;
-        let timeout = if pipeline.link_has_dropped { GUARDED_FLIP_TIMEOUT } else { FLIP_TIMEOUT };
+        let timeout = if pipeline.link_has_dropped { GUARDED_FLIP_TIMEOUT } else { pipeline.flip_timeout };
         Some(pipeline.in_flight_since()? + timeout)
     }
 
@@ -61,16 +93,14 @@ impl Outputs {
     /// The link is otherwise looked at only between frames.
     pub fn watch_flips(&mut self, backend: &Backend) {
         for head in self.heads.iter_mut().filter(|head| head.dirty && head.is_busy()) {
-            let Some(pipeline) = &mut head.pipeline else { continue };
-            let trusted = pipeline.clearance.link.trusted();
-            pipeline.link_has_dropped |=
-                trusted.is_some() && backend.display.link_protection(head.connector.id) != trusted;
+            let has_dropped = head.has_lost_link(backend);
+            head.pipeline.iter_mut().for_each(|pipeline| pipeline.link_has_dropped |= has_dropped);
         }
     }
 
-    pub fn darken_failed_links(&mut self, backend: &mut Backend) {
-        for head in self.heads.iter_mut().filter(|head| head.pipeline.is_some()) {
-            if backend.display.link_has_failed(head.connector.id) {
+    pub fn darken_failed_links(&mut self, card: CardId, backend: &mut Backend) {
+        for head in self.heads.iter_mut().filter(|head| head.card == card && head.pipeline.is_some()) {
+            if backend.card(card).is_some_and(|card| card.display.link_has_failed(head.connector.id)) {
                 warn!(head.log, "the link has failed; setting the mode again");
                 head.darken(backend);
             }
@@ -90,8 +120,13 @@ impl Outputs {
             if head.is_busy() {
                 head.note_failure("the display has not reported its last flip; setting the mode again".to_owned(), now);
             }
+            let size = head.mode().size;
             head.darken(backend);
             if let Some(trouble) = &mut head.trouble {
+                if std::mem::take(&mut trouble.blames_mode) {
+                    head.shunned.retain(|shunned| *shunned != size);
+                    head.shunned.push(size);
+                }
                 trouble.reset_at = now + (now - trouble.since).clamp(FIRST_RESET, RAREST_RESET);
             }
             any = true;

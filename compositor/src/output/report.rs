@@ -1,7 +1,8 @@
 //! The fate of a frame's layers, kept as plain data until someone asks for the status.
 
-use hwc::buffer::Format;
+use hwc::buffer::{Format, Modifier};
 use hwc::{Cleared, HdcpType, LayerId, Placement, Plan, Rect};
+use slog::{Logger, debug};
 
 use super::clearance::Clearance;
 use crate::control::status::{LayerStatus, hdcp_name, plane_kind_name};
@@ -14,6 +15,8 @@ pub struct LayerReport {
     format: Option<Format>,
     pub placement: Placement,
     imported: bool,
+    /// It is tiled in a way that only a plane knows.
+    is_unreadable: bool,
     pub protection: Option<HdcpType>,
     pub withheld: Option<&'static str>,
 }
@@ -33,19 +36,43 @@ impl LayerReport {
             format: layer.content.buffer().map(|buffer| buffer.format()),
             placement,
             imported: layer.content.buffer().is_some_and(|buffer| renderer.has_imported(buffer)),
+            is_unreadable: layer.content.buffer().is_some_and(|buffer| {
+                ![Modifier::Linear, Modifier::Invalid].contains(&buffer.shape().modifier)
+                    && !renderer.has_imported(buffer)
+            }),
             protection: layer.protection.or_else(|| needed(layer.id)),
             withheld: clearance.reason(layer.id),
         });
         reports.collect()
     }
 
+    /// Logs the layers that have gained or lost a plane.
+    pub fn log_change(before: &[LayerReport], after: &[LayerReport], log: &Logger) {
+        let direct = |layer: &&LayerReport| matches!(layer.placement, Placement::Plane(_));
+        let fate = |layer: &LayerReport| (layer.id, layer.placement);
+        if before.iter().filter(direct).map(fate).eq(after.iter().filter(direct).map(fate)) {
+            return;
+        }
+        for layer in after {
+            let old = before.iter().find(|old| old.id == layer.id);
+            if old.map(fate) != Some(fate(layer)) && (direct(&layer) || old.is_some_and(|old| direct(&old))) {
+                let LayerStatus { format, width, height, plane, reason, .. } = layer.status();
+                let what = format!("{} {width}x{height}", format.unwrap_or_default());
+                debug!(log, "layer moved"; "layer" => layer.id.0, "what" => what, "plane" => plane.as_deref().unwrap_or("none"), "reason" => reason);
+            }
+        }
+    }
+
     pub fn status(&self) -> LayerStatus {
         let (plane, reason) = match self.placement {
             Placement::Plane(slot) => (Some(plane_kind_name(slot.kind).to_owned()), None),
+            Placement::Target(reason) if self.is_unreadable => {
+                (None, Some(format!("{reason}; it is not shown, since the renderer cannot read its layout")))
+            }
             Placement::Target(reason) => (None, Some(reason.to_string())),
             Placement::Hidden => (None, Some("nothing of it can be seen".to_owned())),
         };
-        let composed = self.format.is_some() && matches!(self.placement, Placement::Target(_));
+        let composed = self.format.is_some() && !self.is_unreadable && matches!(self.placement, Placement::Target(_));
         let Rect { x, y, width, height } = self.dst;
         LayerStatus {
             id: self.id.0,

@@ -6,7 +6,7 @@ use hwc::Event;
 
 use super::feedback::Feedback;
 use super::{Head, Outputs, pool};
-use crate::backend::Backend;
+use crate::backend::{Backend, CardId};
 use crate::render::Renderer;
 use crate::scene::{Item, Scene};
 
@@ -20,6 +20,12 @@ impl Outputs {
     pub fn repaint_at(&mut self, time: Instant) {
         self.mark_dirty();
         self.heads.iter_mut().filter_map(|head| head.pipeline.as_mut()).for_each(|pipeline| pipeline.pace.rebook(time));
+    }
+
+    /// From now on an output that is lit shows our picture at once, even if that is black.
+    pub fn note_first_window(&mut self, now: Instant) {
+        self.awaits_first_window = false;
+        self.repaint_at(now);
     }
 
     /// When [`repaint`](Self::repaint) is next due; `None` if that takes an event.
@@ -68,7 +74,8 @@ impl Outputs {
                 }
             }
         }
-        self.heads.iter_mut().for_each(|head| head.recheck_link(backend));
+        // On i915 one output's mode set can restart another's link, and no uevent says so.
+        self.heads.iter_mut().for_each(|head| head.dirty |= head.has_lost_link(backend));
         pool::share(&mut self.heads, now);
         let on_placeholder = |pacer: &Option<usize>| pacer.is_some_and(|index| self.heads[index].pipeline.is_none());
         let unseen = scene.items.iter().zip(&pacers).filter(|(_, pacer)| backend.is_active() && on_placeholder(pacer));
@@ -87,23 +94,29 @@ impl Outputs {
         }
     }
 
-    /// The output that an item's client draws in step with: the first that shows it, and a lit
-    /// one if there is a choice. A client whose outputs are switched off waits.
+    /// The output that an item's client draws in step with: the first that shows it, and one
+    /// that works if there is a choice. A client whose outputs are switched off waits.
     fn pacer(&self, item: &Item) -> Option<usize> {
         let rank = |(index, head): (usize, &Head)| {
             let area = head.view?.area;
-            Some((!item.clip.overlaps(area), !item.is_in(area), head.pipeline.is_none(), !head.powered, index))
+            Some((
+                !item.clip.overlaps(area),
+                !item.is_in(area),
+                head.pipeline.is_none() || head.trouble.is_some(),
+                !head.powered,
+                index,
+            ))
         };
         let (.., off, index) = self.heads.iter().enumerate().filter_map(rank).min()?;
         (!off).then_some(index)
     }
 
-    pub fn handle(&mut self, event: Event, by_hardware: bool) {
+    pub fn handle(&mut self, card: CardId, event: Event, by_hardware: bool) {
         match event {
             Event::Flip(flip) => {
                 let mut heads = self.heads.iter_mut();
                 heads
-                    .find(|head| head.connector.id == flip.connector)
+                    .find(|head| head.card == card && head.connector.id == flip.connector && head.pipeline.is_some())
                     .into_iter()
                     .for_each(|head| head.presented(flip, by_hardware));
             }

@@ -6,7 +6,7 @@ use egl_ext::{Purpose, Request};
 use hwc::buffer::{Access, Buffer, Format, Origin};
 use hwc::{Content, Layer, Lease, PlaneKind, Rect, Seen, Transform};
 
-use crate::backend::Backend;
+use crate::backend::Card;
 
 #[derive(Default)]
 pub struct Sprite {
@@ -16,8 +16,8 @@ pub struct Sprite {
 impl Sprite {
     /// Puts the copy in the place of a `wl_shm` cursor. A cursor that does not suit the plane
     /// stays as it is and gets composed, and a protected one is never copied.
-    pub fn promote(&mut self, layer: &mut Layer, backend: &Backend) {
-        let size = backend.display.cursor_size();
+    pub fn promote(&mut self, layer: &mut Layer, card: &Card) {
+        let size = card.display.cursor_size();
         let Some(image) = layer.content.buffer().filter(|image| {
             layer.is_cursor
                 && layer.required_protection().is_none()
@@ -26,14 +26,14 @@ impl Sprite {
                 && layer.src == image.size().into()
                 && !layer.is_resampled()
                 && Rect::from(size).contains(image.size().into())
-                && backend.display.all_planes().iter().any(|plane| plane.kind == PlaneKind::Cursor)
+                && card.display.all_planes().iter().any(|plane| plane.kind == PlaneKind::Cursor)
         }) else {
             return;
         };
         let is_current = |seen: &Seen| seen.content_damage(layer).is_some_and(|mut damage| damage.next().is_none());
         // The old copy may be on screen, so a new image gets a new buffer.
         let current = self.copy.take().map(|(seen, copy)| is_current(&seen).then_some(copy));
-        let Some(copy) = current.flatten().or_else(|| copy_of(image, backend).ok()) else { return };
+        let Some(copy) = current.flatten().or_else(|| copy_of(image, card).ok()) else { return };
         self.copy = Some((Seen::of(layer), copy.clone()));
 
         layer.content = Content::Buffer(copy.into());
@@ -43,15 +43,15 @@ impl Sprite {
     }
 }
 
-fn copy_of(image: &Lease, backend: &Backend) -> std::io::Result<Arc<Buffer>> {
-    let size = backend.display.cursor_size();
+fn copy_of(image: &Lease, card: &Card) -> std::io::Result<Arc<Buffer>> {
+    let size = card.display.cursor_size();
     let request = Request {
         width: size.width as u32,
         height: size.height as u32,
         format: Format::ARGB8888,
         purpose: Purpose::CpuScanout,
     };
-    let copy = backend.allocator.allocate(request)?.buffer;
+    let copy = card.allocator.without_gbm().allocate(request)?.buffer;
     let (plane, pixels) = (&copy.planes()[0], image.read_at_once()?);
     let mut view = plane.memory.view(Access::ReadWrite)?;
     view.bytes_mut().fill(0);

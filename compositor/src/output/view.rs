@@ -27,6 +27,11 @@ impl View {
         View { area, frame, mode, transform }
     }
 
+    /// The same picture moved into `room`, which has this view's size, on a larger `mode`.
+    pub fn inside(self, room: Rect, mode: Size) -> View {
+        View { frame: Rect { x: room.x + self.frame.x, y: room.y + self.frame.y, ..self.frame }, mode, ..self }
+    }
+
     /// Takes a layer from logical coordinates to the output's pixels.
     pub fn project(&self, layer: Layer) -> Option<Layer> {
         // A cursor plane takes only whole buffers, and lets them hang over the screen's edge.

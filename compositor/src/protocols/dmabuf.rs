@@ -19,7 +19,7 @@ use smithay::wayland::dmabuf::{DmabufFeedback, DmabufFeedbackBuilder};
 
 use super::buffer::BufferData;
 use super::dispatch::{Call, Fault, Handled, dispatch, global};
-use crate::backend::Backend;
+use crate::backend::Card;
 use crate::clients::ledger_of;
 use crate::render::Renderer;
 use crate::state::State;
@@ -33,18 +33,19 @@ struct Offer {
     for_surfaces: DmabufFeedback,
 }
 
-pub fn create_global(wayland: &DisplayHandle, backend: &Backend, renderer: &dyn Renderer) -> std::io::Result<GlobalId> {
+pub fn create_global(wayland: &DisplayHandle, card: &Card, renderer: &dyn Renderer) -> std::io::Result<GlobalId> {
     let pairs = |&format: &Format| {
         let modifiers = renderer.tiled_modifiers(format).into_iter().chain([Modifier::Linear]);
         modifiers.map(move |modifier| FormatPair { code: format.fourcc(), modifier })
     };
     let formats: Vec<FormatPair> = Format::ALL.iter().flat_map(pairs).collect();
-    let planes = backend.display.all_planes();
+    let planes = card.display.all_planes();
     let scans_out = |pair: &FormatPair| {
-        planes.iter().any(|plane| plane.kind != PlaneKind::Cursor && plane.takes(pair.code, pair.modifier))
+        let takes = |plane: &&hwc::Plane| plane.kind != PlaneKind::Cursor && plane.takes(pair.code, pair.modifier);
+        pair.modifier != Modifier::Invalid && planes.iter().any(takes)
     };
     // A virtual board has no device, and zero is nobody's number.
-    let display_device = backend.allocator.device().map_or(0, |device| device.number());
+    let display_device = card.allocator.device().map_or(0, |device| device.number());
     let builder =
         DmabufFeedbackBuilder::new(renderer.gpu().map_or(display_device, |gpu| gpu.number()), formats.iter().copied());
     let for_surfaces = builder
@@ -118,8 +119,15 @@ impl Draft {
             BufferError::Stride { .. } | BufferError::OutOfBounds { .. } => Fault::new(Error::OutOfBounds, error),
         })?;
         // The flags ask for upside-down or interlaced buffers.
-        Ok((flags == 0 && state.renderer.can_read(&buffer)).then_some(buffer))
+        Ok((flags == 0 && (state.renderer.can_read(&buffer) || suits_a_plane(state, shape))).then_some(buffer))
     }
+}
+
+/// Whether a plane knows a tiled layout, as a video decoder's, that the renderer may not.
+fn suits_a_plane(state: &State, shape: Shape) -> bool {
+    let mut planes = state.backend.cards().iter().flat_map(|card| card.display.all_planes());
+    ![Modifier::Linear, Modifier::Invalid].contains(&shape.modifier)
+        && planes.any(|plane| plane.takes(shape.format.fourcc(), shape.modifier))
 }
 
 fn on_params(call: Call<'_, '_, Params, Mutex<Option<Draft>>>, request: params::Request) -> Handled {

@@ -118,9 +118,11 @@ impl Protocols {
     /// Creates the globals that describe the display device and the GPU, in place of any before.
     pub fn offer_device(&mut self, wayland: &DisplayHandle, backend: &Backend, renderer: &dyn Renderer) -> Result<()> {
         self.device_globals.drain(..).for_each(|global| wayland.disable_global::<State>(global));
-        self.device_globals.push(dmabuf::create_global(wayland, backend, renderer)?);
-        self.device_globals
-            .extend(syncobj::create_global(wayland, renderer.gpu().into_iter().chain(backend.allocator.device())));
+        self.device_globals.push(dmabuf::create_global(wayland, backend.main(), renderer)?);
+        self.device_globals.extend(syncobj::create_global(
+            wayland,
+            renderer.gpu().into_iter().chain(backend.main().allocator.device()),
+        ));
         Ok(())
     }
 

@@ -106,7 +106,8 @@ fn on_manager(Call { state, client, init, .. }: Call<'_, '_, Manager, ()>, reque
                 (Some(format), WEnum::Value(flags)) => {
                     let purpose = Purpose::Client { protected: flags.contains(Flags::Protected) };
                     let request = Request { width, height, format, purpose };
-                    state.protocols.allocations.allocate(&state.backend.allocator, client.id(), request)
+                    let allocator = state.outputs.allocator_for_clients(&state.backend);
+                    state.protocols.allocations.allocate(&allocator, client.id(), request)
                 }
             };
             let object = init.init(id, allocated.as_ref().ok().map(|(buffer, _)| buffer.planes()[0].memory.id()));

@@ -24,6 +24,8 @@ pub struct TargetFormat {
     pub format: Format,
     pub purpose: Purpose,
     pub egl_config: Option<Config>,
+    /// The display's own, with GBM only if the renderer runs on that.
+    pub allocator: Allocator,
 }
 
 pub trait Renderer {
@@ -43,7 +45,7 @@ pub trait Renderer {
     }
 
     /// Whether it could draw `buffer`. Any layer may come to be composed, so a buffer that
-    /// fails this is refused when its client creates it.
+    /// fails this is refused when its client creates it, unless it is one for a plane alone.
     fn can_read(&mut self, buffer: &Arc<Buffer>) -> bool {
         buffer.read_at_once().is_ok()
     }
@@ -61,7 +63,7 @@ pub trait Renderer {
         false
     }
 
-    /// Frees what it keeps for layers that are gone.
+    /// Frees what it keeps for layers and targets that are gone.
     fn retain(&mut self, is_live: &dyn Fn(LayerId) -> bool);
 }
 

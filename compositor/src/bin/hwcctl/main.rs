@@ -7,6 +7,7 @@ mod hdcp_test;
 mod metrics;
 mod pattern;
 mod player;
+mod report;
 mod text;
 mod wayland;
 
@@ -75,9 +76,12 @@ fn run(Hwcctl { socket, command }: Hwcctl) -> Result<()> {
         }
         Command::Sim(Sim::Hdcp { output, hdcp }) => send(Request::SimHdcp { output, hdcp })?.reply().map(drop),
         Command::Sim(Sim::Unplug { output }) => send(Request::SimUnplug { output })?.reply().map(drop),
-        Command::Sim(Sim::Fault { kind, count }) => send(Request::SimFault { kind, count })?.reply().map(drop),
+        Command::Sim(Sim::Fault { kind, count, output }) => {
+            send(Request::SimFault { kind, count, output })?.reply().map(drop)
+        }
         Command::Sim(Sim::Sink { output, file }) => send(Request::SimSink { output })?.picture()?.save_png(&file),
         Command::Probe { json } => print(&hwcd::probe::run(), json, text::probe),
+        Command::Report { file } => report::save(socket.as_deref(), &file),
         Command::HdcpTest(options) => std::process::exit(hdcp_test::run(socket.as_deref(), &options)?.into()),
         Command::Demo { save } => demo::run(socket.as_deref(), save.as_deref()),
     }

@@ -14,6 +14,7 @@ pub fn status(status: &Status) -> String {
         format!("hwcd {} on {} ({}){paused}", status.version, backend.device, backend.driver),
         format!("renderer: {} ({})", renderer.kind, renderer.description),
     ];
+    lines.extend(backend.devices.iter().skip(1).map(|other| format!("also on {} ({})", other.device, other.driver)));
     lines.extend(status.apps.iter().map(|app| {
         let last = app.last_end.as_ref().map(|how| format!("; last run: {}", how.escape_debug())).unwrap_or_default();
         format!("app: {:?}: {}, {} starts{last}", app.command.join(" "), app.state, app.starts)
@@ -27,10 +28,17 @@ fn output(output: &OutputStatus) -> Vec<String> {
     let place = if output.internal { "internal" } else { "external" };
     let state = match output.mode {
         Some(mode) => format!("{}x{} at {:.2} Hz", mode.width, mode.height, f64::from(mode.refresh_mhz) / 1000.0),
+        None if output.non_desktop => "off, since it is a headset or the like".to_owned(),
         None if output.connected => "off".to_owned(),
+        None if output.detected == "unknown" => "cannot detect a display; force-on lights it".to_owned(),
         None => "disconnected".to_owned(),
     };
     let mut lines = vec![String::new(), format!("{} ({place}): {state}", output.name)];
+    if output.rotate != 0 || output.flip || output.panel_orientation.is_some_and(|degrees| degrees != 0) {
+        let flipped = if output.flip { ", flipped" } else { "" };
+        let mounted = output.panel_orientation.map(|degrees| format!("; the panel is mounted at {degrees}"));
+        lines.push(format!("  turned by {} degrees{flipped}{}", output.rotate, mounted.unwrap_or_default()));
+    }
     lines.extend(protection(&output.protection));
     if let Some(target) = &output.target {
         lines.push(format!("  target: {} in {} buffers", target.format, target.allocator));
@@ -82,22 +90,33 @@ pub fn probe(report: &Report) -> String {
 fn device(device: &DeviceReport) -> Vec<String> {
     let mut lines = vec![format!("{} ({})", device.path, device.driver)];
     for connector in &device.connectors {
-        let state = if connector.connected { connector.modes.join(" ") } else { "disconnected".to_owned() };
+        let state = match connector.detected {
+            "connected" => connector.modes.join(" "),
+            "unknown" => format!("cannot detect a display; {}", connector.modes.join(" ")),
+            other => other.to_owned(),
+        };
+        let turned = connector
+            .panel_orientation
+            .filter(|degrees| *degrees != 0)
+            .map(|degrees| format!(" (mounted at {degrees} degrees)"));
+        let kind = if connector.non_desktop { " (not a desktop display)" } else { "" };
         let hdcp = connector.hdcp.map(|kind| format!(" (HDCP up to {kind})")).unwrap_or_default();
-        lines.push(format!("  {}{hdcp}: {state}", connector.name));
+        lines.push(format!("  {}{hdcp}{}{kind}: {state}", connector.name, turned.unwrap_or_default()));
     }
     for plane in &device.planes {
         let extras =
             [(plane.alpha, ", alpha"), (plane.rotation, ", rotation")].map(|(has, name)| if has { name } else { "" });
         let [lowest, highest] = plane.zpos;
+        let yuv = plane.yuv.filter(|yuv| *yuv != "any").map(|yuv| format!(", YUV as {yuv} only")).unwrap_or_default();
         lines.push(format!(
-            "  {} plane {} (zpos {lowest}-{highest}{}): {}",
+            "  {} plane {} (zpos {lowest}-{highest}{}{yuv}): {}",
             plane.kind,
             plane.id,
             extras.concat(),
             plane.formats.join(" ")
         ));
     }
+    lines.extend(device.quirks.iter().map(|quirk| format!("  quirk {}: {}", quirk.name, quirk.reason)));
     if let Some(egl) = &device.egl {
         let flagged = egl.configs.iter().filter(|config| config.framebuffer_target).count();
         lines.push(format!(

@@ -4,7 +4,8 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hwc::Mode;
-use hwcd_config::{Config, Coordinate, Layout, ModeSpec, OutputConfig, OutputName, Rotation, Scale};
+use hwcd_config::current::{Config, OutputConfig};
+use hwcd_config::{Coordinate, Layout, ModeSpec, OutputName, Rotation, Scale};
 use smithay::reexports::wayland_protocols_wlr::output_management::v1::server::{
     zwlr_output_configuration_head_v1::{self as head, ZwlrOutputConfigurationHeadV1 as HeadConfiguration},
     zwlr_output_configuration_v1::{Error, Request, ZwlrOutputConfigurationV1 as Configuration},
@@ -44,9 +45,10 @@ impl Draft {
         if changes.heads.iter().any(|(other, _)| *other == name) {
             return Err(Fault::new(Error::AlreadyConfiguredHead, format!("{name} is in this configuration already")));
         }
-        let present = state.outputs.heads().iter().find(|head| head.name() == name).map(|head| head.settings.clone());
-        let settings =
-            OutputConfig { name: OutputName::try_from(name.clone()).ok(), off, ..present.unwrap_or_default() };
+        let present = state.outputs.heads().iter().find(|head| head.name() == name);
+        let mut settings = present.map(|head| head.settings.clone()).unwrap_or_default();
+        (settings.name, settings.off) = (OutputName::try_from(name.clone()).ok(), off);
+        settings.force_on |= !off && present.is_some_and(|head| head.details.non_desktop);
         changes.heads.push((name, settings));
         Ok(changes.heads.len() - 1)
     }
@@ -125,18 +127,23 @@ fn on_head(call: Call<'_, '_, HeadConfiguration, (Draft, usize)>, request: head:
     let settings = &mut changes.heads[*index].1;
     let done = match request {
         head::Request::SetMode { mode } => mode.data::<Mode>().and_then(|mode| {
-            settings.mode = Some(mode_spec(mode.size.width, mode.size.height, mode.refresh as i32)?);
+            if settings.modeline.is_none_or(|modeline| Mode::from(modeline) != *mode) {
+                let spec = mode_spec(mode.size.width, mode.size.height, mode.refresh as i32)?;
+                (settings.mode, settings.modeline) = (Some(spec), None);
+            }
             Some(())
         }),
-        head::Request::SetCustomMode { width, height, refresh } => {
-            mode_spec(width, height, refresh).map(|mode| (settings.mode, settings.force_mode) = (Some(mode), true))
-        }
+        head::Request::SetCustomMode { width, height, refresh } => mode_spec(width, height, refresh)
+            .map(|mode| (settings.mode, settings.force_mode, settings.modeline) = (Some(mode), true, None)),
         head::Request::SetPosition { x, y } => Coordinate::try_from(x)
             .ok()
             .zip(Coordinate::try_from(y).ok())
             .map(|(x, y)| settings.position = Some([x, y])),
         head::Request::SetTransform { transform } => {
-            Rotation::try_from(i64::from(u32::from(transform)) * 90).ok().map(|rotate| settings.rotate = rotate)
+            hwc::Transform::ALL.get(u32::from(transform) as usize).map(|transform| {
+                settings.rotate = Some(Rotation(transform.quarter_turns() as i64 * 90));
+                settings.flip = transform.is_flipped();
+            })
         }
         head::Request::SetScale { scale } => Scale::try_from(scale).ok().map(|scale| settings.scale = scale),
         _ => None,

@@ -26,14 +26,14 @@ struct Description {
     name: String,
     sink: (String, String),
     modes: Vec<Mode>,
-    /// The mode, area, quarter turns and scale of a head that is in use.
-    state: Option<(Mode, Rect, usize, f64)>,
+    /// The mode, area, transform and scale of a head that is in use.
+    state: Option<(Mode, Rect, hwc::Transform, f64)>,
 }
 
 impl Description {
     fn of(head: &Head) -> Description {
         let state = head.view.filter(|_| !head.settings.off);
-        let state = state.map(|view| (head.mode(), view.area, head.transform().quarter_turns(), head.settings.scale.0));
+        let state = state.map(|view| (head.mode(), view.area, head.transform(), head.settings.scale.0));
         let mut modes = head.connector.modes.clone();
         modes.extend(state.map(|(mode, ..)| mode).filter(|forced| !modes.contains(forced)));
         Description { name: head.name().to_owned(), sink: head.make_and_model(), modes, state }
@@ -78,10 +78,10 @@ impl Subscriber {
             modes.push(mode_object);
         }
         object.enabled(head.state.is_some().into());
-        if let Some((mode, area, turns, scale)) = head.state {
+        if let Some((mode, area, transform, scale)) = head.state {
             object.current_mode(modes.iter().find(|object| object.data() == Some(&mode))?);
             object.position(area.x, area.y);
-            object.transform(Transform::try_from(turns as u32).ok()?);
+            object.transform(Transform::try_from(transform as u32).ok()?);
             object.scale(scale);
         }
         Some((object, modes))

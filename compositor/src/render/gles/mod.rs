@@ -86,8 +86,12 @@ impl Gles {
 
     /// Whether a framebuffer target can be drawn, allocated and shown in `format`.
     fn can_target(&self, allocator: &Allocator, plane_takes: &dyn Fn(Format) -> bool, format: Format) -> bool {
-        let drawable = self.shares_device(allocator) || can_read_back(format);
-        drawable && plane_takes(format) && allocator.can_render_for_scanout(format)
+        plane_takes(format)
+            && if self.shares_device(allocator) {
+                allocator.can_render_for_scanout(format)
+            } else {
+                can_read_back(format)
+            }
     }
 
     /// Every EGLConfig, flagged for a target on such a plane.
@@ -121,7 +125,6 @@ impl Gles {
     }
 
     fn paint(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<()> {
-        self.canvases.retain(|_, canvas| canvas.buffer.strong_count() > 0);
         let mut quads: Vec<Quad<'_>> = Vec::new();
         for layer in
             composition.layers().iter().filter(|layer| damage.rects().iter().any(|rect| rect.overlaps(layer.dst)))
@@ -174,9 +177,10 @@ impl Renderer for Gles {
         let config =
             self.gl.display().choose_framebuffer_target(|format| self.can_target(allocator, plane_takes, format))?;
         // Two devices have only the linear layout in common.
-        let purpose =
-            if self.on_gpu && self.shares_device(allocator) { Purpose::GpuScanout } else { Purpose::CpuScanout };
-        Some(TargetFormat { format: config.format?, purpose, egl_config: Some(config) })
+        let is_own = self.shares_device(allocator);
+        let purpose = if self.on_gpu && is_own { Purpose::GpuScanout } else { Purpose::CpuScanout };
+        let allocator = if is_own { allocator.clone() } else { allocator.without_gbm() };
+        Some(TargetFormat { format: config.format?, purpose, egl_config: Some(config), allocator })
     }
 
     fn gpu(&self) -> Option<&Arc<Device>> {
@@ -211,6 +215,7 @@ impl Renderer for Gles {
     }
 
     fn retain(&mut self, is_live: &dyn Fn(LayerId) -> bool) {
+        self.canvases.retain(|_, canvas| canvas.buffer.strong_count() > 0);
         self.textures.retain(is_live);
     }
 }

@@ -49,10 +49,15 @@ impl Renderer for Software {
         RendererStatus { kind: "software".to_owned(), description: hwc_pixels::instruction_set().to_owned() }
     }
 
-    fn target_format(&self, _: &Allocator, plane_takes: &dyn Fn(Format) -> bool) -> Option<TargetFormat> {
+    fn target_format(&self, allocator: &Allocator, plane_takes: &dyn Fn(Format) -> bool) -> Option<TargetFormat> {
         let can_draw = |format: Format| !format.is_yuv() && FormatCode::try_from(format.fourcc()).is_ok();
         let format = Format::ALL.iter().copied().find(|&format| can_draw(format) && plane_takes(format))?;
-        Some(TargetFormat { format, purpose: Purpose::CpuScanout, egl_config: None })
+        Some(TargetFormat {
+            format,
+            purpose: Purpose::CpuScanout,
+            egl_config: None,
+            allocator: allocator.without_gbm(),
+        })
     }
 
     fn draw(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<()> {
