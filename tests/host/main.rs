@@ -27,8 +27,10 @@ mod protection;
 mod protection_random;
 mod random_requests;
 mod raw;
+mod rehearsal;
 mod running;
 mod shell;
+mod signal;
 mod soak;
 mod timing;
 

@@ -46,7 +46,10 @@ impl View {
 
     /// The same view for someone who sees the output the right way up.
     pub fn upright(self) -> View {
-        View::fit(self.area, self.transform.size(self.mode), Transform::Normal)
+        let mode = self.transform.size(self.mode);
+        let frame =
+            Affine::between(self.mode.into(), self.transform.inverse(), mode.into()).rect(self.frame.into()).round();
+        View { frame, mode, transform: Transform::Normal, ..self }
     }
 
     fn to_pixels(self, logical: Rect) -> Rect {

@@ -7,6 +7,8 @@
 mod faults;
 mod habits;
 mod port;
+#[cfg(test)]
+mod quirk_tests;
 mod rules;
 pub(crate) mod scanout;
 #[cfg(test)]
