@@ -60,6 +60,11 @@ add_modules virtio virtio_gpu
 # vgem makes fences for tests. It loads first, so that card0 is a device with no display.
 add_modules planes vgem drm_kms_helper drm_shmem_helper drm_display_helper
 echo hwcd_lab.ko >>"$root/modules/planes"
+add_modules cards drm_kms_helper drm_shmem_helper drm_display_helper
+echo hwcd_lab.ko empty=1 >>"$root/modules/cards"
+# Later kernels call it cirrus-qemu.
+cirrus=$(grep -o 'drm/tiny/cirrus[a-z-]*' "$kernel/lib/modules/$release/modules.order")
+add_modules upstream bochs "${cirrus##*/}" qxl
 
 (cd "$root" && find . | bin/busybox cpio -o -H newc 2>/dev/null) >"$image.partial"
 mv "$image.partial" "$image"

@@ -9,6 +9,7 @@
 
 #include <drm/drm_fourcc.h>
 #include <drm/drm_framebuffer.h>
+#include <drm/drm_gem.h>
 #include <drm/drm_gem_framebuffer_helper.h>
 
 #include "lab.h"
@@ -44,14 +45,35 @@ static struct colour from_ycbcr(const struct lab_layer *layer, int luma, int cb,
 	return (struct colour){ to_channel(r), to_channel(g), to_channel(b), 255 };
 }
 
+/* SAND128 has columns 128 bytes wide, one after another. The modifier says how tall they are. */
+static const u8 *sand_byte(const struct drm_framebuffer *fb, const u8 *plane, int x, int y)
+{
+	return plane + 128 * (x / 128 * fourcc_mod_broadcom_param(fb->modifier) + y) + x % 128;
+}
+
+static const u8 *row_of(const struct lab_layer *layer, const struct iosys_map *data, int y)
+{
+	const struct drm_framebuffer *fb = layer->fb;
+	size_t start = (size_t)y * layer->pitch;
+
+	/* Hardware with a stale pitch runs off the end of the buffer. This stays inside. */
+	if (layer->pitch != fb->pitches[0] && fb->offsets[0] + start + 4 * fb->width > fb->obj[0]->size)
+		start = 0;
+	return data[0].vaddr + start;
+}
+
 static struct colour sample(const struct lab_layer *layer, const struct iosys_map *data, int x, int y)
 {
 	const struct drm_framebuffer *fb = layer->fb;
-	const u8 *row = data[0].vaddr + y * fb->pitches[0];
+	const u8 *row = row_of(layer, data, y);
 	const u8 *p = row + 4 * x, *cb, *cr;
 
-	switch (fb->format->format) {
+	switch (layer->format->format) {
 	case DRM_FORMAT_NV12:
+		if (fb->modifier != DRM_FORMAT_MOD_LINEAR) {
+			cb = sand_byte(fb, data[1].vaddr, x / 2 * 2, y / 2);
+			return from_ycbcr(layer, *sand_byte(fb, data[0].vaddr, x, y), cb[0], cb[1]);
+		}
 		cb = data[1].vaddr + y / 2 * fb->pitches[1] + x / 2 * 2;
 		return from_ycbcr(layer, row[x], cb[0], cb[1]);
 	case DRM_FORMAT_YUV420:
@@ -60,9 +82,9 @@ static struct colour sample(const struct lab_layer *layer, const struct iosys_ma
 		return from_ycbcr(layer, row[x], *cb, *cr);
 	case DRM_FORMAT_XBGR8888:
 	case DRM_FORMAT_ABGR8888:
-		return (struct colour){ p[0], p[1], p[2], fb->format->has_alpha ? p[3] : 255 };
+		return (struct colour){ p[0], p[1], p[2], layer->format->has_alpha ? p[3] : 255 };
 	default:
-		return (struct colour){ p[2], p[1], p[0], fb->format->has_alpha ? p[3] : 255 };
+		return (struct colour){ p[2], p[1], p[0], layer->format->has_alpha ? p[3] : 255 };
 	}
 }
 
@@ -73,7 +95,8 @@ static u8 over(int source, int source_alpha, int plane_alpha, int below)
 	return min(255, (source * plane_alpha + below * (255 - cover) + 127) / 255);
 }
 
-static int blend_layer(const struct lab_layer *layer, u8 *rgb, int width)
+/* Draws the part of @layer that lies in @area, which is on screen and within the layer. */
+int lab_blend_area(const struct lab_layer *layer, const struct drm_rect *area, u8 *rgb, int width)
 {
 	struct iosys_map map[DRM_FORMAT_MAX_PLANES], data[DRM_FORMAT_MAX_PLANES];
 	const struct drm_rect *src = &layer->src, *dst = &layer->dst;
@@ -86,12 +109,12 @@ static int blend_layer(const struct lab_layer *layer, u8 *rgb, int width)
 	if (err)
 		return err;
 
-	for (y = 0; y < drm_rect_height(dst); y++) {
-		int source_y = (src->y1 + y * step_y + step_y / 2) >> 16;
-		u8 *out = rgb + 3 * ((dst->y1 + y) * width + dst->x1);
+	for (y = area->y1; y < area->y2; y++) {
+		int source_y = (src->y1 + (y - dst->y1) * step_y + step_y / 2) >> 16;
+		u8 *out = rgb + 3 * (y * width + area->x1);
 
-		for (x = 0; x < drm_rect_width(dst); x++, out += 3) {
-			int source_x = (src->x1 + x * step_x + step_x / 2) >> 16;
+		for (x = area->x1; x < area->x2; x++, out += 3) {
+			int source_x = (src->x1 + (x - dst->x1) * step_x + step_x / 2) >> 16;
 			struct colour c = sample(layer, data, source_x, source_y);
 			bool opaque = (c.a & alpha) == 255;
 
@@ -108,12 +131,48 @@ static int blend_layer(const struct lab_layer *layer, u8 *rgb, int width)
 /* Draws into @rgb, which is zeroed and of the mode's size. The caller holds the output's lock. */
 int lab_blend(const struct lab_output *output, u8 *rgb)
 {
-	unsigned int i;
+	const struct lab_layer *layer;
 	int err = 0;
 
-	for (i = 0; i < output->layer_count && !err; i++)
-		err = blend_layer(&output->layers[i], rgb, output->port->mode.hdisplay);
+	if (output->shadow) {
+		memcpy(rgb, output->shadow, 3 * output->mode.hdisplay * output->mode.vdisplay);
+		return 0;
+	}
+	for (layer = output->layers; layer < output->layers + output->layer_count && !err; layer++)
+		err = lab_blend_area(layer, &layer->dst, rgb, output->mode.hdisplay);
 	return err;
+}
+
+static bool is_black(const struct lab_layer *layer, const struct iosys_map *data)
+{
+	int x, y;
+
+	for (y = layer->src.y1 >> 16; y < layer->src.y2 >> 16; y++) {
+		for (x = layer->src.x1 >> 16; x < layer->src.x2 >> 16; x++) {
+			struct colour c = sample(layer, data, x, y);
+
+			if (c.r | c.g | c.b)
+				return false;
+		}
+		cond_resched();
+	}
+	return true;
+}
+
+/* Whether no committed plane has any other colour. The caller holds the output's lock. */
+bool lab_is_black(const struct lab_output *output)
+{
+	struct iosys_map map[DRM_FORMAT_MAX_PLANES], data[DRM_FORMAT_MAX_PLANES];
+	const struct lab_layer *layer;
+	bool black = true;
+
+	for (layer = output->layers; layer < output->layers + output->layer_count && black; layer++) {
+		if (WARN_ON(drm_gem_fb_vmap(layer->fb, map, data)))
+			break;
+		black = is_black(layer, data);
+		drm_gem_fb_vunmap(layer->fb, map);
+	}
+	return black;
 }
 
 /* Tests draw Type 0 content in red and Type 1 content in green, and all else with equal parts. */

@@ -1,41 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The board: which ports and planes it has, and the module's life cycle. */
+/* One card: puts its parts together, and checks and carries out its commits. */
 
-#include <linux/debugfs.h>
 #include <linux/dma-mapping.h>
 #include <linux/module.h>
-#include <linux/platform_device.h>
 
 #include <drm/drm_atomic.h>
 #include <drm/drm_atomic_helper.h>
-#include <drm/drm_drv.h>
 #include <drm/drm_file.h>
+#include <drm/drm_gem.h>
 #include <drm/drm_gem_framebuffer_helper.h>
-#include <drm/drm_gem_shmem_helper.h>
 #include <drm/drm_ioctl.h>
 #include <drm/drm_modeset_helper_vtables.h>
 #include <drm/drm_vblank.h>
 
 #include "lab.h"
-
-/* HDMI differs in shape and rate, so that mirroring has to letterbox it and pace it separately. */
-static const struct lab_port ports[LAB_OUTPUTS] = {
-	{
-		.connector_type = DRM_MODE_CONNECTOR_DSI,
-		.encoder_type = DRM_MODE_ENCODER_DSI,
-		/* 60 Hz */
-		.mode = { DRM_MODE("1280x800", DRM_MODE_TYPE_DRIVER, 71280,
-				   1280, 1328, 1360, 1440, 0, 800, 803, 809, 825, 0, 0) },
-	},
-	{
-		.connector_type = DRM_MODE_CONNECTOR_HDMIA,
-		.encoder_type = DRM_MODE_ENCODER_TMDS,
-		.pluggable = true,
-		/* 50 Hz */
-		.mode = { DRM_MODE("1024x768", DRM_MODE_TYPE_DRIVER, 48000,
-				   1024, 1072, 1104, 1200, 0, 768, 771, 777, 800, 0, 0) },
-	},
-};
 
 DEFINE_DRM_GEM_FOPS(lab_fops);
 
@@ -46,13 +24,43 @@ static const struct drm_driver lab_driver = {
 	.name = "hwcd_lab",
 	.desc = "hwcd test display",
 	.major = 1,
-	.gem_create_object = lab_faulty_create_object,
-	DRM_GEM_SHMEM_DRIVER_OPS,
+	.gem_create_object = lab_create_object,
+	.gem_prime_import_sg_table = lab_import,
+	.dumb_create = lab_dumb_create,
 };
+
+/* i915 does this when a mode set changes a clock or a buffer that its pipes share. */
+static int share_modeset(struct drm_atomic_state *state)
+{
+	struct drm_crtc_state *new;
+	struct drm_crtc *crtc;
+	bool modeset = false;
+	int i;
+
+	for_each_new_crtc_in_state(state, crtc, new, i)
+		modeset |= drm_atomic_crtc_needs_modeset(new);
+	if (!modeset)
+		return 0;
+	drm_for_each_crtc(crtc, state->dev) {
+		new = drm_atomic_get_crtc_state(state, crtc);
+		if (IS_ERR(new))
+			return PTR_ERR(new);
+	}
+	return 0;
+}
+
+static int atomic_check(struct drm_device *drm, struct drm_atomic_state *state)
+{
+	struct lab_card *card = lab_card_of(drm);
+
+	return lab_faulty_check(card, state) ?: drm_atomic_helper_check(drm, state) ?:
+	       lab_check_limits(card, state) ?:
+	       (card->description.shared_modeset ? share_modeset(state) : 0);
+}
 
 static const struct drm_mode_config_funcs mode_config_funcs = {
 	.fb_create = drm_gem_fb_create,
-	.atomic_check = drm_atomic_helper_check,
+	.atomic_check = atomic_check,
 	.atomic_commit = lab_faulty_commit,
 };
 
@@ -67,6 +75,7 @@ static void commit_tail(struct drm_atomic_state *state)
 	drm_atomic_helper_commit_modeset_disables(drm, state);
 	drm_atomic_helper_commit_planes(drm, state, 0);
 	drm_atomic_helper_commit_modeset_enables(drm, state);
+	drm_atomic_helper_fake_vblank(state);
 	drm_atomic_helper_commit_hw_done(state);
 	drm_atomic_helper_wait_for_flip_done(drm, state);
 	drm_atomic_helper_cleanup_planes(drm, state);
@@ -76,14 +85,16 @@ static const struct drm_mode_config_helper_funcs mode_config_helpers = {
 	.atomic_commit_tail = commit_tail,
 };
 
-static int build_board(struct lab_device *lab)
+static int build(struct lab_card *card)
 {
-	struct drm_device *drm = &lab->drm;
-	struct drm_plane *overlay;
+	const struct lab_description *description = &card->description;
+	struct drm_device *drm = &card->drm;
 	unsigned int i;
 	int err;
 
-	err = drmm_mode_config_init(drm) ?: drm_vblank_init(drm, LAB_OUTPUTS);
+	err = drmm_mode_config_init(drm);
+	if (!err && !description->no_vblank)
+		err = drm_vblank_init(drm, description->crtc_count);
 	if (err)
 		return err;
 
@@ -98,61 +109,43 @@ static int build_board(struct lab_device *lab)
 	drm->mode_config.preferred_depth = 24;
 	drm->mode_config.normalize_zpos = true;
 
-	for (i = 0; i < LAB_OUTPUTS; i++) {
-		struct lab_output *output = &lab->outputs[i];
-
-		output->port = &ports[i];
-		err = lab_crtc_init(drm, output, i) ?: lab_connector_init(drm, output);
-		if (err)
-			return err;
-	}
-	for (i = 0; i < LAB_OVERLAYS; i++) {
-		overlay = lab_plane_create(drm, DRM_PLANE_TYPE_OVERLAY, BIT(LAB_OUTPUTS) - 1, i + 1);
-		if (IS_ERR(overlay))
-			return PTR_ERR(overlay);
-	}
-	drm_mode_config_reset(drm);
-	return 0;
+	for (i = 0; i < description->plane_count && !err; i++)
+		err = lab_plane_init(card, i);
+	for (i = 0; i < description->crtc_count && !err; i++)
+		err = lab_crtc_init(card, i);
+	for (i = 0; i < description->connector_count && !err; i++)
+		err = lab_connector_init(card, i);
+	if (!err)
+		drm_mode_config_reset(drm);
+	return err;
 }
 
-static int lab_probe(struct platform_device *pdev)
+/* The card lasts until @parent is unbound and the last of its users has gone. */
+struct lab_card *lab_card_create(struct device *parent, const struct lab_description *description)
 {
-	struct lab_device *lab;
-	struct dentry *root;
-	unsigned int i;
+	struct lab_card *card;
 	int err;
 
 	/* Importing a dma-buf maps it for this device. */
-	err = dma_coerce_mask_and_coherent(&pdev->dev, DMA_BIT_MASK(64));
+	err = dma_coerce_mask_and_coherent(parent, DMA_BIT_MASK(64));
 	if (err)
-		return err;
+		return ERR_PTR(err);
 
-	lab = devm_drm_dev_alloc(&pdev->dev, &lab_driver, struct lab_device, drm);
-	if (IS_ERR(lab))
-		return PTR_ERR(lab);
+	card = devm_drm_dev_alloc(parent, &lab_driver, struct lab_card, drm);
+	if (IS_ERR(card))
+		return card;
+	card->description = *description;
+	card->driver = lab_driver;
+	card->driver.name = card->description.driver;
+	card->drm.driver = &card->driver;
+	spin_lock_init(&card->memory_lock);
 
-	err = build_board(lab) ?: drm_dev_register(&lab->drm, 0);
-	if (err)
-		return err;
-
-	root = debugfs_create_dir("hwcd_lab", NULL);
-	lab_faults_init(root);
-	for (i = 0; i < LAB_OUTPUTS; i++)
-		lab_report_init(&lab->outputs[i], root);
-	return 0;
+	err = build(card) ?: drm_dev_register(&card->drm, 0);
+	return err ? ERR_PTR(err) : card;
 }
 
-static struct platform_driver lab_platform_driver = {
-	.driver = { .name = "hwcd_lab", .suppress_bind_attrs = true },
-};
-
-/* There is no exit function: the board lasts as long as the virtual machine. */
-static int __init lab_init(void)
+void lab_card_unplug(struct lab_card *card)
 {
-	return PTR_ERR_OR_ZERO(platform_create_bundle(&lab_platform_driver, lab_probe,
-						      NULL, 0, NULL, 0));
+	drm_dev_unplug(&card->drm);
+	drm_atomic_helper_shutdown(&card->drm);
 }
-module_init(lab_init);
-
-MODULE_DESCRIPTION("A KMS display for testing hwcd");
-MODULE_LICENSE("GPL");

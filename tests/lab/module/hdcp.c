@@ -9,6 +9,7 @@
 
 #include <drm/display/drm_hdcp_helper.h>
 #include <drm/drm_atomic.h>
+#include <drm/drm_managed.h>
 #include <drm/drm_modeset_lock.h>
 
 #include "lab.h"
@@ -38,14 +39,14 @@ static void authenticate_later(struct lab_hdcp *hdcp)
 
 static void lock_link(struct lab_output *output)
 {
-	drm_modeset_lock(&output->crtc.dev->mode_config.connection_mutex, NULL);
+	drm_modeset_lock(&output->connector.dev->mode_config.connection_mutex, NULL);
 	mutex_lock(&output->lock);
 }
 
 static void unlock_link(struct lab_output *output)
 {
 	mutex_unlock(&output->lock);
-	drm_modeset_unlock(&output->crtc.dev->mode_config.connection_mutex);
+	drm_modeset_unlock(&output->connector.dev->mode_config.connection_mutex);
 }
 
 static void authenticate(struct work_struct *work)
@@ -56,7 +57,7 @@ static void authenticate(struct work_struct *work)
 	lock_link(output);
 	/* The connector's state may be a commit ahead of the link. */
 	if (hdcp->asked && hdcp->asked == level_asked(hdcp, output->connector.state) &&
-	    hdcp->asked <= hdcp->sink && output->connected) {
+	    hdcp->asked <= hdcp->sink && output->status != connector_status_disconnected) {
 		hdcp->authentications += !hdcp->encrypted;
 		hdcp->encrypted = hdcp->asked;
 		hdcp->lost = false;
@@ -87,14 +88,13 @@ void lab_hdcp_lose(struct lab_output *output)
 }
 
 /* As in i915, a mode set takes Enabled back to Desired, and no uevent says so. */
-int lab_hdcp_check(struct drm_connector *connector, struct drm_atomic_state *state)
+void lab_hdcp_check(struct drm_connector *connector, struct drm_atomic_state *state)
 {
 	struct drm_connector_state *new = drm_atomic_get_new_connector_state(state, connector);
 
 	if (new->content_protection == DRM_MODE_CONTENT_PROTECTION_ENABLED &&
 	    (!new->crtc || drm_atomic_crtc_needs_modeset(drm_atomic_get_new_crtc_state(state, new->crtc))))
 		new->content_protection = DRM_MODE_CONTENT_PROTECTION_DESIRED;
-	return 0;
 }
 
 static void count_leak(struct lab_hdcp *hdcp)
@@ -118,14 +118,14 @@ static void change_link(struct lab_hdcp *hdcp, enum lab_level asked, bool modese
 }
 
 /* Follows a commit that was latched in frame @vblank. The caller holds the output's lock. */
-void lab_hdcp_commit(struct lab_output *output, struct drm_atomic_state *state, s64 vblank)
+void lab_hdcp_commit(struct lab_output *output, struct drm_atomic_state *state,
+		     const struct drm_crtc_state *crtc, s64 vblank)
 {
 	struct drm_connector_state *connector = drm_atomic_get_new_connector_state(state, &output->connector);
-	struct drm_crtc_state *crtc = drm_atomic_get_new_crtc_state(state, &output->crtc);
 	struct lab_hdcp *hdcp = &output->hdcp;
 
 	if (connector)
-		change_link(hdcp, crtc->active ? level_asked(hdcp, connector) : LAB_PLAIN,
+		change_link(hdcp, output->active ? level_asked(hdcp, connector) : LAB_PLAIN,
 			    drm_atomic_crtc_needs_modeset(crtc));
 
 	memset(hdcp->marked, 0, sizeof(hdcp->marked));
@@ -227,9 +227,15 @@ void lab_hdcp_report_init(struct lab_output *output, struct dentry *dir)
 	debugfs_create_file_unsafe("hdcp_tap", 0200, dir, output, &tap_fops);
 }
 
+static void stop_authenticating(struct drm_device *drm, void *hdcp)
+{
+	cancel_delayed_work_sync(&((struct lab_hdcp *)hdcp)->authentication);
+}
+
 int lab_hdcp_init(struct lab_output *output)
 {
 	INIT_DELAYED_WORK(&output->hdcp.authentication, authenticate);
 	output->hdcp.driver = LAB_TYPE1;
-	return drm_connector_attach_content_protection_property(&output->connector, true);
+	return drmm_add_action(output->connector.dev, stop_authenticating, &output->hdcp) ?:
+	       drm_connector_attach_content_protection_property(&output->connector, true);
 }

@@ -6,30 +6,46 @@
 #include <drm/drm_blend.h>
 #include <drm/drm_color_mgmt.h>
 #include <drm/drm_fourcc.h>
+#include <drm/drm_framebuffer.h>
+#include <drm/drm_gem.h>
 #include <drm/drm_modeset_helper_vtables.h>
 
 #include "lab.h"
 
-#define MAX_SCALE 4
-
-/* No 10-bit format and no RGB565: Mesa has EGLConfigs for them, which must not be chosen. */
-static const u32 primary_formats[] = { DRM_FORMAT_XRGB8888, DRM_FORMAT_ARGB8888 };
-static const u32 cursor_formats[] = { DRM_FORMAT_ARGB8888 };
-static const u32 overlay_formats[] = {
-	DRM_FORMAT_XRGB8888, DRM_FORMAT_ARGB8888, DRM_FORMAT_XBGR8888, DRM_FORMAT_ABGR8888,
-	DRM_FORMAT_NV12, DRM_FORMAT_YUV420,
-};
-static const u64 modifiers[] = { DRM_FORMAT_MOD_LINEAR, DRM_FORMAT_MOD_INVALID };
-
 struct lab_plane {
 	struct drm_plane base;
+	const struct lab_plane_description *description;
 };
 
-/* Only overlays scale, a primary must cover the screen, and a cursor must be small. */
+static const struct lab_plane_description *description_of(struct drm_plane *plane)
+{
+	return container_of(plane, struct lab_plane, base)->description;
+}
+
+static bool format_mod_supported(struct drm_plane *plane, u32 format, u64 modifier)
+{
+	/* The list of modifiers is made before the plane has its description. */
+	bool sand = plane->modifier_count > 1;
+
+	return modifier == DRM_FORMAT_MOD_LINEAR ||
+	       (sand && format == DRM_FORMAT_NV12 &&
+		fourcc_mod_broadcom_mod(modifier) == DRM_FORMAT_MOD_BROADCOM_SAND128);
+}
+
+/* Whether both planes of a SAND128 buffer fit in its columns, and those in its memory. */
+static bool columns_fit(const struct drm_framebuffer *fb)
+{
+	u64 column = 128 * fourcc_mod_broadcom_param(fb->modifier);
+
+	return fb->obj[0] == fb->obj[1] && column <= fb->obj[0]->size / DIV_ROUND_UP(fb->width, 128) &&
+	       fb->offsets[0] + 128ULL * fb->height <= column &&
+	       fb->offsets[1] + 128ULL * DIV_ROUND_UP(fb->height, 2) <= column;
+}
+
 static int atomic_check(struct drm_plane *plane, struct drm_atomic_state *state)
 {
 	struct drm_plane_state *new = drm_atomic_get_new_plane_state(state, plane);
-	int scale = plane->type == DRM_PLANE_TYPE_OVERLAY ? MAX_SCALE : 1;
+	const struct lab_plane_description *description = description_of(plane);
 	struct drm_crtc_state *crtc_state = NULL;
 
 	if (new->crtc)
@@ -37,10 +53,14 @@ static int atomic_check(struct drm_plane *plane, struct drm_atomic_state *state)
 	if (new->crtc && plane->type == DRM_PLANE_TYPE_CURSOR &&
 	    max(new->crtc_w, new->crtc_h) > LAB_CURSOR_SIZE)
 		return -EINVAL;
+	if (new->fb && new->fb->modifier != DRM_FORMAT_MOD_LINEAR && !columns_fit(new->fb))
+		return -EINVAL;
 
-	return drm_atomic_helper_check_plane_state(new, crtc_state, DRM_PLANE_NO_SCALING / scale,
-						   DRM_PLANE_NO_SCALING * scale,
-						   plane->type != DRM_PLANE_TYPE_PRIMARY, false);
+	/* The helper's ratios are the other way up: of the buffer to the screen. */
+	return drm_atomic_helper_check_plane_state(new, crtc_state,
+						   DRM_PLANE_NO_SCALING * 100 / description->scale.high,
+						   DRM_PLANE_NO_SCALING * 100 / description->scale.low,
+						   !description->full_screen, false);
 }
 
 /* The CRTC records all of its planes together, when it is flushed. */
@@ -54,48 +74,59 @@ static const struct drm_plane_funcs plane_funcs = {
 	.reset = drm_atomic_helper_plane_reset,
 	.atomic_duplicate_state = drm_atomic_helper_plane_duplicate_state,
 	.atomic_destroy_state = drm_atomic_helper_plane_destroy_state,
+	.format_mod_supported = format_mod_supported,
 };
 
 static const struct drm_plane_helper_funcs plane_helpers = {
+	.prepare_fb = lab_pin,
+	.cleanup_fb = lab_unpin,
 	.atomic_check = atomic_check,
 	.atomic_update = atomic_update,
 };
 
-static int add_overlay_properties(struct drm_plane *plane, unsigned int zpos)
+/* A plane that can move starts above those before it that have the same range. */
+static int add_zpos(struct drm_plane *plane, const struct lab_range *zpos)
+{
+	unsigned int start = zpos->low;
+	struct drm_plane *other;
+
+	if (zpos->low == zpos->high)
+		return drm_plane_create_zpos_immutable_property(plane, zpos->low);
+	drm_for_each_plane(other, plane->dev)
+		start += other != plane && description_of(other)->zpos.low == zpos->low &&
+			 description_of(other)->zpos.high == zpos->high;
+	return drm_plane_create_zpos_property(plane, min(start, zpos->high), zpos->low, zpos->high);
+}
+
+static int add_yuv_controls(struct drm_plane *plane)
 {
 	u32 encodings = BIT(DRM_COLOR_YCBCR_BT601) | BIT(DRM_COLOR_YCBCR_BT709);
 	u32 ranges = BIT(DRM_COLOR_YCBCR_LIMITED_RANGE) | BIT(DRM_COLOR_YCBCR_FULL_RANGE);
 
-	return drm_plane_create_zpos_property(plane, zpos, 1, LAB_OVERLAYS) ?:
-	       drm_plane_create_alpha_property(plane) ?:
-	       drm_plane_create_color_properties(plane, encodings, ranges, DRM_COLOR_YCBCR_BT601,
+	return drm_plane_create_color_properties(plane, encodings, ranges, DRM_COLOR_YCBCR_BT601,
 						 DRM_COLOR_YCBCR_LIMITED_RANGE);
 }
 
-struct drm_plane *lab_plane_create(struct drm_device *drm, enum drm_plane_type type, u32 crtcs,
-				   unsigned int zpos)
+int lab_plane_init(struct lab_card *card, unsigned int index)
 {
-	static const struct {
-		const u32 *list;
-		unsigned int count;
-	} formats[] = {
-		[DRM_PLANE_TYPE_PRIMARY] = { primary_formats, ARRAY_SIZE(primary_formats) },
-		[DRM_PLANE_TYPE_OVERLAY] = { overlay_formats, ARRAY_SIZE(overlay_formats) },
-		[DRM_PLANE_TYPE_CURSOR] = { cursor_formats, ARRAY_SIZE(cursor_formats) },
-	};
+	static const u64 linear[] = { DRM_FORMAT_MOD_LINEAR, DRM_FORMAT_MOD_INVALID };
+	static const u64 sand[] = { DRM_FORMAT_MOD_BROADCOM_SAND128, DRM_FORMAT_MOD_LINEAR,
+				    DRM_FORMAT_MOD_INVALID };
+	const struct lab_plane_description *description = &card->description.planes[index];
 	struct lab_plane *plane;
-	int err;
 
-	plane = drmm_universal_plane_alloc(drm, struct lab_plane, base, crtcs, &plane_funcs,
-					   formats[type].list, formats[type].count, modifiers,
-					   type, NULL);
+	plane = drmm_universal_plane_alloc(&card->drm, struct lab_plane, base, description->crtcs,
+					   &plane_funcs, description->formats.list,
+					   description->formats.count, description->sand ? sand : linear,
+					   description->type, NULL);
 	if (IS_ERR(plane))
-		return ERR_CAST(plane);
+		return PTR_ERR(plane);
+	plane->description = description;
 	drm_plane_helper_add(&plane->base, &plane_helpers);
 
-	if (type == DRM_PLANE_TYPE_OVERLAY)
-		err = add_overlay_properties(&plane->base, zpos);
-	else
-		err = drm_plane_create_zpos_immutable_property(&plane->base, zpos);
-	return err ? ERR_PTR(err) : &plane->base;
+	if (card->description.shadow)
+		drm_plane_enable_fb_damage_clips(&plane->base);
+	return (description->zpos.given ? add_zpos(&plane->base, &description->zpos) : 0) ?:
+	       (description->alpha ? drm_plane_create_alpha_property(&plane->base) : 0) ?:
+	       (description->yuv_controls ? add_yuv_controls(&plane->base) : 0);
 }
