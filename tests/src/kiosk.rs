@@ -114,6 +114,21 @@ pub fn edid(model: &[u8]) -> Vec<u8> {
     edid[75] = 0xfc;
     edid[77..90].fill(b'\n');
     edid[77..][..model.len()].copy_from_slice(model);
-    edid[127] = edid.iter().fold(0, |sum: u8, byte| sum.wrapping_sub(*byte));
+    with_checksum(edid)
+}
+
+/// As [`edid`], with a serial number and a serial string of up to 13 bytes.
+pub fn edid_with_serials(model: &[u8], number: u32, text: &[u8]) -> Vec<u8> {
+    let mut edid = edid(model);
+    edid[12..16].copy_from_slice(&number.to_le_bytes());
+    edid[18..20].copy_from_slice(&[1, 3]);
+    edid[93] = 0xff;
+    edid[95..108].fill(b'\n');
+    edid[95..][..text.len()].copy_from_slice(text);
+    with_checksum(edid)
+}
+
+fn with_checksum(mut edid: Vec<u8>) -> Vec<u8> {
+    edid[127] = edid[..127].iter().fold(0, |sum: u8, byte| sum.wrapping_sub(*byte));
     edid
 }

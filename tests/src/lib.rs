@@ -17,12 +17,13 @@ mod pattern;
 mod picture;
 mod protected;
 pub mod real_apps;
+pub mod splash;
 pub mod status;
 pub mod vnc;
 
 pub use app::App;
 pub use client::Extension;
-pub use client::script::{Buffer, BufferId, Command, Event, Memory, Route, SurfaceId};
+pub use client::script::{Buffer, BufferId, Command, Event, Matrix, Memory, Packing, Route, SurfaceId};
 pub use hwcd::{Hwcd, Renderer, Screen};
 pub use machine::{Finished, Machine, Process};
 pub use paths::repository;

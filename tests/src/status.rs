@@ -56,6 +56,20 @@ pub struct Window {
 #[derive(Clone, Debug, Deserialize)]
 pub struct Output {
     pub name: String,
+    /// The path of its card.
+    #[serde(default)]
+    pub device: Option<String>,
+    /// "connected", "disconnected" or "unknown".
+    #[serde(default)]
+    pub detected: Option<String>,
+    /// In degrees.
+    #[serde(default)]
+    pub panel_orientation: Option<i32>,
+    /// The turn in effect.
+    #[serde(default)]
+    pub rotate: i32,
+    #[serde(default)]
+    pub flip: bool,
     pub make: Option<String>,
     pub model: Option<String>,
     pub connected: bool,
@@ -150,6 +164,14 @@ pub struct ProbedDevice {
     pub connectors: Vec<ProbedConnector>,
     pub planes: Vec<ProbedPlane>,
     pub egl: Option<ProbedEgl>,
+    #[serde(default)]
+    pub quirks: Vec<ProbedQuirk>,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct ProbedQuirk {
+    pub name: String,
+    pub reason: String,
 }
 
 #[derive(Debug, Deserialize)]

@@ -9,6 +9,10 @@ use wayland_client::globals::GlobalList;
 use wayland_client::protocol::{wl_output::WlOutput, wl_pointer::ButtonState, wl_region::WlRegion};
 use wayland_client::{Dispatch, Proxy, delegate_noop};
 use wayland_glue::on_event;
+use wayland_protocols::wp::color_representation::v1::client::{
+    wp_color_representation_manager_v1::WpColorRepresentationManagerV1,
+    wp_color_representation_surface_v1::{Coefficients, Range, WpColorRepresentationSurfaceV1},
+};
 use wayland_protocols::wp::cursor_shape::v1::client::{
     wp_cursor_shape_device_v1::{Shape, WpCursorShapeDeviceV1},
     wp_cursor_shape_manager_v1::WpCursorShapeManagerV1,
@@ -46,13 +50,15 @@ use wayland_protocols_wlr::virtual_pointer::v1::client::{
 };
 
 use super::State;
-use crate::{Command, Event, Rect, SurfaceId};
+use crate::{Command, Event, Matrix, Rect, SurfaceId};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Extension {
     Title(SurfaceId, String),
     InhibitIdle(SurfaceId),
     WatchScale(SurfaceId),
+    /// Says how the surface's YUV is encoded, from its next commit on. It can be said once.
+    Represent(SurfaceId, Matrix),
     /// Asks for the default cursor by name.
     CursorShape,
     WatchRelativeMotion,
@@ -135,6 +141,13 @@ impl State {
             Extension::WatchScale(id) => {
                 self.global::<WpFractionalScaleManagerV1>()?.get_fractional_scale(&surface(id)?.wl, handle, ());
             }
+            Extension::Represent(id, matrix) => {
+                let coefficients = if matrix == Matrix::Bt709 { Coefficients::Bt709 } else { Coefficients::Bt601 };
+                let manager = self.global::<WpColorRepresentationManagerV1>()?;
+                manager
+                    .get_surface(&surface(id)?.wl, handle, ())
+                    .set_coefficients_and_range(coefficients, Range::Limited);
+            }
             Extension::CursorShape => {
                 let (_, serial) = self.seat.pointer_focus.context("the pointer is elsewhere")?;
                 let device = self.global::<WpCursorShapeManagerV1>()?.get_pointer(pointer, handle, ());
@@ -210,6 +223,7 @@ on_event!(State, ZwpInputMethodV2: String, |state, method, event, text| match ev
 });
 
 delegate_noop!(State: WlRegion);
+delegate_noop!(State: WpColorRepresentationSurfaceV1);
 delegate_noop!(State: WpCursorShapeDeviceV1);
 delegate_noop!(State: WpCursorShapeManagerV1);
 delegate_noop!(State: WpFractionalScaleManagerV1);
@@ -222,5 +236,6 @@ delegate_noop!(State: ZwpInputMethodManagerV2);
 delegate_noop!(State: ZwpPointerConstraintsV1);
 delegate_noop!(State: ZwpRelativePointerManagerV1);
 delegate_noop!(State: ZwpTextInputManagerV3);
+delegate_noop!(State: ignore WpColorRepresentationManagerV1);
 delegate_noop!(State: ignore ZwpConfinedPointerV1);
 delegate_noop!(State: ignore ZwpLockedPointerV1);

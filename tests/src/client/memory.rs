@@ -11,7 +11,7 @@ use memmap2::{MmapMut, MmapOptions};
 use nix::fcntl::{FcntlArg, SealFlag, fcntl};
 use nix::sys::memfd::{MFdFlags, memfd_create};
 
-use crate::{Buffer, Colour, Memory, Pattern, Rect};
+use crate::{Buffer, Colour, Memory, Packing, Pattern, Rect};
 
 const PAGE: usize = 4096;
 
@@ -19,12 +19,12 @@ pub struct Pixels {
     pub fd: OwnedFd,
     pub stride: i32,
     map: MmapMut,
-    alpha: bool,
+    description: Buffer,
 }
 
 impl Pixels {
     pub fn new(description: &Buffer) -> Result<Self> {
-        let (width, height) = description.size;
+        let (width, height) = description.words_and_rows();
         // Rows are padded, so that a compositor that ignores the stride draws the wrong picture.
         let mut stride = (width * 4 + 64) / 64 * 64;
         let length = |stride: i32| ((stride * height) as usize).next_multiple_of(PAGE);
@@ -47,8 +47,8 @@ impl Pixels {
     pub fn in_memory((fd, stride): (OwnedFd, i32), description: &Buffer) -> Result<Self> {
         let (width, height) = description.size;
         // SAFETY: none of these kinds of memory can shrink, and only this process writes to it.
-        let map = unsafe { MmapOptions::new().len((stride * height) as usize).map_mut(&fd)? };
-        let mut pixels = Self { fd, stride, map, alpha: description.alpha };
+        let map = unsafe { MmapOptions::new().len((stride * description.words_and_rows().1) as usize).map_mut(&fd)? };
+        let mut pixels = Self { fd, stride, map, description: *description };
         if !matches!(description.memory, Memory::Received(_)) {
             pixels.paint(Rect::new(0, 0, width, height), description.pattern);
         }
@@ -60,13 +60,24 @@ impl Pixels {
     }
 
     pub fn paint(&mut self, area: Rect, pattern: Pattern) {
+        let Buffer { packing, alpha: has_alpha, .. } = self.description;
+        if let Packing::Nv12(matrix) | Packing::Sand(matrix) = packing {
+            for (x, y) in area.points() {
+                let samples = matrix.encode(pattern.at(x - area.x, y - area.y, area.size()));
+                for (at, sample) in self.description.yuv_places(self.stride, x, y).into_iter().zip(samples) {
+                    self.map[at] = sample;
+                }
+            }
+            return;
+        }
         for y in 0..area.height {
             let start = ((area.y + y) * self.stride + area.x * 4) as usize;
             let row = self.map[start..].chunks_exact_mut(4);
             for (x, pixel) in (0..area.width).zip(row) {
                 let Colour([red, green, blue, alpha]) = pattern.at(x, y, area.size());
+                let (first, third) = if packing == Packing::Bgr { (red, blue) } else { (blue, red) };
                 // XRGB's spare byte is zero, so that a compositor that reads it as alpha shows it.
-                pixel.copy_from_slice(&[blue, green, red, if self.alpha { alpha } else { 0 }]);
+                pixel.copy_from_slice(&[first, green, third, if has_alpha { alpha } else { 0 }]);
             }
         }
     }

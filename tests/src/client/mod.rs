@@ -5,8 +5,9 @@
 mod clipboard;
 mod extensions;
 mod input;
-mod memory;
+pub(crate) mod memory;
 mod outputs;
+mod packing;
 mod protection;
 mod requests;
 pub mod script;

@@ -3,7 +3,6 @@
 use std::os::fd::AsFd;
 
 use anyhow::{Context, Result, anyhow};
-use drm::buffer::DrmFourcc;
 use wayland_client::protocol::{wl_output::Transform, wl_shm, wl_subsurface::WlSubsurface};
 use wayland_protocols::wp::linux_dmabuf::zv1::client::zwp_linux_buffer_params_v1::Flags;
 use wayland_protocols::xdg::decoration::zv1::client::zxdg_toplevel_decoration_v1::Mode;
@@ -190,11 +189,8 @@ impl State {
             Memory::Shm => (Pixels::new(description)?, Route::Shm),
             _ => (Pixels::new(description)?, Route::Dmabuf),
         };
-        let (shm_format, fourcc) = if description.alpha {
-            (wl_shm::Format::Argb8888, DrmFourcc::Argb8888)
-        } else {
-            (wl_shm::Format::Xrgb8888, DrmFourcc::Xrgb8888)
-        };
+        let shm_format = if description.alpha { wl_shm::Format::Argb8888 } else { wl_shm::Format::Xrgb8888 };
+        let fourcc = description.fourcc();
         let buffer;
         if route == Route::Shm {
             let pool = globals.shm.create_pool(pixels.fd.as_fd(), pixels.length(), handle, ());
@@ -204,8 +200,10 @@ impl State {
             buffer = self.protection.tbm_buffer(&pixels, description.size, fourcc, handle, id);
         } else {
             let params = globals.dmabuf.create_params(handle, ());
-            // The two zeroes at the end are the linear modifier.
-            params.add(pixels.fd.as_fd(), 0, 0, pixels.stride as u32, 0, 0);
+            let modifier = description.modifier();
+            for (index, (offset, stride)) in (0..).zip(description.planes(pixels.stride)) {
+                params.add(pixels.fd.as_fd(), index, offset, stride, (modifier >> 32) as u32, modifier as u32);
+            }
             buffer = params.create_immed(width, height, fourcc as u32, Flags::empty(), handle, id);
             params.destroy();
         }

@@ -39,13 +39,35 @@ impl Route {
     pub const ALL: [Self; 3] = [Self::Dmabuf, Self::Tbm, Self::Shm];
 }
 
-/// A buffer's description. It is ARGB8888 if `alpha` is set, and XRGB8888 otherwise.
+/// How YUV stands for RGB. The range is limited.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Matrix {
+    Bt601,
+    Bt709,
+}
+
+/// How pixels lie in memory. All but the first are for dumb buffers, udmabufs and memfds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Packing {
+    /// ARGB8888 if the buffer has alpha, and XRGB8888 otherwise.
+    Rgb,
+    /// The same, sent with the implicit modifier.
+    Implicit,
+    /// XBGR8888.
+    Bgr,
+    Nv12(Matrix),
+    /// NV12 in Broadcom's columns of 128 bytes, whose height is in the modifier.
+    Sand(Matrix),
+}
+
+/// A buffer's description.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Buffer {
     pub memory: Memory,
     pub size: (i32, i32),
     pub pattern: Pattern,
     pub alpha: bool,
+    pub packing: Packing,
 }
 
 impl Buffer {
@@ -53,7 +75,7 @@ impl Buffer {
     pub fn new(memory: Memory, size: (i32, i32), pattern: impl Into<Pattern>) -> Self {
         let pattern = pattern.into();
         let alpha = matches!(pattern, Pattern::Solid(Colour([.., alpha])) if alpha < 255);
-        Self { memory, size, pattern, alpha }
+        Self { memory, size, pattern, alpha, packing: Packing::Rgb }
     }
 
     pub fn shm(size: (i32, i32), pattern: impl Into<Pattern>) -> Self {
@@ -63,6 +85,11 @@ impl Buffer {
     #[must_use]
     pub fn with_alpha(self) -> Self {
         Self { alpha: true, ..self }
+    }
+
+    #[must_use]
+    pub fn packed(self, packing: Packing) -> Self {
+        Self { packing, ..self }
     }
 }
 

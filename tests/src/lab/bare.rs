@@ -25,7 +25,7 @@ impl BareLab {
     /// Loads the display driver of [`PlanesLab`](super::PlanesLab), and returns its panel and its HDMI port.
     pub fn load_planes(&self) -> [super::Port<'_>; 2] {
         self.load(Board::Planes);
-        ["DSI-1", "HDMI-A-1"].map(|name| super::Port { machine: self.machine(), name })
+        ["DSI-1", "HDMI-A-1"].map(|name| super::Port::new(self.machine(), super::MODULE, name))
     }
 
     fn load(&self, board: Board) {

@@ -1,16 +1,18 @@
-//! HDCP on the test module's HDMI port, and the tap that counts what crosses it unprotected.
+//! HDCP on a port of the test module, and the tap that counts what crosses it unprotected.
 
 use serde::Deserialize;
 
-use super::PlanesLab;
+use super::{PlanesLab, Port};
 use crate::{Hdcp, Hwcd, Machine};
 
-const FOLDER: &str = "/sys/kernel/debug/hwcd_lab/HDMI-A-1";
 const DELAY_MS: u32 = 30;
 const AN_HOUR_MS: u32 = 3_600_000;
 
-/// While this exists, the module looks at every pixel that is committed to HDMI.
-pub struct HdcpLink<'a>(&'a Machine);
+/// While this exists, the module looks at every pixel that is committed to the port.
+pub struct HdcpLink<'a> {
+    machine: &'a Machine,
+    folder: String,
+}
 
 #[derive(Debug, Deserialize)]
 pub struct LinkState {
@@ -45,14 +47,20 @@ impl<'a> HdcpLink<'a> {
     /// An hwcd that an earlier test killed has left its request behind, until the next one starts.
     /// A sink that gets HDCP before then adds an authentication to the count.
     pub fn tap(lab: &'a PlanesLab, driver: Hdcp) -> Self {
-        let link = Self(lab.machine());
+        Self::on(&lab.hdmi(), driver)
+    }
+
+    /// As [`tap`](Self::tap), for any port that has HDCP.
+    pub fn on(port: &Port<'a>, driver: Hdcp) -> Self {
+        let link = Self { machine: port.machine, folder: port.folder.clone() };
         link.write(&[("driver", driver as u32), ("sink", 0), ("delay_ms", DELAY_MS), ("tap", 1)]);
         link
     }
 
     fn write(&self, values: &[(&str, u32)]) {
-        let writes: Vec<_> = values.iter().map(|(name, value)| format!("echo {value} >{FOLDER}/hdcp_{name}")).collect();
-        self.0.run(&writes.join(" && "));
+        let folder = &self.folder;
+        let writes: Vec<_> = values.iter().map(|(name, value)| format!("echo {value} >{folder}/hdcp_{name}")).collect();
+        self.machine.run(&writes.join(" && "));
     }
 
     /// Stops looking at pixels, for clients that do not keep to the marked colours.
@@ -63,8 +71,9 @@ impl<'a> HdcpLink<'a> {
     /// Drops the link for good, and waits until the content is hidden. No other process runs in
     /// the guest around the drop, so the figures are hwcd's own.
     pub fn lose_and_listen(&self, hwcd: &Hwcd) -> LinkState {
-        let rest = format!("echo 8 >{FOLDER}/wait_vblanks");
-        self.0.run(&format!("{rest} && echo 0 >{FOLDER}/hdcp_sink && {rest}"));
+        let folder = &self.folder;
+        let rest = format!("echo 8 >{folder}/wait_vblanks");
+        self.machine.run(&format!("{rest} && echo 0 >{folder}/hdcp_sink && {rest}"));
         self.until(hwcd, |link| link.carries() == Hdcp::None)
     }
 
@@ -83,7 +92,8 @@ impl<'a> HdcpLink<'a> {
     }
 
     pub fn state(&self) -> LinkState {
-        serde_json::from_str(&self.0.run(&format!("read -r state <{FOLDER}/hdcp; echo \"$state\""))).unwrap()
+        let folder = &self.folder;
+        serde_json::from_str(&self.machine.run(&format!("read -r state <{folder}/hdcp; echo \"$state\""))).unwrap()
     }
 
     /// Waits for a state that passes `test`. It fails at once if anything has leaked.

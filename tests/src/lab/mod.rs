@@ -1,28 +1,39 @@
 //! A real kernel without hardware: a virtual machine that runs the host's own binaries.
 //!
-//! [`VirtioLab::enter`] and [`PlanesLab::enter`] each give a test a machine to itself. A few run
+//! Each board's `enter`, such as [`VirtioLab::enter`], gives a test a machine to itself. A few run
 //! side by side, and tests of the same board share a boot.
 
 mod bare;
+mod cards;
 mod hdcp;
 mod planes;
+mod port;
 mod qmp;
 mod turns;
+mod upstream;
 mod virtio;
 mod vm;
 
 pub use bare::BareLab;
+pub use cards::{Card, CardState, CardsLab, OVERLAY, PIPE, TWO_PIPES, edid_key};
 pub use hdcp::{HdcpLink, LinkState};
-pub use planes::{CommittedPlane, PlanesLab, Port, PortState};
+pub use planes::PlanesLab;
+pub use port::{CommittedPlane, Port, PortState, Timing};
+pub use upstream::{Adapter, UpstreamLab};
 pub use virtio::{Touchscreen, VirtioLab};
 
 /// The largest coordinate of QEMU's tablet and of the lab's touchscreen.
 pub const AXIS_MAX: i32 = 32767;
 
+/// Where the test module reports.
+const MODULE: &str = "/sys/kernel/debug/hwcd_lab";
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Board {
     Virtio,
     Planes,
+    Cards,
+    Upstream,
     Bare,
 }
 
@@ -32,6 +43,8 @@ impl Board {
         match self {
             Self::Virtio => "virtio",
             Self::Planes => "planes",
+            Self::Cards => "cards",
+            Self::Upstream => "upstream",
             Self::Bare => "bare",
         }
     }

@@ -27,6 +27,12 @@ impl Qmp {
         Picture::take_ppm(scratch)
     }
 
+    /// What the display adapter with the id `device` shows.
+    pub fn screendump_of(&self, device: &str, scratch: &Path) -> Picture {
+        self.execute("screendump", json!({ "filename": scratch, "device": device }));
+        Picture::take_ppm(scratch)
+    }
+
     pub fn key(&self, name: &str, down: bool) {
         let key = json!({ "type": "qcode", "data": name });
         self.input(json!([{ "type": "key", "data": { "key": key, "down": down } }]));

@@ -54,12 +54,14 @@ fn read_log(path: &Path) -> String {
 
 fn qemu(board: Board, source: &Path, images: &Path, console: &Path, monitor: &Path) -> Command {
     let share = paths::output();
+    // Each of the three adapters gets a text console: the first tty1, and so on.
+    let consoles = if board == Board::Upstream { "fbcon=map:012" } else { "" };
     // A kernel warning stops the machine, and so fails the test that caused it. With fixed
     // addresses, QEMU reuses its translation of a program from one run of it to the next.
     let kernel_options = format!(
         "console=ttyS0 quiet panic=-1 panic_on_warn=1 mitigations=off no_timer_check norandmaps nokaslr \
          init_on_alloc=0 \
-         vt.global_cursor_default=0 lab_board={} lab_share={share:?} lab_source={source:?} \
+         vt.global_cursor_default=0 {consoles} lab_board={} lab_share={share:?} lab_source={source:?} \
          lab_agent={:?}",
         board.name(),
         paths::tool(),
@@ -73,13 +75,17 @@ fn qemu(board: Board, source: &Path, images: &Path, console: &Path, monitor: &Pa
     // Counting instructions makes the guest's time, at one a nanosecond, independent of the host's load.
     let clock = std::env::var_os("HWCD_LAB_ICOUNT").map(|_| ["-icount", "shift=0,sleep=off"]);
 
+    // A second CPU has every memory access emulated with its ordering, at twice the cost, so only one
+    // board has it. QEMU cannot count the instructions of two threads.
+    let cpus = if board == Board::Upstream { "2" } else { "1" };
+    let threads = if board == Board::Upstream && clock.is_none() { "multi" } else { "single" };
+
     // The machine outlives the test that booted it, so it is tied to the process instead.
     let mut qemu = Command::new("setpriv");
     qemu.args(["--pdeathsig", "KILL", "qemu-system-x86_64"])
         .args(["-nodefaults", "-no-reboot", "-display", "none", "-nic", "none"])
         .args(["-machine", "q35,i8042=off,sata=off,smbus=off,vmport=off"])
-        // A second CPU would have every memory access emulated with its ordering, at twice the cost.
-        .args(["-accel", "tcg,thread=single", "-smp", "1"])
+        .args(["-accel", &format!("tcg,thread={threads}"), "-smp", cpus])
         .args(clock.iter().flatten())
         .args(["-cpu", "Nehalem", "-m", "1536"])
         .arg("-kernel")
@@ -94,8 +100,13 @@ fn qemu(board: Board, source: &Path, images: &Path, console: &Path, monitor: &Pa
         .args(["-chardev", "stdio,id=agent,signal=off", "-device", "virtio-serial-pci"])
         .args(["-device", "virtserialport,chardev=agent,name=agent"])
         .args(["-device", "virtio-keyboard-pci", "-device", "virtio-tablet-pci"]);
-    if board != Board::Planes {
-        qemu.args(["-device", "virtio-gpu-pci,xres=1024,yres=768"]);
-    }
+    let displays: &[&str] = match board {
+        Board::Virtio | Board::Bare => &["virtio-gpu-pci,xres=1024,yres=768"],
+        Board::Upstream => {
+            &["bochs-display,id=bochs,xres=1024,yres=768", "cirrus-vga,id=cirrus", "qxl,id=qxl,xres=1024,yres=768"]
+        }
+        Board::Planes | Board::Cards => &[],
+    };
+    qemu.args(displays.iter().flat_map(|display| ["-device", display]));
     qemu
 }

@@ -1,5 +1,6 @@
 //! The parts of the harness that run beside hwcd, on the host or in the guest.
 
+mod flicker;
 mod touchscreen;
 mod window;
 
@@ -9,8 +10,10 @@ fn main() -> Result<()> {
     match std::env::args().nth(1).as_deref() {
         Some("agent") => hwcd_tests::agent::serve(),
         Some("client") => hwcd_tests::client::serve(),
+        Some("flicker") => flicker::serve(std::env::args().nth(2).map_or(Ok(1), |count| count.parse())?),
+        Some("splash") => hwcd_tests::splash::serve(),
         Some("touchscreen") => touchscreen::serve(),
         Some("window") => window::serve(),
-        _ => bail!("usage: hwcd-test-tool agent|client|touchscreen|window"),
+        _ => bail!("usage: hwcd-test-tool agent|client|flicker [COMMITS]|splash|touchscreen|window"),
     }
 }

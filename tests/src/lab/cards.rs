@@ -1,0 +1,111 @@
+//! A machine with no display, until a test describes its cards to `tests/lab/module`.
+//!
+//! The keys of a description are in `tests/lab/module/description.h`.
+
+use serde::Deserialize;
+
+use super::turns::Turn;
+use super::{Board, MODULE, Port};
+use crate::{Hwcd, Machine, Memory, Rect};
+
+/// A card's only CRTC, and a primary plane for it.
+pub const PIPE: &str = "crtc; plane type=primary formats=XR24,AR24 full-screen";
+pub const TWO_PIPES: &str = "crtc; plane type=primary crtcs=0 formats=XR24,AR24 full-screen; \
+    crtc; plane type=primary crtcs=1 formats=XR24,AR24 full-screen";
+/// More keys may follow it.
+pub const OVERLAY: &str = "plane type=overlay formats=XR24,AR24,NV12";
+
+/// The key that gives a connector this EDID.
+pub fn edid_key(edid: &[u8]) -> String {
+    edid.iter().fold("edid=".into(), |key, byte| format!("{key}{byte:02x}"))
+}
+
+pub struct CardsLab(Turn);
+
+impl CardsLab {
+    /// The usual modes. They are small, because emulation is slow.
+    pub const SMALL: Rect = Rect::new(0, 0, 320, 200);
+    pub const LARGE: Rect = Rect::new(0, 0, 640, 400);
+
+    pub fn enter() -> Self {
+        Self(Turn::take(Board::Cards))
+    }
+
+    pub fn machine(&self) -> &Machine {
+        &self.0.machine
+    }
+
+    /// Plugs in a card, whose platform device is called `name`.
+    #[track_caller]
+    pub fn add(&self, name: &str, description: &str) -> Card<'_> {
+        let text = format!("card name={name}; {description}");
+        let state = self.machine().run(&format!("echo '{text}' >{MODULE}/add && cat {MODULE}/{name}/card"));
+        Card { machine: self.machine(), name: name.into(), at_first: serde_json::from_str(&state).unwrap() }
+    }
+
+    /// Starts hwcd with the software renderer and a configuration.
+    pub fn hwcd(&self, config: &str) -> Hwcd {
+        Hwcd::configured(self.machine(), "--backend kms", config)
+    }
+}
+
+/// Dropping it unplugs it.
+pub struct Card<'a> {
+    machine: &'a Machine,
+    name: String,
+    at_first: CardState,
+}
+
+#[derive(Debug, Deserialize)]
+pub struct CardState {
+    number: u32,
+    connectors: Vec<String>,
+    /// Commits that got EBUSY.
+    pub busy_commits: u64,
+    /// The size of all its dumb buffers.
+    pub pooled_bytes: u64,
+}
+
+impl<'a> Card<'a> {
+    pub fn machine(&self) -> &'a Machine {
+        self.machine
+    }
+
+    pub fn number(&self) -> u32 {
+        self.at_first.number
+    }
+
+    pub fn path(&self) -> String {
+        format!("/dev/dri/card{}", self.number())
+    }
+
+    pub fn dumb(&self) -> Memory {
+        Memory::Dumb { card: self.number() }
+    }
+
+    /// All its connectors, in the order of the description.
+    #[track_caller]
+    pub fn ports<const N: usize>(&self) -> [Port<'a>; N] {
+        let names = &self.at_first.connectors;
+        assert_eq!(names.len(), N, "the card has {names:?}");
+        std::array::from_fn(|index| Port::new(self.machine, &format!("{MODULE}/{}", self.name), &names[index]))
+    }
+
+    pub fn state(&self) -> CardState {
+        serde_json::from_str(&self.machine.run(&format!("cat {MODULE}/{}/card", self.name))).unwrap()
+    }
+
+    /// Makes every commit fail, and every test of one.
+    pub fn refuse(&self, refuse: bool) {
+        self.machine.run(&format!("echo {} >{MODULE}/{}/refuse", u8::from(refuse), self.name));
+    }
+}
+
+impl Drop for Card<'_> {
+    fn drop(&mut self) {
+        // The test after a failure gets a fresh boot.
+        if !std::thread::panicking() {
+            self.machine.run(&format!("echo {} >{MODULE}/remove", self.name));
+        }
+    }
+}
