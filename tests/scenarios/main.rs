@@ -3,6 +3,16 @@
 
 mod bare_devices;
 mod bare_systemd;
+mod cards_connectors;
+mod cards_crtcs;
+mod cards_damage;
+mod cards_formats;
+mod cards_limits;
+mod cards_memory;
+mod cards_pacing;
+mod cards_several;
+mod cards_signal;
+mod cards_takeover;
 mod planes_buffers;
 mod planes_device;
 mod planes_faults;
