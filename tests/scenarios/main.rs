@@ -23,6 +23,7 @@ mod planes_planning;
 mod planes_protection;
 mod planes_release;
 mod planes_scanout;
+mod upstream_apps;
 mod virtio_console;
 mod virtio_display;
 mod virtio_input;
