@@ -6,7 +6,7 @@ mod sources;
 use std::io;
 use std::sync::Arc;
 
-use hwc_buffer::{Buffer, Format, Shape};
+use hwc_buffer::{Buffer, Format, Modifier, Shape};
 use nix::errno::Errno;
 
 use self::pool::Pool;
@@ -77,6 +77,8 @@ pub struct Allocator {
     /// The memory that a display can scan out is to be left alone.
     is_frugal: bool,
     pool: Option<Arc<Pool>>,
+    /// With none, the driver chooses a layout and need not say which.
+    modifiers: Arc<[Modifier]>,
 }
 
 impl Allocator {
@@ -100,6 +102,11 @@ impl Allocator {
         Allocator { is_frugal: true, ..self.without_gbm() }
     }
 
+    /// The same, but a buffer for [`Purpose::GpuScanout`] gets the driver's pick of these layouts.
+    pub fn with_modifiers(&self, modifiers: &[Modifier]) -> Allocator {
+        Allocator { modifiers: modifiers.into(), ..self.clone() }
+    }
+
     pub fn device(&self) -> Option<&Arc<Device>> {
         self.device.as_ref()
     }
@@ -114,7 +121,7 @@ impl Allocator {
         };
         let mut failure = io::Error::from(io::ErrorKind::Unsupported);
         for &source in order.iter().filter(|&&source| !(self.skips_gbm && source == Source::Gbm)) {
-            match sources::allocate(source, self.device.as_deref(), request, self.is_frugal) {
+            match sources::allocate(source, self, request) {
                 Ok(buffer) => return self.charge(&buffer, request.purpose).map(|()| Allocation { buffer, source }),
                 Err(error) => failure = error,
             }

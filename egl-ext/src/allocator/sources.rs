@@ -10,7 +10,7 @@ use gbm::BufferObjectFlags;
 use hwc_buffer::{Access, Buffer, HUGE_PAGE, Memory, Modifier, Origin, Plane, Shape};
 use nix::fcntl::OFlag;
 
-use super::{Purpose, Request, Source};
+use super::{Allocator, Purpose, Request, Source};
 use crate::Device;
 
 /// In pixels. It gives every plane of every format a stride that is a multiple of 64 bytes,
@@ -42,19 +42,14 @@ const UDMABUF_CLOEXEC: u32 = 1;
 nix::ioctl_readwrite!(heap_allocate, b'H', 0, HeapAllocation);
 nix::ioctl_write_ptr!(udmabuf_create, b'u', 0x42, UdmabufCreate);
 
-pub(super) fn allocate(
-    source: Source,
-    device: Option<&Device>,
-    request: Request,
-    is_frugal: bool,
-) -> io::Result<Buffer> {
-    let device = || device.ok_or(io::ErrorKind::Unsupported);
+pub(super) fn allocate(source: Source, allocator: &Allocator, request: Request) -> io::Result<Buffer> {
+    let device = || allocator.device.as_deref().ok_or(io::ErrorKind::Unsupported);
     let stride = request.width.next_multiple_of(STRIDE_ALIGNMENT) * request.format.bytes_per_pixel();
     let len = request.format.packed(request.height, stride).1;
     let (memory, stride) = match source {
-        Source::Gbm => return from_gbm(device()?, request),
+        Source::Gbm => return from_gbm(device()?, request, &allocator.modifiers),
         Source::Dumb => dumb(device()?, request)?,
-        Source::DmaHeap => (adopt(from_heap(len, is_frugal)?, request)?, stride),
+        Source::DmaHeap => (adopt(from_heap(len, allocator.is_frugal)?, request)?, stride),
         Source::Udmabuf => (adopt(udmabuf(len)?, request)?, stride),
         Source::Memfd if request.is_protected() => (Memory::sealed_protected(len as usize)?, stride),
         Source::Memfd if request.purpose == Purpose::CpuScanout && len as usize > HUGE_PAGE => {
@@ -74,13 +69,18 @@ fn export(device: &Device, object: &impl drm::buffer::Buffer, request: Request) 
     adopt(device.buffer_to_prime_fd(object.handle(), drm::CLOEXEC | drm::RDWR)?, request)
 }
 
-fn from_gbm(device: &Device, request: Request) -> io::Result<Buffer> {
+fn from_gbm(device: &Device, request: Request, modifiers: &[Modifier]) -> io::Result<Buffer> {
     let Request { width, height, format, purpose } = request;
     let linear = purpose != Purpose::GpuScanout;
     let mut flags = BufferObjectFlags::SCANOUT | BufferObjectFlags::RENDERING;
     flags.set(BufferObjectFlags::LINEAR, linear);
     let gbm = device.gbm().ok_or(io::ErrorKind::Unsupported)?;
-    let object = gbm.create_buffer_object::<()>(width, height, format.fourcc(), flags)?;
+    let object = match linear || modifiers.is_empty() {
+        true => gbm.create_buffer_object::<()>(width, height, format.fourcc(), flags),
+        false => {
+            gbm.create_buffer_object_with_modifiers2(width, height, format.fourcc(), modifiers.iter().copied(), flags)
+        }
+    }?;
     // The descriptor keeps the memory, so the GBM object need not outlive this function.
     let memory = Arc::new(export(device, &object, request)?);
     if linear {
