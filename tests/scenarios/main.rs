@@ -10,6 +10,7 @@ mod cards_formats;
 mod cards_limits;
 mod cards_memory;
 mod cards_pacing;
+mod cards_report;
 mod cards_several;
 mod cards_signal;
 mod cards_takeover;

@@ -117,8 +117,11 @@ impl Surveyor<'_> {
     pub fn try_plane(&mut self, bench: &Bench, plane: &Plane, group: &mut PlaneGroup) -> Option<()> {
         let whole = bench.filling(plane, bench.base.zpos + u32::from(plane.id != bench.base.plane))?;
         let (side, screen) = (bench.side(), bench.screen());
-        let (least, part) = ((side / 16).max(1), side * 2 / 3);
-        if self.passes(bench, &[squares(&whole, part, part)]) {
+        // A large square could be refused for its bandwidth, and that be taken for a limit of scaling.
+        let sides = (1..=side / GRAIN).rev().map(|count| count * GRAIN).chain([side.min(GRAIN) * 2 / 3]);
+        let mut sides = sides.filter(|&side| Size::new(side, side) != screen);
+        if let Some(side) = sides.find(|&side| self.passes(bench, &[squares(&whole, side, side)])) {
+            let least = (side / 16).max(1);
             let shrunk = furthest(side, least, |to| self.passes(bench, &[squares(&whole, side, to)]));
             let stretched = furthest(side, least, |from| self.passes(bench, &[squares(&whole, from, side)]));
             group.scale = [f64::from(shrunk) / f64::from(side), f64::from(side) / f64::from(stretched)];
