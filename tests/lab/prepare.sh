@@ -57,6 +57,8 @@ add_modules() {
 add_modules common virtio_pci virtio_console 9p 9pnet_virtio evdev uinput virtio_input
 add_modules bare overlay
 add_modules virtio virtio_gpu
+add_modules virgl virtio_gpu drm_kms_helper drm_shmem_helper drm_display_helper
+echo hwcd_lab.ko >>"$root/modules/virgl"
 # vgem makes fences for tests. It loads first, so that card0 is a device with no display.
 add_modules planes vgem drm_kms_helper drm_shmem_helper drm_display_helper
 echo hwcd_lab.ko >>"$root/modules/planes"

@@ -25,6 +25,7 @@ mod planes_protection;
 mod planes_release;
 mod planes_scanout;
 mod upstream_apps;
+mod virgl_native;
 mod virtio_console;
 mod virtio_display;
 mod virtio_input;

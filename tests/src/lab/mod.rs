@@ -11,8 +11,10 @@ mod port;
 mod qmp;
 mod turns;
 mod upstream;
+mod virgl;
 mod virtio;
 mod vm;
+mod xvfb;
 
 pub use bare::BareLab;
 pub use cards::{Card, CardState, CardsLab, OVERLAY, PIPE, TWO_PIPES, edid_key};
@@ -20,6 +22,7 @@ pub use hdcp::{HdcpLink, LinkState};
 pub use planes::PlanesLab;
 pub use port::{CommittedPlane, Port, PortState, Timing};
 pub use upstream::{Adapter, UpstreamLab};
+pub use virgl::VirglLab;
 pub use virtio::{Touchscreen, VirtioLab};
 
 /// The largest coordinate of QEMU's tablet and of the lab's touchscreen.
@@ -31,6 +34,7 @@ const MODULE: &str = "/sys/kernel/debug/hwcd_lab";
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Board {
     Virtio,
+    Virgl,
     Planes,
     Cards,
     Upstream,
@@ -42,6 +46,7 @@ impl Board {
     fn name(self) -> &'static str {
         match self {
             Self::Virtio => "virtio",
+            Self::Virgl => "virgl",
             Self::Planes => "planes",
             Self::Cards => "cards",
             Self::Upstream => "upstream",

@@ -9,6 +9,7 @@ use tempfile::TempDir;
 
 use super::Board;
 use super::qmp::Qmp;
+use super::xvfb::Xvfb;
 use crate::machine::Link;
 use crate::paths;
 
@@ -16,6 +17,7 @@ pub(super) struct Vm {
     pub board: Board,
     pub link: Arc<Link>,
     pub qmp: Qmp,
+    pub xvfb: Option<Xvfb>,
     console: PathBuf,
 }
 
@@ -31,9 +33,13 @@ impl Vm {
         fs::write(&console, "").unwrap();
         let sockets = TempDir::new().unwrap();
         let monitor = sockets.path().join("qmp");
-        let link = Link::open(qemu(board, &source, &images, &console, &monitor))
-            .unwrap_or_else(|why| panic!("the lab did not boot: {why}\n{}", read_log(&console)));
-        Self { board, link: Arc::new(link), qmp: Qmp::connect(&monitor), console }
+        let mut qemu = qemu(board, &source, &images, &console, &monitor);
+        let xvfb = (board == Board::Virgl).then(Xvfb::start);
+        if let Some(xvfb) = &xvfb {
+            qemu.env("DISPLAY", &xvfb.display).env("SDL_VIDEODRIVER", "x11");
+        }
+        let link = Link::open(qemu).unwrap_or_else(|why| panic!("the lab did not boot: {why}\n{}", read_log(&console)));
+        Self { board, link: Arc::new(link), qmp: Qmp::connect(&monitor), xvfb, console }
     }
 
     /// What the kernel and the guest's services have printed.
@@ -83,7 +89,8 @@ fn qemu(board: Board, source: &Path, images: &Path, console: &Path, monitor: &Pa
     // The machine outlives the test that booted it, so it is tied to the process instead.
     let mut qemu = Command::new("setpriv");
     qemu.args(["--pdeathsig", "KILL", "qemu-system-x86_64"])
-        .args(["-nodefaults", "-no-reboot", "-display", "none", "-nic", "none"])
+        .args(["-nodefaults", "-no-reboot", "-nic", "none"])
+        .args(["-display", if board == Board::Virgl { "sdl,gl=on" } else { "none" }])
         .args(["-machine", "q35,i8042=off,sata=off,smbus=off,vmport=off"])
         .args(["-accel", &format!("tcg,thread={threads}"), "-smp", cpus])
         .args(clock.iter().flatten())
@@ -102,6 +109,7 @@ fn qemu(board: Board, source: &Path, images: &Path, console: &Path, monitor: &Pa
         .args(["-device", "virtio-keyboard-pci", "-device", "virtio-tablet-pci"]);
     let displays: &[&str] = match board {
         Board::Virtio | Board::Bare => &["virtio-gpu-pci,xres=1024,yres=768"],
+        Board::Virgl => &["virtio-gpu-gl-pci,xres=640,yres=400"],
         Board::Upstream => {
             &["bochs-display,id=bochs,xres=1024,yres=768", "cirrus-vga,id=cirrus", "qxl,id=qxl,xres=1024,yres=768"]
         }
