@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
+use std::time::Duration;
 
 use hwc_buffer::Buffer;
 use hwcd_config::current::OutputConfig;
@@ -76,6 +77,10 @@ pub trait Controller: Display + sealed::Sealed {
 
     /// Whether flips wait for a vertical blank.
     fn has_vblank(&self) -> bool;
+
+    /// When the GPU finished the frame that is on screen, on the clock of its flip; `None` if it
+    /// drew nothing or gave no fence.
+    fn drawn_at(&self, connector: ConnectorId) -> Option<Duration>;
 
     /// In place of [`reset`](Display::reset): forgets our own outputs, and leaves lit those of an
     /// earlier program that can be continued.

@@ -3,7 +3,7 @@
 //! Only this crate makes them, and only from [`Cleared`](crate::Cleared) layers.
 
 use crate::quirks::Layout;
-use crate::{Color, DamageLog, HdcpType, Layer, Lease, PlaneId, Rect, RectF, Region, Seen, Slot, Transform};
+use crate::{Color, DamageLog, Fence, HdcpType, Layer, Lease, PlaneId, Rect, RectF, Region, Seen, Slot, Transform};
 
 /// Cleared layers for a renderer to draw over a background, bottom first.
 #[derive(Debug)]
@@ -59,12 +59,16 @@ pub struct Frame {
     /// The layer on each plane, and how that has changed lately.
     sources: Vec<(PlaneId, Seen, DamageLog)>,
     link_request: Option<HdcpType>,
+    /// The planes that show targets.
+    pub(crate) targets: [Option<PlaneId>; 2],
+    /// Whether they have been drawn for this frame, and the fence for that if there is one.
+    pub(crate) drawing: Option<Option<Fence>>,
 }
 
 impl Frame {
     pub(crate) fn new(mut planes: Vec<PlaneState>) -> Frame {
         planes.sort_by_key(|state| state.zpos);
-        Frame { planes, sources: Vec::new(), link_request: None }
+        Frame { planes, sources: Vec::new(), link_request: None, targets: [None; 2], drawing: None }
     }
 
     pub(crate) fn of_layers<'a>(layers: impl Iterator<Item = (Slot, &'a Layer)> + Clone) -> Frame {
@@ -83,6 +87,16 @@ impl Frame {
         let is_in_place = state.zpos == old.zpos && Layout::of(&state.buffer) == Layout::of(&old.buffer);
         let changes = seen_then.changes_until(seen, log).filter(|_| is_in_place)?;
         Some(changes.filter_map(|rect| rect.intersection(state.buffer.size().into())).collect())
+    }
+
+    /// Says that its targets have just been drawn. With a fence, the display waits for that
+    /// before it shows them.
+    pub fn after_drawing(self, fence: Option<Fence>) -> Frame {
+        Frame { drawing: Some(fence), ..self }
+    }
+
+    pub(crate) fn fence(&self) -> Option<&Fence> {
+        self.drawing.as_ref()?.as_ref()
     }
 
     /// Makes the commit ask for HDCP of this type, or for none.

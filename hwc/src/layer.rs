@@ -155,6 +155,14 @@ impl Layer {
         self.alpha >= 1.0 && (self.declared_opaque || !self.content.has_alpha())
     }
 
+    /// Whether the picture of `layers` is the same if the alpha of the one at `index` is ignored,
+    /// and that one fills the screen. Its colours are premultiplied, so this holds over black.
+    pub fn is_as_if_opaque(layers: &[Layer], index: usize, screen: Size) -> bool {
+        let is_black = |below: &Layer| matches!(below.content, Content::Solid(Color::BLACK));
+        let layer = &layers[index];
+        layer.dst.contains(screen.into()) && (layer.is_opaque() || layers[..index].iter().all(is_black))
+    }
+
     /// Whether content pixels and output pixels do not match one to one.
     pub fn is_resampled(&self) -> bool {
         self.src.exact().is_none_or(|src| src.size() != self.transform.size(self.dst.size()))

@@ -170,6 +170,17 @@ impl Quirks {
         Duration::from_secs(if self.need(Remedy::PatientFlips) { 120 } else { 3 })
     }
 
+    /// Whether the primary plane can go from one of these buffers to the other with no mode set,
+    /// if a test commit says so.
+    pub fn allows_flip(&self, from: &Buffer, to: &Buffer) -> bool {
+        !self.need(Remedy::TargetLayoutOnly) || Layout::of(from) == Layout::of(to)
+    }
+
+    /// Whether a format with alpha is kept off the primary plane, though that lists it.
+    pub fn shuns_alpha(&self) -> bool {
+        self.need(Remedy::TargetLayoutOnly) || self.need(Remedy::OpaquePlanesOnly)
+    }
+
     /// Whether `plane` would show `layer` rightly, on an output whose target has this layout.
     pub(crate) fn check(
         &self,

@@ -19,6 +19,9 @@ pub struct Card {
     /// Without vertical blanks, each flip completes at once.
     #[serde(default = "yes")]
     pub vblank: bool,
+    /// The least and the most that its GPU takes to compose a frame.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gpu_ms: Option<[u32; 2]>,
     /// The side of the square buffer that cursor planes take.
     #[serde(default = "default_cursor_size")]
     pub cursor_size: u16,
@@ -209,6 +212,7 @@ impl Card {
             driver: None,
             clock: Clock::Real,
             vblank: true,
+            gpu_ms: None,
             cursor_size: default_cursor_size(),
             limits: Budget::default(),
             connectors: Vec::new(),
@@ -224,6 +228,9 @@ impl Card {
     }
 
     pub(super) fn check(&self) -> Result<(), String> {
+        if self.gpu_ms.is_some_and(|[least, most]| least > most || most > 1000) {
+            return Err("gpu-ms must be [least, most], and at most 1000".to_owned());
+        }
         let crtcs = self.all_crtcs();
         for (index, Port { name, modes, .. }) in self.connectors.iter().enumerate() {
             if self.connectors[..index].iter().any(|other| other.name == *name) {

@@ -86,6 +86,17 @@ impl Format {
         matches!(self.model, Model::Yuv420 { .. })
     }
 
+    /// The format that is the same but for having no alpha; `None` if this has none.
+    pub fn without_alpha(self) -> Option<Format> {
+        let is_twin = |other: &Format| match (self.model, other.model) {
+            (Model::Rgb { bytes, channels }, Model::Rgb { bytes: theirs, channels: [red, green, blue, _] }) => {
+                bytes == theirs && channels[..3] == [red, green, blue]
+            }
+            _ => false,
+        };
+        Format::ALL.iter().copied().find(|other| self.has_alpha() && !other.has_alpha() && is_twin(other))
+    }
+
     pub fn has_alpha(self) -> bool {
         self.channel_bits().is_some_and(|[.., alpha]| alpha > 0)
     }

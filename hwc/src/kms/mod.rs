@@ -13,6 +13,7 @@ use std::collections::HashMap;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::Arc;
+use std::time::Duration;
 
 use drm::control::atomic::AtomicModeReq;
 use drm::control::{AtomicCommitFlags, Device as _};
@@ -250,6 +251,7 @@ impl Display for Kms {
         if let Some(last) = pipe.flips.last() {
             self.put_damage(&mut request, &mut blobs, &frame, last);
         }
+        self.put_fence(&mut request, &frame);
         self.submit(route, extent, request).map_err(|cause| match cause.kind() {
             io::ErrorKind::ResourceBusy => DisplayError::Busy,
             _ => DisplayError::Device { action: "commit", cause },
@@ -288,6 +290,10 @@ impl Controller for Kms {
 
     fn has_vblank(&self) -> bool {
         self.card.has_vblank()
+    }
+
+    fn drawn_at(&self, connector: ConnectorId) -> Option<Duration> {
+        self.wiring.pipe(connector).ok()?.flips.shown.as_ref()?.fence()?.signalled_at()
     }
 
     fn take_over(&mut self) -> Result<(), DisplayError> {

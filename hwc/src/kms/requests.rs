@@ -1,5 +1,7 @@
 //! Atomic requests: for a flip, for a mode set, and for going dark.
 
+use std::os::fd::{AsFd, AsRawFd};
+
 use drm::control::AtomicCommitFlags;
 use drm::control::atomic::AtomicModeReq;
 
@@ -92,6 +94,14 @@ impl Kms {
             let clips: Vec<[i32; 4]> =
                 if damage.is_empty() { vec![[0, 0, 1, 1]] } else { damage.rects().iter().map(edges).collect() };
             plane.properties.set(request, "FB_DAMAGE_CLIPS", blobs.store(&clips).unwrap_or(0));
+        }
+    }
+
+    /// Has the kernel wait for the renderer. Not every driver waits for the fences inside a buffer.
+    pub(super) fn put_fence(&self, request: &mut AtomicModeReq, frame: &Frame) {
+        let Some(fence) = frame.fence() else { return };
+        for plane in frame.targets.iter().flatten().filter_map(|&id| self.plane(id)) {
+            plane.properties.set(request, "IN_FENCE_FD", fence.as_fd().as_raw_fd() as u64);
         }
     }
 

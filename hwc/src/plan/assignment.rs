@@ -102,7 +102,10 @@ impl<'a> Plan<'a> {
     pub fn frame(&self, base: Option<Target>, upper: Option<Target>) -> Frame {
         let direct = self.assignment.direct().map(|(index, slot)| (slot, &self.layers[index]));
         let targets = [self.assignment.base.zip(base.as_ref()), self.assignment.upper.zip(upper.as_ref())];
-        Frame::of_layers(direct.chain(targets.into_iter().flatten().map(|(slot, target)| (slot, &target.0))))
+        let layers = direct.chain(targets.into_iter().flatten().map(|(slot, target)| (slot, &target.0)));
+        let mut frame = Frame::of_layers(layers);
+        frame.targets = targets.map(|target| target.map(|(slot, _)| slot.plane));
+        frame
     }
 
     /// The commit with whatever the targets hold now, which is good only for a test.

@@ -104,7 +104,7 @@ fn remember<T>(facts: &mut Vec<T>, fact: T) {
     facts.push(fact);
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Limits {
     quirks: Quirks,
     target: Option<Layout>,
@@ -125,6 +125,12 @@ fn memory_of(layer: &Layer) -> (LayerId, bool) {
 impl Limits {
     pub fn new(quirks: Quirks, target: Option<Layout>) -> Limits {
         Limits { quirks, target, ..Limits::default() }
+    }
+
+    /// The same, without what is known of one layer's memory.
+    pub fn with_new_memory(mut self, layer: LayerId) -> Limits {
+        self.unreadable.retain(|(id, _)| *id != layer);
+        self
     }
 
     pub fn forget_if_old(&mut self, layers: &[Layer], now: Duration) {

@@ -22,6 +22,7 @@
 
 mod activity;
 mod assignment;
+mod hope;
 mod limits;
 mod problem;
 #[cfg(test)]
@@ -98,6 +99,8 @@ struct Remembered {
     assignment: Assignment,
     review_at: Option<Duration>,
     load: limits::Load,
+    /// The answers that [`Planner::hope`] has given about this assignment.
+    hopes: Vec<(LayerId, Option<PlaneId>)>,
 }
 
 /// Plans the frames of one output. The same calls always give the same plans.
@@ -154,12 +157,11 @@ impl Planner {
         }
         let weights = self.weights(layers, now);
         let has = |id: PlaneId| resources.planes.iter().any(|plane| plane.id == id);
-        let proven = self
-            .last
-            .take()
-            .map(|last| last.assignment)
-            .filter(|old| same_layout && old.slots().all(|slot| has(slot.plane)));
+        let last = self.last.take().filter(|_| same_layout);
+        let proven = last.as_ref().map(|last| &last.assignment).filter(|old| old.slots().all(|slot| has(slot.plane)));
         let assignment = self.settle(layers, resources, &weights, proven, test);
+        let planes: Vec<PlaneId> = resources.planes.iter().map(|plane| plane.id).collect();
+        let unchanged = last.filter(|last| last.assignment == assignment && last.planes == planes);
 
         let could_gain = |(layer, placement): (&Layer, &Placement)| {
             matches!(placement, Placement::Target(_))
@@ -169,7 +171,8 @@ impl Planner {
         self.bid = could_gain.then(|| self.best_bid(layers, resources, &weights, &assignment)).flatten();
         self.last = Some(Remembered {
             layers: layers.iter().map(Outline::of).collect(),
-            planes: resources.planes.iter().map(|plane| plane.id).collect(),
+            planes,
+            hopes: unchanged.map(|last| last.hopes).unwrap_or_default(),
             load: limits::Load::of(layers, &assignment),
             assignment: assignment.clone(),
             review_at: could_gain.then(|| now + REVIEW_INTERVAL),
@@ -196,7 +199,7 @@ impl Planner {
         layers: &[Layer],
         resources: &Resources<'_>,
         weights: &[u64],
-        proven: Option<Assignment>,
+        proven: Option<&Assignment>,
         test: &mut impl FnMut(&Plan<'_>) -> Result<(), DisplayError>,
     ) -> Assignment {
         let mut test = |assignment: &Assignment| test(&Plan::new(layers, assignment.clone()));
@@ -204,7 +207,7 @@ impl Planner {
             let best = search::solve(&Problem::new(layers, resources, weights, &self.limits));
             let same_layers =
                 |old: &&Assignment| old.direct().map(|(index, _)| index).eq(best.direct().map(|(index, _)| index));
-            if let Some(proven) = proven.as_ref().filter(same_layers) {
+            if let Some(proven) = proven.filter(same_layers) {
                 return proven.clone();
             }
             // The target alone was tested when the mode was set.

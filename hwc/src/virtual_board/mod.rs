@@ -5,6 +5,7 @@
 //! forbids is refused.
 
 mod faults;
+mod gpu;
 mod habits;
 mod port;
 #[cfg(test)]
@@ -26,6 +27,7 @@ use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFl
 
 pub use self::faults::Fault;
 use self::faults::Faults;
+use self::gpu::Gpu;
 use self::port::{Port, Scan};
 use self::rules::Rules;
 use crate::controller::sealed::Sealed;
@@ -44,6 +46,7 @@ pub struct VirtualBoard {
     rules: Rules,
     quirks: Quirks,
     has_vblank: bool,
+    gpu: Option<Gpu>,
     clock: Clock,
     faults: Faults,
     /// How far a fast clock has run ahead of the real one.
@@ -74,6 +77,7 @@ impl VirtualBoard {
             wiring,
             rules,
             has_vblank: card.vblank,
+            gpu: card.gpu_ms.map(Gpu::new),
             clock: card.clock,
             faults: Faults::default(),
             skipped: Duration::ZERO,
@@ -254,9 +258,11 @@ impl Display for VirtualBoard {
         let now = self.now();
         let scan = self.ports[connector.0 as usize].scan.as_mut().ok_or(DisplayError::NotEnabled)?;
         scan.latched = scan.latched.or_else(|| frame.planes().first().map(|state| Layout::of(&state.buffer)));
+        scan.drawn_at = self.gpu.as_mut().filter(|_| frame.drawing.is_some()).map(|gpu| gpu.draw(now));
+        let ready = scan.drawn_at.unwrap_or(now);
         match self.has_vblank {
-            true => scan.flip_at_vblank(now),
-            false => scan.flip_at(now + habits::flip_time(&self.quirks)),
+            true => scan.flip_at_vblank(ready),
+            false => scan.flip_at(ready + habits::flip_time(&self.quirks)),
         }
         self.wiring.committed(connector, frame)?;
         self.arm_timer()
@@ -307,6 +313,10 @@ impl Controller for VirtualBoard {
 
     fn has_vblank(&self) -> bool {
         self.has_vblank
+    }
+
+    fn drawn_at(&self, connector: ConnectorId) -> Option<Duration> {
+        self.scan(connector)?.drawn_at
     }
 
     /// No program comes before us here, so nothing is left over.

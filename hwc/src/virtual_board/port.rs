@@ -16,6 +16,8 @@ pub(super) struct Scan {
     epoch: Duration,
     /// When the pending frame appears, and the count of vertical blanks then.
     due: Option<(Duration, u64)>,
+    /// When the GPU finishes the last frame, if it is given any time for that.
+    pub drawn_at: Option<Duration>,
     /// That of the primary plane at the mode set.
     pub latched: Option<Layout>,
     /// What the frame on screen asked of the link.
@@ -32,6 +34,7 @@ impl Scan {
             period,
             epoch: now,
             due: None,
+            drawn_at: None,
             latched: None,
             requested: None,
             authenticated_at: None,
