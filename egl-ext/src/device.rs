@@ -4,10 +4,11 @@ use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use drm::Device as _;
+use drm::node::{DrmNode, NodeType};
 use gbm::BufferObjectFlags;
 use hwc_buffer::Fourcc;
 
@@ -49,6 +50,11 @@ impl Device {
     /// The node's `dev_t`.
     pub fn number(&self) -> u64 {
         self.file.metadata().map_or(0, |metadata| metadata.rdev())
+    }
+
+    /// The render node of the same device, which may be this very node.
+    pub fn render_node(&self) -> Option<PathBuf> {
+        DrmNode::from_file(self).ok()?.dev_path_with_type(NodeType::Render)
     }
 
     pub(crate) fn gbm(&self) -> Option<MutexGuard<'_, Gbm>> {

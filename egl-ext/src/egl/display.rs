@@ -1,13 +1,23 @@
 //! An initialised EGLDisplay.
 
-use std::ffi::{CStr, c_void};
+use std::ffi::{CStr, c_char, c_void};
+use std::path::PathBuf;
 use std::ptr;
 use std::sync::Arc;
 
 use gbm::AsRaw;
 
-use super::sys::{self, Egl, Handle};
-use crate::{Device, EglError};
+use super::sys::{self, Boolean, Egl, Handle, Int};
+use crate::{Device, EglError, entry_points};
+
+const DEVICE: Int = 0x322c;
+const RENDER_NODE_FILE: Int = 0x3377;
+
+entry_points! {
+    DeviceQuery:
+    attribute = c"eglQueryDisplayAttribEXT"(Handle, Int, *mut isize) -> Boolean;
+    string = c"eglQueryDeviceStringEXT"(Handle, Int) -> *const c_char;
+}
 
 pub struct Display {
     pub(super) egl: &'static Egl,
@@ -68,6 +78,24 @@ impl Display {
 
     pub fn device(&self) -> Option<&Arc<Device>> {
         self.device.as_ref()
+    }
+
+    /// The render node of the GPU that draws, if the driver tells. Where Mesa has paired a display
+    /// card with a GPU, that is no node of [`device`](Self::device).
+    pub fn render_node(&self) -> Option<PathBuf> {
+        let mut device: isize = 0;
+        // SAFETY: EGL_EXT_device_query defines these functions. Each string is null or a C string,
+        // and the device is the one that the display has named.
+        unsafe {
+            let text = |raw: *const c_char| Some(CStr::from_ptr(raw.as_ref()?).to_string_lossy());
+            let offered = text((self.egl.query_string)(ptr::null_mut(), sys::EXTENSIONS))?;
+            offered.split(' ').find(|name| ["EGL_EXT_device_query", "EGL_EXT_device_base"].contains(name))?;
+            let query = DeviceQuery::load(|name| self.egl.proc_address(name)).ok()?;
+            if (query.attribute)(self.raw, DEVICE, &mut device) == sys::FALSE {
+                return None;
+            }
+            text((query.string)(device as Handle, RENDER_NODE_FILE)).map(|path| path.into_owned().into())
+        }
     }
 
     pub fn has_extension(&self, name: &str) -> bool {

@@ -3,12 +3,14 @@
 mod config;
 mod context;
 mod display;
+mod fence;
 mod image;
 pub mod sys;
 
 pub use config::{Config, FlaggedBy};
 pub use context::Context;
 pub use display::Display;
+pub use fence::Fences;
 pub use image::Image;
 pub use sys::Egl;
 
