@@ -131,7 +131,7 @@ pub(crate) fn new_state(
     let renderer = render::choose(options.renderer, &backend.main().allocator, log)?;
     let mut apps = Apps::new(socket, log);
     apps.start_main(&options.app)?;
-    protocols.offer_device(&wayland, &backend, &*renderer)?;
+    protocols.offer_device(&wayland, &backend, &*renderer);
     let mut state = State {
         log: log.clone(),
         config_path: options.config.clone(),

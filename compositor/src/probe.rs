@@ -12,7 +12,7 @@ use serde::Serialize;
 
 use crate::backend::cards;
 use crate::control::status::{degrees, detection_name, hdcp_name, plane_kind_name};
-use crate::render::{Gles, Renderer};
+use crate::render::{Gles, Renderer, has_vendor_node};
 
 #[derive(Debug, Default, Serialize)]
 pub struct Report {
@@ -99,7 +99,7 @@ pub fn run() -> Report {
             Err(error) => report.notes.push(format!("{} cannot be used: {error:#}.", path.display())),
         }
     }
-    report.renderer = if Device::find_gpu().is_some() { "gles" } else { "software" };
+    report.renderer = if Device::find_gpu().is_some() || has_vendor_node() { "gles" } else { "software" };
     if report.renderer == "software" {
         report
             .notes

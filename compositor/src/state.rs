@@ -91,7 +91,7 @@ impl State {
         match self.backend.card_mut(card).map_or(Ok(Vec::new()), |card| card.display.events()) {
             Ok(events) => {
                 for event in events {
-                    self.outputs.handle(card, event, self.backend.seat.is_some());
+                    self.outputs.handle(card, event, &self.backend);
                     self.control.note_change();
                 }
             }
@@ -161,15 +161,18 @@ impl State {
         }
     }
 
-    /// Starts a new renderer under the running apps. Outputs whose targets are the old one's must be dark.
+    /// Starts a new renderer under the running apps, or ends the daemon if it cannot.
     #[cold]
-    pub fn restart_renderer(&mut self) -> Result<()> {
+    pub fn restart_renderer(&mut self) {
         // A thread has one GL context, so the old renderer must go before the new one comes.
         self.renderer = Box::new(Software::default());
-        self.renderer = render::choose(self.renderer_choice, &self.backend.main().allocator, &self.log)?;
-        self.protocols.offer_device(&self.wayland, &self.backend, &*self.renderer)?;
+        match render::choose(self.renderer_choice, &self.backend.main().allocator, &self.log) {
+            Ok(renderer) => self.renderer = renderer,
+            Err(error) => return self.exit = Some(Err(error)),
+        }
+        self.protocols.offer_device(&self.wayland, &self.backend, &*self.renderer);
+        self.outputs.outdate_targets(&*self.renderer);
         self.update_outputs();
-        Ok(())
     }
 
     fn repaint(&mut self, now: Instant) {
@@ -177,11 +180,13 @@ impl State {
             self.backdrop.set_text(|| backdrop::diagnostics(&self.backend, &self.outputs, &self.apps));
         }
         let scene = self.scene();
-        self.outputs.repaint(&scene, now, &mut self.backend, &mut *self.renderer);
+        let heeding = self.protocols.offer.heeding(&scene);
+        self.outputs.repaint(&scene, &heeding, now, &mut self.backend, &mut *self.renderer);
+        self.protocols.offer.follow(&scene, &self.outputs, self.backend.main());
         if self.renderer.is_lost() {
             warn!(self.log, "the GPU has been reset; starting the renderer again");
-            self.outputs.darken_where(&mut self.backend, |_| true);
-            self.exit = self.restart_renderer().err().map(Err).or(self.exit.take());
+            self.outputs.darken_all(&mut self.backend);
+            self.restart_renderer();
         }
         self.protocols.protected.send_status(&scene, &self.outputs);
         self.serve_copies();

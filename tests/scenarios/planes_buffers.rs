@@ -1,27 +1,30 @@
 //! A dma-buf's life: feedback, its fence and its release.
 
 use hwcd_tests::lab::PlanesLab;
-use hwcd_tests::{Buffer, Colour, Command, Event, Likeness, Picture, Rect, Renderer, Screen};
+use hwcd_tests::{Buffer, Colour, Command, Event, Likeness, Packing, Picture, Rect, Renderer, Screen};
 
 const PANEL: Rect = PlanesLab::PANEL;
 
 #[test]
-fn feedback_offers_the_formats_of_the_planes_for_scan_out() {
+fn feedback_offers_the_formats_of_the_plane_that_a_test_commit_says_the_surface_could_have() {
     let lab = PlanesLab::enter();
+    lab.hdmi().plug(false);
     let hwcd = lab.hwcd(Renderer::Software);
     let mut app = hwcd.app();
-    let surface = app.window(Buffer::shm(PANEL.size(), Colour::RED));
+    // A plane takes no buffer whose layout is implicit.
+    let surface = app.window(Buffer::new(PlanesLab::DUMB, (200, 200), Colour::RED).packed(Packing::Implicit));
     app.send(Command::Feedback { surface });
-    let (device, formats) = app.wait(|event| match event {
-        Event::Tranche { scanout: true, device, formats, .. } => Some((*device, formats.clone())),
-        _ => None,
-    });
+    assert_eq!(app.scanout_formats(surface), None);
+    let (device, formats) = app.feedback(surface).1.unwrap();
 
     let card = lab.machine().run(&format!("stat -c %r {}", PlanesLab::DEVICE));
     assert_eq!(device.to_string(), card.trim());
-    let of_planes = ["XR24", "AR24", "XB24", "AB24", "NV12", "YU12"];
-    assert!(formats.contains(&"XR24".into()), "{formats:?}");
-    assert!(formats.iter().all(|format| of_planes.contains(&format.as_str())), "{formats:?}");
+    assert_eq!(formats, ["XR24", "AR24", "XB24", "AB24", "NV12", "YU12"]);
+
+    // No overlay stretches so far.
+    app.send(Command::Viewport { surface, source: Some(Rect::new(0, 0, 16, 16)), size: (200, 200) });
+    app.present(surface);
+    assert_eq!(app.scanout_formats(surface), None);
 }
 
 #[test]

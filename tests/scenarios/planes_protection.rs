@@ -61,8 +61,7 @@ impl<'a> Playback<'a> {
 }
 
 /// Takes one way in through every state of the link, on an overlay or in the target.
-fn walk_the_link(renderer: Renderer, way: WayIn, on_a_plane: bool) {
-    let lab = PlanesLab::enter();
+fn walk_the_link(lab: PlanesLab, renderer: Renderer, way: WayIn, on_a_plane: bool) {
     let link = HdcpLink::tap(&lab, Hdcp::Type1);
     let mut playback = Playback::start(&lab, &link, renderer, way);
     let hwcd = &playback.hwcd;
@@ -109,19 +108,29 @@ on_both_renderers!(
 );
 
 fn protected_memory_on_a_plane_never_leaks(renderer: Renderer) {
-    walk_the_link(renderer, USAGE_BIT, true);
+    walk_the_link(PlanesLab::enter(), renderer, USAGE_BIT, true);
 }
 
 fn protected_memory_in_the_target_never_leaks(renderer: Renderer) {
-    walk_the_link(renderer, WayIn::UsageBit(Route::Shm), false);
+    walk_the_link(PlanesLab::enter(), renderer, WayIn::UsageBit(Route::Shm), false);
 }
 
 fn an_enforced_surface_on_a_plane_never_leaks(renderer: Renderer) {
-    walk_the_link(renderer, WayIn::Enforced(PlanesLab::DUMB), true);
+    walk_the_link(PlanesLab::enter(), renderer, WayIn::Enforced(PlanesLab::DUMB), true);
 }
 
 fn an_enforced_surface_in_the_target_never_leaks(renderer: Renderer) {
-    walk_the_link(renderer, WayIn::Enforced(Memory::Shm), false);
+    walk_the_link(PlanesLab::enter(), renderer, WayIn::Enforced(Memory::Shm), false);
+}
+
+#[test]
+fn beside_virgl_protected_memory_on_a_plane_never_leaks() {
+    walk_the_link(PlanesLab::enter_beside_virgl(), Renderer::Gles, USAGE_BIT, true);
+}
+
+#[test]
+fn beside_virgl_protected_memory_from_wl_drm_in_the_target_never_leaks() {
+    walk_the_link(PlanesLab::enter_beside_virgl(), Renderer::Gles, WayIn::UsageBit(Route::Drm), false);
 }
 
 /// The emulated CPU stalls whenever the host is busy, so the bound is on the best of several drops.

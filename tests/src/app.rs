@@ -60,6 +60,22 @@ impl App {
         self.events.contains(event)
     }
 
+    /// Takes the surface's next dma-buf feedback: its main device, and its scan-out tranche.
+    #[track_caller]
+    pub fn feedback(&mut self, of: SurfaceId) -> (u64, Option<(u64, Vec<String>)>) {
+        self.wait(|event| match event {
+            Event::Feedback { surface, main_device, scanout } if *surface == of => {
+                Some((*main_device, scanout.clone()))
+            }
+            _ => None,
+        })
+    }
+
+    #[track_caller]
+    pub fn scanout_formats(&mut self, of: SurfaceId) -> Option<Vec<String>> {
+        self.feedback(of).1.map(|(_, formats)| formats)
+    }
+
     pub fn new_surface(&mut self) -> SurfaceId {
         self.last_id += 1;
         let surface = SurfaceId(self.last_id);

@@ -7,6 +7,7 @@
 pub mod agent;
 mod app;
 pub mod client;
+pub mod gl_spy;
 mod hwcd;
 pub mod kiosk;
 pub mod lab;

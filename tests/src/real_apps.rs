@@ -51,9 +51,13 @@ pub fn weston_simple_shm(hwcd: &Hwcd, screen: &impl Screen) {
     });
 }
 
-/// A turning triangle in the middle: blue at its tip, red and green at its base.
 pub fn weston_simple_egl(hwcd: &Hwcd, screen: &impl Screen) {
     let _app = hwcd.machine().spawn("weston-simple-egl");
+    weston_simple_egl_shows(hwcd, screen);
+}
+
+/// A turning triangle in the middle: blue at its tip, red and green at its base.
+pub fn weston_simple_egl_shows(hwcd: &Hwcd, screen: &impl Screen) {
     animates(hwcd, screen, |picture| {
         let triangle = picture.bounds(is_lit).ok_or("the screen is black")?;
         let middle = picture.area().centre(triangle.width, triangle.height);

@@ -78,6 +78,8 @@ pub struct Output {
     pub mode: Option<Mode>,
     pub protection: Protection,
     pub target: Option<Target>,
+    #[serde(default)]
+    pub gpu_time_us: Option<u64>,
     pub counters: Counters,
     /// Bottom first, as last presented.
     pub layers: Vec<Layer>,

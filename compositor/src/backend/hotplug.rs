@@ -35,12 +35,16 @@ pub(super) fn on_uevent(state: &mut State, device: u64, event: Uevent) {
     let card = state.backend.cards().iter().find(|card| card.is_node(device)).map(|card| card.id);
     let Some(seat) = &mut state.backend.seat else { return };
     match (event, card) {
-        (Uevent::Added, _) => seat.search = Some(Search::begin()),
+        (Uevent::Added, _) => {
+            seat.search = Some(Search::begin());
+            state.expect_gpu(device);
+        }
         // A dock's card may have no connector until a display is plugged into it.
         (Uevent::Hotplug(_), None) => seat.search = seat.search.or_else(|| Some(Search::once())),
         (Uevent::Property, Some(_)) => state.outputs.repaint_at(Instant::now()),
         (Uevent::Hotplug(connector), Some(card)) if seat.is_active() => state.handle_hotplug(card, connector),
         (Uevent::Removed, Some(card)) => state.lose_card(card, anyhow!("it has been removed")),
+        (Uevent::Removed, None) => state.note_removal(device),
         _ => {}
     }
 }
@@ -96,6 +100,7 @@ impl State {
             replaced.into_iter().for_each(|id| self.close_card(id));
             self.follow_cards(main);
         }
+        self.look_for_gpu();
         let has_none = self.backend.main().class == Class::Placeholder;
         let Some(seat) = &mut self.backend.seat else { return };
         if now < search.until {
@@ -111,10 +116,6 @@ impl State {
     /// Brings the outputs in line with the cards, and the renderer if its card is no longer `main`.
     #[cold]
     fn follow_cards(&mut self, main: CardId) {
-        if self.backend.main().id == main {
-            return self.update_outputs();
-        }
-        self.outputs.darken_where(&mut self.backend, |pipeline| pipeline.targets.are_the_renderers());
-        self.exit = self.restart_renderer().err().map(Err).or(self.exit.take());
+        if self.backend.main().id == main { self.update_outputs() } else { self.restart_renderer() }
     }
 }

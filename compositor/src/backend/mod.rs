@@ -2,6 +2,7 @@
 
 mod card;
 mod devices;
+mod gpus;
 mod hotplug;
 mod names;
 mod seat;
@@ -19,6 +20,7 @@ pub use devices::cards;
 use hwc::{Connector, Details};
 use hwcd_config::board::Profile;
 use slog::{Logger, info};
+use smithay::reexports::drm::node::DrmNode;
 
 use self::devices::Class;
 use self::names::Names;
@@ -33,6 +35,8 @@ pub struct Backend {
     /// The event source that watches each.
     sources: HashMap<CardId, RegistrationToken>,
     names: Names,
+    /// Those that have not been opened yet.
+    new_render_nodes: Vec<DrmNode>,
     /// `None` on a virtual board.
     pub seat: Option<Seat>,
 }

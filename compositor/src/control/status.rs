@@ -97,6 +97,8 @@ pub struct OutputStatus {
     /// The part of the layout that it shows, in logical pixels.
     pub area: Option<AreaStatus>,
     pub target: Option<TargetStatus>,
+    /// What a frame leaves for the GPU after its commit, going by the fences of the last ones.
+    pub gpu_time_us: Option<u64>,
     pub protection: ProtectionStatus,
     pub counters: Counters,
     /// Those on screen, bottom first.
@@ -153,6 +155,9 @@ pub struct LinkStatus {
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct TargetStatus {
     pub format: String,
+    /// Its DRM format modifier, in hexadecimal.
+    #[serde(default)]
+    pub modifier: String,
     /// "gbm", "dumb" or "memfd".
     pub allocator: String,
     /// `None` with the software renderer, which does not use EGL.

@@ -5,22 +5,24 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use hwc::buffer::Origin;
 use hwc::{
-    Cleared, Connector, ConnectorId, Content, DisplayError, HdcpType, Layer, Link, LinkStep, Mode, Placement, Planner,
-    Resources, Seen,
+    Cleared, Connector, ConnectorId, Content, DisplayError, HdcpType, Layer, LayerId, Link, LinkStep, Mode, Placement,
+    Plan, PlaneKind, Planner, Resources, Seen,
 };
 use slog::{Logger, warn};
 
 use super::clearance::{Clearance, Policy};
 use super::feedback::Feedback;
+use super::opaque::OpaqueViews;
 use super::pace::Pace;
 use super::pool::Pool;
+use super::prospect::Prospect;
 use super::report::LayerReport;
 use super::sprite::Sprite;
 use super::target::Targets;
 use super::view::View;
 use crate::backend::Card;
 use crate::control::status::Counters;
-use crate::render::Renderer;
+use crate::render::{Drawn, Renderer};
 use crate::scene::{Item, Scene};
 
 /// After so many failed commits that ask for HDCP, one is tried without.
@@ -33,6 +35,8 @@ pub struct Stage<'a> {
     pub policy: Policy,
     /// The items whose clients draw in step with this output.
     pub paced: &'a [&'a Item],
+    /// The layers whose clients would heed a hint of what to allocate.
+    pub heeding: &'a [LayerId],
     pub card: &'a mut Card,
     pub renderer: &'a mut dyn Renderer,
     pub counters: &'a mut Counters,
@@ -74,6 +78,9 @@ pub struct Pipeline {
     pub pool: Pool,
     pub planner: Planner,
     sprite: Sprite,
+    opaque_views: OpaqueViews,
+    /// Of the last commit, for the layers that were heeding. `None` is no chance of a plane.
+    pub prospects: Vec<(LayerId, Option<Prospect>)>,
     /// The layers of the last commit.
     pub committed: Option<Vec<Seen>>,
     in_flight: Option<InFlight>,
@@ -103,6 +110,8 @@ impl Pipeline {
             pool: Pool::default(),
             clearance: Clearance::new(connector.hdcp),
             sprite: Sprite::default(),
+            opaque_views: OpaqueViews::default(),
+            prospects: Vec::new(),
             committed: None,
             in_flight: None,
             link_has_dropped: false,
@@ -110,6 +119,12 @@ impl Pipeline {
             has_shown: false,
             shown: Vec::new(),
         }
+    }
+
+    /// Goes on with other targets, which `card` has passed in a test.
+    pub fn retarget(&mut self, targets: Targets, card: &Card) {
+        self.planner = Planner::with_quirks(card.display.quirks(), targets.sample());
+        (self.targets, self.opaque_views, self.committed) = (targets, OpaqueViews::default(), None);
     }
 
     pub fn is_busy(&self) -> bool {
@@ -144,6 +159,7 @@ impl Pipeline {
             || step.request != self.clearance.link.asked()
             || self.hdcp_refusals > 0
             || awaited()
+            || self.lacks_prospects(&cleared, stage.heeding)
         {
             match self.show(&cleared, step, stage) {
                 Ok(Progress::Done) => self.committed = Some(seen),
@@ -163,25 +179,44 @@ impl Pipeline {
         self.keeps_splash_until.is_some()
     }
 
-    fn layers(&mut self, stage: &Stage<'_>) -> Vec<Layer> {
+    fn lacks_prospects(&self, cleared: &Cleared, heeding: &[LayerId]) -> bool {
+        let is_new = |id: LayerId| heeding.contains(&id) && self.prospects.iter().all(|(known, _)| *known != id);
+        !heeding.is_empty() && cleared.layers().iter().any(|layer| is_new(layer.id))
+    }
+
+    fn layers(&mut self, stage: &mut Stage<'_>) -> Vec<Layer> {
         let mut layers = stage.scene.layers(&stage.view);
         if let Some(top) = layers.last_mut() {
             self.sprite.promote(top, stage.card);
+        }
+        self.pool.refresh(&*stage.card.display, self.connector, Instant::now());
+        if let Some(primary) = self.pool.free.iter().find(|plane| plane.kind == PlaneKind::Primary) {
+            self.opaque_views.apply(&mut layers, self.mode.size, primary, stage.card.display.quirks(), stage.renderer);
         }
         layers
     }
 
     fn show(&mut self, cleared: &Cleared, step: LinkStep, stage: &mut Stage<'_>) -> Result<Progress> {
-        let Stage { card: Card { display, .. }, renderer, counters, paced, .. } = stage;
-        let now = Instant::now();
-        self.pool.refresh(&**display, self.connector, now);
+        let Stage { card: Card { display, allocator, .. }, renderer, counters, paced, heeding, .. } = stage;
+        let now = self.started.elapsed();
         let Pool { free: planes, taken, .. } = &self.pool;
         let resources = Resources { screen: self.mode.size, planes, taken, upper_format: self.targets.upper_format() };
-        let plan = self.planner.plan(cleared, &resources, now - self.started, |plan| {
+        let mut test = |targets: &Targets, plan: &Plan<'_>| {
             counters.test_commits += 1;
-            display.test(self.connector, &self.targets.trial_frame(plan)?)
+            display.test(self.connector, &targets.trial_frame(plan))
+        };
+        let plan = self.planner.plan(cleared, &resources, now, |plan| {
+            self.targets.provide_for(plan).and_then(|()| test(&self.targets, plan))
         });
-        let (frame, pixels) = self.targets.compose(&plan, *renderer).context("cannot compose")?;
+        self.prospects.clear();
+        for (layer, placement) in plan.placements().filter(|(layer, _)| heeding.contains(&layer.id)) {
+            let hope = || {
+                let test = |plan: &Plan<'_>| test(&self.targets, plan);
+                self.planner.hope(layer.id, cleared, &resources, now, self.targets.base(), test)
+            };
+            self.prospects.push((layer.id, Prospect::of(placement, hope)));
+        }
+        let (frame, pixels) = self.targets.compose(&plan, *renderer, allocator).context("cannot compose")?;
         counters.composed_pixels += pixels;
         // Composing takes time, in which the link may have dropped.
         if step.trusted.is_some() && display.link_protection(self.connector) != step.trusted {
@@ -189,6 +224,9 @@ impl Pipeline {
         }
         display.commit(self.connector, frame.requesting(step.request))?;
         counters.commits += 1;
+        if let Some(Drawn::Submitted(None)) = self.targets.drawn.take() {
+            self.pace.lose_sight_of_gpu();
+        }
         (self.link_has_dropped, self.hdcp_refusals) = (false, 0);
 
         let layers = LayerReport::of_frame(cleared, &plan, &self.clearance, *renderer);

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use hwc::{Affine, Connector, Details, Edid, Flip, Mode, Rect, Sink, Size, Transform};
+use hwc::{Affine, Connector, Details, Edid, Flip, LayerId, Mode, Rect, Sink, Size, Transform};
 use hwcd_config::current::{Config, OutputConfig};
 use hwcd_config::{BitDepth, RgbRange, TreatAs};
 use slog::{Logger, info, warn};
@@ -11,7 +11,7 @@ use super::advert::Advert;
 use super::clearance::Policy;
 use super::frame::{Pipeline, Progress, Stage};
 use super::layout::Member;
-use super::pace::Shown;
+use super::pace::{Shown, instant_of};
 use super::recovery::Trouble;
 use super::view::View;
 use crate::backend::{Backend, Card, CardId, Place, Port};
@@ -53,6 +53,8 @@ pub struct Head {
     pub trouble: Option<Trouble>,
     /// Sizes of mode that passed their test and then failed to show, the latest last.
     pub shunned: Vec<Size>,
+    /// A mode has failed with tiled targets, here or on another output of the card.
+    pub shuns_tiling: bool,
     pub(super) log: Logger,
 }
 
@@ -79,6 +81,7 @@ impl Head {
             just_changed: false,
             trouble: None,
             shunned: Vec::new(),
+            shuns_tiling: false,
         }
     }
 
@@ -120,6 +123,7 @@ impl Head {
         if !is_same || settings.off || !self.powered {
             self.darken(backend);
             self.shunned.clear();
+            self.shuns_tiling = false;
         }
         if settings.treat_as != self.settings.treat_as {
             warn!(self.log, "protection override"; "treat-as" => settings.treat_as.word());
@@ -246,14 +250,22 @@ impl Head {
         if self.dirty { Some(pipeline.pace.book(now)) } else { retry.or(pipeline.clearance.link.deadline()) }
     }
 
-    pub fn repaint(&mut self, scene: &Scene, paced: &[&Item], backend: &mut Backend, renderer: &mut dyn Renderer) {
+    pub fn repaint(
+        &mut self,
+        scene: &Scene,
+        paced: &[&Item],
+        heeding: &[LayerId],
+        backend: &mut Backend,
+        renderer: &mut dyn Renderer,
+    ) {
         let (Some(pipeline), Some(view), Some(card)) = (&mut self.pipeline, self.view, backend.card_mut(self.card))
         else {
             return;
         };
         let started = Instant::now();
         let (policy, counters, log) = (self.policy, &mut self.counters, &self.log);
-        let progress = pipeline.repaint(&mut Stage { scene, view, policy, paced, card, renderer, counters, log });
+        let progress =
+            pipeline.repaint(&mut Stage { scene, view, policy, paced, heeding, card, renderer, counters, log });
         pipeline.pace.repainted(started, Instant::now(), pipeline.is_busy());
         let (now, is_busy) = (Instant::now(), pipeline.is_busy());
         self.dirty = matches!(progress, Ok(Progress::Again | Progress::Refused));
@@ -283,14 +295,18 @@ impl Head {
             && backend.card(self.card).and_then(|card| card.display.link_protection(self.connector.id)) != trusted
     }
 
-    pub fn presented(&mut self, flip: Flip, by_hardware: bool) {
+    pub fn presented(&mut self, flip: Flip, backend: &Backend) {
         if let (Some(pipeline), Some(advert)) = (&mut self.pipeline, &self.advert)
             && let Some(feedback) = pipeline.presented(&mut self.counters, &self.log)
         {
             self.trouble = None;
             pipeline.pace.measure(flip);
+            let drawn_at = backend.card(self.card).and_then(|card| card.display.drawn_at(flip.connector));
+            if let Some(time) = drawn_at.and_then(instant_of).filter(|_| !flip.skipped_ahead) {
+                pipeline.pace.drawn(time);
+            }
             pipeline.pace.presented(Shown::of(flip));
-            feedback.presented(&advert.output, pipeline.pace.period, flip, by_hardware);
+            feedback.presented(&advert.output, pipeline.pace.period, flip, backend.seat.is_some());
         }
     }
 
@@ -314,6 +330,7 @@ impl Head {
             scale: self.settings.scale.0,
             area: self.view.map(|view| view.area.into()),
             target: pipeline.map(|pipeline| pipeline.targets.status()),
+            gpu_time_us: pipeline.and_then(|pipeline| pipeline.pace.gpu_time()).map(|time| time.as_micros() as u64),
             protection: ProtectionStatus {
                 supported: self.connector.hdcp.map(|kind| hdcp_name(kind).to_owned()),
                 link: pipeline.map(|pipeline| pipeline.clearance.status()),

@@ -7,7 +7,7 @@
 use std::io;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Error, Result};
+use anyhow::{Context, Error, Result, anyhow};
 use hwc::{ConnectorId, CrtcId, DisplayError, Mode, Rect, Route, Signal};
 use slog::{Logger, info, warn};
 
@@ -59,6 +59,7 @@ impl<'a> Lighting<'a> {
     }
 
     pub fn run(mut self, log: &Logger) {
+        (0..self.heads.len()).for_each(|index| self.renew_targets(index));
         for index in 0..self.heads.len() {
             if !self.heads[index].should_be_lit() {
                 self.heads[index].trouble = None;
@@ -105,7 +106,12 @@ impl<'a> Lighting<'a> {
         let (is_news, mut obstacle) = (!self.heads[index].has_complained(), Obstacle::Other);
         complaint.filter(|_| is_news).inspect(|complaint| warn!(log, "{} {complaint}", self.heads[index].name()));
         for mode in modes {
-            let Err(cause) = self.start(index, mode) else { return Ok(()) };
+            let mut started = self.start(index, mode);
+            let fails_test = |cause: &Error| matches!(cause.downcast_ref(), Some(DisplayError::Device { .. }));
+            if started.as_ref().is_err_and(fails_test) && self.untile_others() {
+                started = self.start(index, mode);
+            }
+            let Err(cause) = started else { return Ok(()) };
             match Obstacle::of(&cause) {
                 Obstacle::LentPlane => return Err(Obstacle::LentPlane),
                 Obstacle::Memory => obstacle = Obstacle::Memory,
@@ -125,21 +131,77 @@ impl<'a> Lighting<'a> {
             if !self.can_vacate(crtc, &mut Vec::new()) {
                 continue;
             }
-            let (route, targets) = (Route { connector, crtc, signal }, self.targets(crtc, mode)?);
-            let plane = self.card.display.wiring().cover(crtc, targets.sample().clone());
-            match self.card.display.try_route(&route, plane.as_slice()) {
-                Ok(()) => return self.take(index, route, targets),
-                Err(DisplayError::Busy) => return Err(DisplayError::Busy.into()),
-                Err(cause) => refusal = cause.into(),
+            let route = Route { connector, crtc, signal };
+            let passes = |card: &mut Card, targets: &Targets| {
+                let plane = card.display.wiring().cover(crtc, targets.sample().clone());
+                card.display.try_route(&route, plane.as_slice())
+            };
+            match self.targets(index, crtc, mode, passes) {
+                Ok(targets) => return self.take(index, route, targets),
+                Err(cause) if Obstacle::of(&cause) != Obstacle::Other => return Err(cause),
+                Err(cause) => refusal = cause,
             }
         }
         Err(refusal)
     }
 
-    fn targets(&mut self, crtc: CrtcId, mode: Mode) -> Result<Targets> {
-        self.free_memory();
+    /// The renderer's best targets that can be had and that pass `test`. The error is the plainest's.
+    fn targets(
+        &mut self,
+        index: usize,
+        crtc: CrtcId,
+        mode: Mode,
+        test: impl Fn(&mut Card, &Targets) -> Result<(), DisplayError>,
+    ) -> Result<Targets> {
         let primary = self.card.display.wiring().primary_of(crtc).context("it has no primary plane")?;
-        Targets::new(mode.size, primary, &self.card.allocator, self.renderer)
+        let mut choices = self.renderer.target_formats(&self.card.allocator, primary, mode.size);
+        choices.retain(|choice| choice.modifiers.is_empty() || !self.heads[index].shuns_tiling);
+        let mut refusal = anyhow!("its primary plane takes no format that the renderer can draw");
+        for choice in choices {
+            self.free_memory();
+            let targets = Targets::new(mode.size, choice, self.renderer);
+            match targets.and_then(|targets| Ok(test(self.card, &targets).map(|()| targets)?)) {
+                Ok(targets) => return Ok(targets),
+                Err(cause) => refusal = cause,
+            }
+        }
+        Err(refusal)
+    }
+
+    /// Gives a lit output targets for the present renderer: by a flip, or else by going dark first.
+    fn renew_targets(&mut self, index: usize) {
+        let Some(old) = self.heads[index].pipeline.as_ref().filter(|pipeline| pipeline.targets.are_outdated) else {
+            return;
+        };
+        let (connector, mode) = (self.heads[index].connector.id, old.mode);
+        let (shown, link) = (old.targets.sample().clone(), old.clearance.link.asked());
+        let wiring = self.card.display.wiring();
+        let crtc = wiring.crtcs().find(|&crtc| wiring.route_on(crtc).is_some_and(|route| route.connector == connector));
+        let flips = |card: &mut Card, new: &Targets| {
+            let primary = crtc.and_then(|crtc| card.display.wiring().primary_of(crtc));
+            let primary = primary.filter(|_| card.display.quirks().allows_flip(&shown, new.sample()));
+            let frame = new.base().trial_frame(primary.ok_or(DisplayError::NotEnabled)?);
+            card.display.test(connector, &frame.requesting(link))
+        };
+        let renewed = crtc.and_then(|crtc| self.targets(index, crtc, mode, flips).ok());
+        match (renewed, &mut self.heads[index].pipeline) {
+            (Some(targets), Some(pipeline)) => pipeline.retarget(targets, self.card),
+            _ => self.heads[index].darken_on(self.card),
+        }
+    }
+
+    /// Tiled targets can take the bandwidth that another output needs. This lights the outputs that
+    /// have such again with plain ones, and returns whether there were any.
+    fn untile_others(&mut self) -> bool {
+        let is_tiled = |head: &Head| head.pipeline.as_ref().is_some_and(|pipeline| pipeline.targets.are_tiled());
+        let tiled: Vec<usize> = (0..self.heads.len()).filter(|&index| is_tiled(self.heads[index])).collect();
+        for &index in &tiled {
+            info!(self.heads[index].log, "leaving bandwidth for another output");
+            self.heads[index].shuns_tiling = true;
+            self.heads[index].darken_on(self.card);
+        }
+        tiled.iter().for_each(|&index| self.relight(index));
+        !tiled.is_empty()
     }
 
     /// The renderer and the kernel hold on to the memory of targets that have been dropped.
@@ -205,7 +267,7 @@ impl<'a> Lighting<'a> {
         let crtcs = self.card.display.wiring().crtcs_for(self.heads[index].connector.id, least);
 
         self.heads[largest].darken_on(self.card);
-        let set_aside = crtcs.first().map(|&crtc| self.targets(crtc, least));
+        let set_aside = crtcs.first().map(|&crtc| self.targets(index, crtc, least, |_, _| Ok(())));
         let has_shrunk = self.light(largest).is_ok();
         drop(set_aside);
         if !has_shrunk {

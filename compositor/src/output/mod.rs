@@ -8,8 +8,10 @@ mod head;
 mod layout;
 mod lighting;
 mod modes;
+mod opaque;
 mod pace;
 mod pool;
+mod prospect;
 mod recovery;
 mod report;
 mod reserve;
@@ -27,6 +29,7 @@ use hwc::{ConnectorId, Content, HdcpType, Rect};
 use hwcd_config::Layout;
 use hwcd_config::current::Config;
 pub use layout::Screen;
+pub use prospect::Prospect;
 pub use reserve::scanout_buffer;
 use slog::{Logger, warn};
 use smithay::reexports::wayland_server::DisplayHandle;
@@ -34,7 +37,6 @@ use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 pub use view::View;
 
 use self::advert::Advert;
-use self::frame::Pipeline;
 use self::lighting::Lighting;
 use self::reserve::Reserve;
 use crate::backend::{Backend, CardId};
@@ -234,11 +236,15 @@ impl Outputs {
         Ok(())
     }
 
-    pub fn darken_where(&mut self, backend: &mut Backend, test: impl Fn(&Pipeline) -> bool) {
-        self.heads
-            .iter_mut()
-            .filter(|head| head.pipeline.as_ref().is_some_and(&test))
-            .for_each(|head| head.darken(backend));
+    pub fn darken_all(&mut self, backend: &mut Backend) {
+        self.heads.iter_mut().for_each(|head| head.darken(backend));
+    }
+
+    /// Has the next [`update`](Self::update) replace the targets that may not suit a new renderer.
+    pub fn outdate_targets(&mut self, renderer: &dyn Renderer) {
+        for pipeline in self.heads.iter_mut().filter_map(|head| head.pipeline.as_mut()) {
+            pipeline.targets.are_outdated = pipeline.targets.are_the_renderers() || renderer.gpu().is_some();
+        }
     }
 
     /// The weakest protection among the outputs that show any of `area`; `None` if there are none.

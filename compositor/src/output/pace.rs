@@ -19,6 +19,13 @@ const STEADY_RUN: u32 = 8;
 /// The display's true period is measured over at least so many vertical blanks.
 const MEASURED_RUN: u32 = 8;
 
+/// The slowest of so many frames of a GPU, and of up to as many again, is allowed for.
+const GPU_WINDOW: u32 = 120;
+/// The margin shrinks by one part in so many with each frame that is on time.
+const DECAY: u32 = 64;
+/// The same where only a missed vblank tells how long the GPU takes.
+const BLIND_DECAY: u32 = 4096;
+
 /// When a frame was shown.
 #[derive(Clone, Copy, Debug)]
 pub enum Shown {
@@ -29,13 +36,19 @@ pub enum Shown {
     Unknown,
 }
 
+/// A time that a display has reported, if it makes sense.
+pub fn instant_of(time: Duration) -> Option<Instant> {
+    let (now, clock) = (Instant::now(), Duration::from(Clock::<Monotonic>::new().now()));
+    // A driver may stamp a flip with the end of the blank, which is still a little ahead.
+    let ahead = Some(time.saturating_sub(clock)).filter(|ahead| *ahead < TRUSTED_FOR)?;
+    (now + ahead).checked_sub(clock.saturating_sub(time))
+}
+
 impl Shown {
     pub fn of(flip: Flip) -> Shown {
-        let (now, clock) = (Instant::now(), Duration::from(Clock::<Monotonic>::new().now()));
-        // A driver may stamp a flip with the end of the blank, which is still a little ahead.
-        match (now + flip.time.saturating_sub(clock)).checked_sub(clock.saturating_sub(flip.time)) {
+        match instant_of(flip.time) {
             _ if flip.sequence == 0 => Shown::AtOnce,
-            Some(time) if !flip.skipped_ahead && time < now + TRUSTED_FOR => Shown::AtVblank(time),
+            Some(time) if !flip.skipped_ahead => Shown::AtVblank(time),
             _ => Shown::Unknown,
         }
     }
@@ -51,8 +64,14 @@ pub struct Pace {
     last: Shown,
     /// Follows the slowest recent frame.
     render_time: Duration,
-    /// Grows when a vblank is missed, as through GPU time, which cannot be seen from here.
+    /// The longest that the GPU went on after a commit, in the last window and in this one.
+    gpu_times: [Option<Duration>; 2],
+    gpu_frames: u32,
+    /// When the last commit was made.
+    committed: Option<Instant>,
+    /// Grows when a vblank is missed.
     margin: Duration,
+    decay: u32,
     /// When the last frame was started, and the vblank that it could have made.
     started: Option<(Instant, Option<Instant>)>,
     /// When the pending repaint is to start.
@@ -70,7 +89,11 @@ impl Pace {
             anchor: None,
             last: Shown::Unknown,
             render_time: Duration::ZERO,
+            gpu_times: [None; 2],
+            gpu_frames: 0,
+            committed: None,
             margin: LEAST_MARGIN,
+            decay: DECAY,
             started: None,
             booked: None,
             changes: 0,
@@ -82,6 +105,21 @@ impl Pace {
         let Shown::AtVblank(last) = self.last else { return None };
         let since = Some(now.saturating_duration_since(last)).filter(|since| *since < TRUSTED_FOR)?;
         Some(last + self.period * (since.as_nanos() / self.period.as_nanos() + 1) as u32)
+    }
+
+    /// What a frame leaves for the GPU after its commit; `None` if no fence has told.
+    pub fn gpu_time(&self) -> Option<Duration> {
+        self.gpu_times[0].max(self.gpu_times[1])
+    }
+
+    /// How long before its vblank a frame has to start.
+    fn lead(&self) -> Duration {
+        self.render_time + self.gpu_time().unwrap_or_default() + self.margin
+    }
+
+    /// Notes that a GPU draws the frames and gives no fence.
+    pub fn lose_sight_of_gpu(&mut self) {
+        self.decay = BLIND_DECAY;
     }
 
     /// Notes a batch of events that changed the scene.
@@ -102,7 +140,7 @@ impl Pace {
         let start = match self.last {
             Shown::AtOnce => self.started.map(|(started, _)| started + self.period),
             _ if self.steady >= STEADY_RUN => None,
-            _ => self.next_vblank(now).and_then(|vblank| vblank.checked_sub(self.render_time + self.margin)),
+            _ => self.next_vblank(now).and_then(|vblank| vblank.checked_sub(self.lead())),
         };
         *self.booked.get_or_insert(start.unwrap_or(now).max(now))
     }
@@ -117,10 +155,10 @@ impl Pace {
         let booked = self.booked.take().unwrap_or(started).min(started);
         if committed {
             let took = finished - started;
-            let aim = self.next_vblank(booked).filter(|vblank| booked + self.render_time + self.margin <= *vblank);
+            let aim = self.next_vblank(booked).filter(|vblank| booked + self.lead() <= *vblank);
             self.render_time =
                 took.max(self.render_time - (self.render_time.saturating_sub(took)) / 8).min(self.period);
-            self.started = Some((started, aim));
+            (self.started, self.committed) = (Some((started, aim)), Some(finished));
         }
     }
 
@@ -136,13 +174,23 @@ impl Pace {
         }
     }
 
+    /// Notes when the GPU finished the last frame.
+    pub fn drawn(&mut self, time: Instant) {
+        self.gpu_frames = (self.gpu_frames + 1) % GPU_WINDOW;
+        if self.gpu_frames == 0 {
+            self.gpu_times = [self.gpu_times[1], None];
+        }
+        let took = self.committed.map(|committed| time.saturating_duration_since(committed).min(self.period));
+        self.gpu_times[1] = self.gpu_times[1].max(took);
+    }
+
     pub fn presented(&mut self, shown: Shown) {
         if let (Shown::AtVblank(time), Some((_, Some(aim)))) = (shown, self.started) {
             let missed = time > aim + self.period / 2;
             self.margin = if missed {
                 (self.margin * 2).min(self.period)
             } else {
-                (self.margin - self.margin / 64).max(LEAST_MARGIN)
+                (self.margin - self.margin / self.decay).max(LEAST_MARGIN)
             };
         }
         self.steady = self.steady.saturating_add(u32::from(std::mem::take(&mut self.changes) == 1));
@@ -211,6 +259,40 @@ mod tests {
         };
         assert_eq!(period_after(10, 200 * MS), 20 * MS);
         assert_eq!([period_after(10, 1900 * MS), period_after(10, Duration::ZERO), period_after(2, MS)], [200 * MS; 3]);
+    }
+
+    /// The vblanks missed in 100,000 frames after the first 100, with 2 to 8 ms of GPU time, and
+    /// how long before its vblank a frame starts on average.
+    fn with_a_gpu(has_fence: bool) -> (u32, Duration) {
+        let (mut pace, mut vblank) = running();
+        let (mut missed, mut lead) = (0, Duration::ZERO);
+        for frame in 0..100_100_u64 {
+            let start = pace.book(vblank);
+            pace.repainted(start, start + MS, true);
+            let drawn = start + 3 * MS + Duration::from_micros(frame.wrapping_mul(frame).wrapping_mul(7919) % 6001);
+            let is_late = drawn > vblank + 20 * MS;
+            vblank += if is_late { 40 * MS } else { 20 * MS };
+            if has_fence {
+                pace.drawn(drawn)
+            } else {
+                pace.lose_sight_of_gpu()
+            }
+            pace.presented(Shown::AtVblank(vblank));
+            (missed, lead) = (missed + u32::from(is_late && frame >= 100), lead + (vblank - start));
+        }
+        (missed, lead / 100_100)
+    }
+
+    #[test]
+    fn a_frame_leaves_the_gpu_the_time_that_its_fences_show_and_little_more() {
+        let (missed, lead) = with_a_gpu(true);
+        assert!(missed == 0 && lead < 12 * MS, "{missed} {lead:?}");
+    }
+
+    #[test]
+    fn a_gpu_with_no_fence_misses_under_one_vblank_in_a_thousand() {
+        let (missed, lead) = with_a_gpu(false);
+        assert!(missed < 100 && lead < 15 * MS, "{missed} {lead:?}");
     }
 
     #[test]

@@ -1,7 +1,8 @@
 //! What to do about an output whose frames do not reach the screen.
 //!
 //! A failed frame is tried again. If that goes on, or a flip is never reported, the output goes
-//! dark and its mode is set afresh, with new buffers: a smaller one, if the mode may be the cause.
+//! dark and its mode is set afresh, with new buffers. If the mode may be the cause, those are
+//! plainer, or else it is a smaller one.
 //! If no output comes back, hwcd exits.
 
 use std::time::{Duration, Instant};
@@ -121,9 +122,13 @@ impl Outputs {
                 head.note_failure("the display has not reported its last flip; setting the mode again".to_owned(), now);
             }
             let size = head.mode().size;
+            let is_tiled = head.pipeline.as_ref().is_some_and(|pipeline| pipeline.targets.are_tiled());
             head.darken(backend);
             if let Some(trouble) = &mut head.trouble {
-                if std::mem::take(&mut trouble.blames_mode) {
+                let blames_mode = std::mem::take(&mut trouble.blames_mode);
+                if blames_mode && is_tiled {
+                    head.shuns_tiling = true;
+                } else if blames_mode {
                     head.shunned.retain(|shunned| *shunned != size);
                     head.shunned.push(size);
                 }

@@ -1,12 +1,12 @@
 //! The fate of a frame's layers, kept as plain data until someone asks for the status.
 
-use hwc::buffer::{Format, Modifier};
+use hwc::buffer::Format;
 use hwc::{Cleared, HdcpType, LayerId, Placement, Plan, Rect};
 use slog::{Logger, debug};
 
 use super::clearance::Clearance;
 use crate::control::status::{LayerStatus, hdcp_name, plane_kind_name};
-use crate::render::Renderer;
+use crate::render::{Omission, Renderer};
 
 #[derive(Clone, Copy)]
 pub struct LayerReport {
@@ -15,8 +15,7 @@ pub struct LayerReport {
     format: Option<Format>,
     pub placement: Placement,
     imported: bool,
-    /// It is tiled in a way that only a plane knows.
-    is_unreadable: bool,
+    omission: Option<Omission>,
     pub protection: Option<HdcpType>,
     pub withheld: Option<&'static str>,
 }
@@ -36,10 +35,7 @@ impl LayerReport {
             format: layer.content.buffer().map(|buffer| buffer.format()),
             placement,
             imported: layer.content.buffer().is_some_and(|buffer| renderer.has_imported(buffer)),
-            is_unreadable: layer.content.buffer().is_some_and(|buffer| {
-                ![Modifier::Linear, Modifier::Invalid].contains(&buffer.shape().modifier)
-                    && !renderer.has_imported(buffer)
-            }),
+            omission: renderer.omission(layer),
             protection: layer.protection.or_else(|| needed(layer.id)),
             withheld: clearance.reason(layer.id),
         });
@@ -66,13 +62,14 @@ impl LayerReport {
     pub fn status(&self) -> LayerStatus {
         let (plane, reason) = match self.placement {
             Placement::Plane(slot) => (Some(plane_kind_name(slot.kind).to_owned()), None),
-            Placement::Target(reason) if self.is_unreadable => {
-                (None, Some(format!("{reason}; it is not shown, since the renderer cannot read its layout")))
-            }
-            Placement::Target(reason) => (None, Some(reason.to_string())),
+            Placement::Target(reason) => match self.omission {
+                Some(why) => (None, Some(format!("{reason}; it is not shown, since {}", why.text()))),
+                None => (None, Some(reason.to_string())),
+            },
             Placement::Hidden => (None, Some("nothing of it can be seen".to_owned())),
         };
-        let composed = self.format.is_some() && !self.is_unreadable && matches!(self.placement, Placement::Target(_));
+        let composed =
+            self.format.is_some() && self.omission.is_none() && matches!(self.placement, Placement::Target(_));
         let Rect { x, y, width, height } = self.dst;
         LayerStatus {
             id: self.id.0,

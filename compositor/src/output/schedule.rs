@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use hwc::Event;
+use hwc::{Event, LayerId};
 
 use super::feedback::Feedback;
 use super::{Head, Outputs, pool};
@@ -49,8 +49,16 @@ impl Outputs {
             .all(|head| head.pipeline.is_none() || !(head.dirty || head.is_busy() || head.trouble.is_some()))
     }
 
-    /// Repaints each output that is out of date and has no frame in flight.
-    pub fn repaint(&mut self, scene: &Scene, now: Instant, backend: &mut Backend, renderer: &mut dyn Renderer) {
+    /// Repaints each output that is out of date and has no frame in flight. It finds the
+    /// [prospects](Self::prospect_of) of the layers in `heeding`.
+    pub fn repaint(
+        &mut self,
+        scene: &Scene,
+        heeding: &[LayerId],
+        now: Instant,
+        backend: &mut Backend,
+        renderer: &mut dyn Renderer,
+    ) {
         self.dirty = false;
         let has_one_author = scene.has_one_author();
         let pacers: Vec<Option<usize>> = scene.items.iter().map(|item| self.pacer(item)).collect();
@@ -66,7 +74,7 @@ impl Outputs {
                 advert.set_paced(paced.iter().filter_map(|item| item.surface.as_ref()), head.settings.scale.0);
             }
             if head.deadline(now).is_some_and(|deadline| deadline <= now) {
-                head.repaint(scene, &paced, backend, renderer);
+                head.repaint(scene, &paced, heeding, backend, renderer);
                 match &mut head.pipeline {
                     Some(pipeline) if !has_one_author => pipeline.pace.expect_changes(),
                     Some(pipeline) => pipeline.release_with_callbacks(&mut self.retired),
@@ -111,14 +119,14 @@ impl Outputs {
         (!off).then_some(index)
     }
 
-    pub fn handle(&mut self, card: CardId, event: Event, by_hardware: bool) {
+    pub fn handle(&mut self, card: CardId, event: Event, backend: &Backend) {
         match event {
             Event::Flip(flip) => {
                 let mut heads = self.heads.iter_mut();
                 heads
                     .find(|head| head.card == card && head.connector.id == flip.connector && head.pipeline.is_some())
                     .into_iter()
-                    .for_each(|head| head.presented(flip, by_hardware));
+                    .for_each(|head| head.presented(flip, backend));
             }
             Event::LinkChanged(_) => self.repaint_at(Instant::now()),
         }

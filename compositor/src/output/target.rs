@@ -3,28 +3,32 @@
 use std::io;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use egl_ext::{Allocator, Config, FlaggedBy, Purpose, Request, Source};
 use hwc::buffer::{Buffer, BufferId, Format, Modifier};
-use hwc::{DisplayError, Frame, Plan, Plane, Role, Size, Swapchain, Target};
+use hwc::{DisplayError, Frame, Plan, Role, Size, Swapchain, Target};
 
 use crate::control::status::{EglConfigStatus, TargetStatus};
-use crate::render::{Renderer, TargetFormat};
+use crate::render::{Drawn, Renderer, TargetFormat};
 
 pub struct Targets {
-    allocator: Allocator,
+    choice: TargetFormat,
     base: (Request, Swapchain),
-    /// Its buffers are allocated when a plan first has use for them.
+    /// Its buffers are allocated when a plan first has use for them. Which plane will show them
+    /// is not known, so they have no explicit modifier.
     upper: Option<(Request, Option<Swapchain>)>,
     source: Source,
-    egl_config: Option<Config>,
     /// The buffers whose pages have been made ready.
     touched: Vec<BufferId>,
+    /// The last draw, until a frame that shows it has been committed.
+    pub drawn: Option<Drawn>,
+    /// They were chosen for a renderer that has since been replaced.
+    pub are_outdated: bool,
 }
 
 /// Has the pages of a buffer that the CPU draws in made ready, the first time.
-fn touch(touched: &mut Vec<BufferId>, purpose: Purpose, buffer: &Buffer) {
-    if purpose == Purpose::CpuScanout && !touched.contains(&buffer.id()) {
+fn touch(touched: &mut Vec<BufferId>, choice: &TargetFormat, buffer: &Buffer) {
+    if choice.purpose == Purpose::CpuScanout && !choice.must_share && !touched.contains(&buffer.id()) {
         touched.push(buffer.id());
         buffer.planes()[0].memory.populate();
     }
@@ -37,27 +41,30 @@ fn allocate(allocator: &Allocator, request: Request) -> io::Result<(Swapchain, S
 }
 
 impl Targets {
-    pub fn new(size: Size, primary: &Plane, allocator: &Allocator, renderer: &dyn Renderer) -> Result<Targets> {
-        let request = |choice: &TargetFormat| Request {
-            width: size.width as u32,
-            height: size.height as u32,
-            format: choice.format,
-            purpose: choice.purpose,
-        };
-        let base = renderer
-            .target_format(allocator, &|format| primary.takes(format.fourcc(), Modifier::Invalid))
-            .context("its primary plane takes no format that the renderer can draw")?;
-        let upper = renderer.target_format(allocator, &|format| format == Format::ARGB8888);
-        let (swapchain, source) =
-            allocate(&base.allocator, request(&base)).context("cannot allocate its framebuffer target")?;
+    pub fn new(size: Size, choice: TargetFormat, renderer: &mut dyn Renderer) -> Result<Targets> {
+        let (width, height) = (size.width as u32, size.height as u32);
+        let request = |format: Format| Request { width, height, format, purpose: choice.purpose };
+        let (swapchain, source) = allocate(&choice.allocator.with_modifiers(&choice.modifiers), request(choice.format))
+            .context("cannot allocate its framebuffer target")?;
+        // The allocator falls back to a dumb buffer, which is for a later choice to try.
+        let is_as_chosen = choice.purpose != Purpose::GpuScanout || source == Source::Gbm;
+        ensure!(
+            !choice.must_share || (is_as_chosen && renderer.can_share(swapchain.front())),
+            "the GPU cannot draw in its framebuffer target"
+        );
         Ok(Targets {
-            base: (request(&base), swapchain),
-            upper: upper.map(|upper| (request(&upper), None)),
+            base: (request(choice.format), swapchain),
+            upper: choice.upper_format.map(|format| (request(format), None)),
             source,
-            egl_config: base.egl_config,
-            allocator: base.allocator,
+            choice,
             touched: Vec::new(),
+            drawn: None,
+            are_outdated: false,
         })
+    }
+
+    pub fn base(&self) -> &Swapchain {
+        &self.base.1
     }
 
     /// A buffer of the base target.
@@ -78,48 +85,73 @@ impl Targets {
         self.source == Source::Gbm
     }
 
+    /// Whether they have a layout that was asked for by its modifier. Such can take more of the
+    /// display's bandwidth than the driver's usual one.
+    pub fn are_tiled(&self) -> bool {
+        !self.choice.modifiers.is_empty() && self.sample().shape().modifier != Modifier::Linear
+    }
+
     /// Does ahead of time what would slow the first frame.
     pub fn warm_up(&mut self) {
-        touch(&mut self.touched, self.base.0.purpose, self.base.1.front());
+        touch(&mut self.touched, &self.choice, self.base.1.front());
     }
 
     pub fn upper_format(&self) -> Option<Format> {
-        self.upper.as_ref().map(|(request, _)| request.format)
+        self.choice.upper_format
     }
 
-    /// A frame to test `plan` with.
-    pub fn trial_frame(&mut self, plan: &Plan<'_>) -> Result<Frame, DisplayError> {
+    /// Allocates what a test of `plan` needs.
+    pub fn provide_for(&mut self, plan: &Plan<'_>) -> Result<(), DisplayError> {
         if let Some((request, swapchain @ None)) = self.upper.as_mut().filter(|_| plan.uses(Role::Upper)) {
-            let allocated = allocate(&self.allocator, *request);
+            let allocated = allocate(&self.choice.allocator, *request);
             *swapchain =
                 Some(allocated.map_err(|cause| DisplayError::Device { action: "allocate a target", cause })?.0);
         }
-        Ok(plan.trial_frame(&self.base.1, self.upper.as_ref().and_then(|(_, swapchain)| swapchain.as_ref())))
+        Ok(())
+    }
+
+    /// A frame to test `plan` with.
+    pub fn trial_frame(&self, plan: &Plan<'_>) -> Frame {
+        plan.trial_frame(&self.base.1, self.upper.as_ref().and_then(|(_, swapchain)| swapchain.as_ref()))
     }
 
     /// Brings the plan's targets up to date. Returns its frame, and the number of pixels drawn.
-    pub fn compose(&mut self, plan: &Plan<'_>, renderer: &mut dyn Renderer) -> Result<(Frame, u64)> {
-        let mut drawn: u64 = 0;
-        let mut compose = |role: Role, chain: Option<(Request, &mut Swapchain)>| -> Result<Option<Target>> {
+    /// `display` is the allocator of the card that is to show it.
+    pub fn compose(
+        &mut self,
+        plan: &Plan<'_>,
+        renderer: &mut dyn Renderer,
+        display: &Allocator,
+    ) -> Result<(Frame, u64)> {
+        let mut pixels: u64 = 0;
+        let mut compose = |role: Role, swapchain: Option<&mut Swapchain>| -> Result<Option<Target>> {
             let Some(composition) = plan.composition(role) else { return Ok(None) };
-            let (request, swapchain) = chain.context("the plan was not tested")?;
-            let target = swapchain.compose(
+            let target = swapchain.context("the plan was not tested")?.compose(
                 &composition,
                 || bail!("both buffers are on screen"),
                 |buffer, damage| {
-                    touch(&mut self.touched, request.purpose, buffer);
-                    drawn += damage.area();
-                    renderer.draw(&composition, buffer, damage)
+                    touch(&mut self.touched, &self.choice, buffer);
+                    pixels += damage.area();
+                    // A GPU works in order, so the last fence stands for both targets.
+                    renderer.draw(&composition, buffer, damage).map(|drawn| self.drawn = Some(drawn))
                 },
             );
             target.map(Some)
         };
-        let base = compose(Role::Base, Some((self.base.0, &mut self.base.1)))?;
-        let upper = compose(
-            Role::Upper,
-            self.upper.as_mut().and_then(|(request, swapchain)| Some((*request, swapchain.as_mut()?))),
-        )?;
-        Ok((plan.frame(base, upper), drawn))
+        let base = compose(Role::Base, Some(&mut self.base.1))?;
+        let upper = compose(Role::Upper, self.upper.as_mut().and_then(|(_, swapchain)| swapchain.as_mut()))?;
+        let frame = plan.frame(base, upper);
+        let handed_over = frame.planes().iter().filter(|state| renderer.hand_over(state.buffer.buffer(), display));
+        if handed_over.count() > 0 {
+            // An explicit fence would take the place of the one inside the buffer.
+            self.drawn = Some(Drawn::Submitted(None));
+        }
+        let frame = match &self.drawn {
+            Some(Drawn::Submitted(fence)) => frame.after_drawing(fence.clone()),
+            Some(Drawn::Finished) => frame.after_drawing(None),
+            None => frame,
+        };
+        Ok((frame, pixels))
     }
 
     pub fn status(&self) -> TargetStatus {
@@ -129,8 +161,9 @@ impl Targets {
         };
         TargetStatus {
             format: self.base.0.format.to_string(),
+            modifier: format!("{:#018x}", u64::from(self.sample().shape().modifier)),
             allocator: self.source.name().to_owned(),
-            egl_config: self.egl_config.map(describe),
+            egl_config: self.choice.egl_config.map(describe),
         }
     }
 }

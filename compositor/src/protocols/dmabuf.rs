@@ -1,63 +1,28 @@
-//! `zwp_linux_dmabuf_v1`. The feedback is smithay's; the buffers are ours, because smithay
-//! ignores plane indices and trusts sizes.
+//! `zwp_linux_dmabuf_v1`. The buffers are ours, because smithay ignores plane indices and trusts sizes.
 
 use std::os::fd::OwnedFd;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use hwc::PlaneKind;
 use hwc::buffer::{Buffer, BufferError, Format, Memory, Modifier, Plane, Shape, fourcc_name};
 use smithay::backend::allocator::Format as FormatPair;
 use smithay::reexports::wayland_protocols::wp::linux_dmabuf::zv1::server::{
     zwp_linux_buffer_params_v1::{self as params, Error, ZwpLinuxBufferParamsV1 as Params},
-    zwp_linux_dmabuf_feedback_v1::{TrancheFlags, ZwpLinuxDmabufFeedbackV1 as Feedback},
     zwp_linux_dmabuf_v1::{self as dmabuf, ZwpLinuxDmabufV1 as Dmabuf},
 };
-use smithay::reexports::wayland_server::backend::GlobalId;
 use smithay::reexports::wayland_server::protocol::wl_buffer::WlBuffer;
 use smithay::reexports::wayland_server::{DisplayHandle, Resource};
-use smithay::wayland::dmabuf::{DmabufFeedback, DmabufFeedbackBuilder};
 
 use super::buffer::BufferData;
 use super::dispatch::{Call, Fault, Handled, dispatch, global};
-use crate::backend::Card;
 use crate::clients::ledger_of;
-use crate::render::Renderer;
 use crate::state::State;
 
-/// What clients are told to allocate.
-struct Offer {
-    /// All that the renderer reads.
-    formats: Vec<FormatPair>,
-    default: DmabufFeedback,
-    /// Leads with those formats that a plane takes too.
-    for_surfaces: DmabufFeedback,
+pub fn create_global(wayland: &DisplayHandle) {
+    wayland.create_global::<State, Dmabuf, ()>(5, ());
 }
 
-pub fn create_global(wayland: &DisplayHandle, card: &Card, renderer: &dyn Renderer) -> std::io::Result<GlobalId> {
-    let pairs = |&format: &Format| {
-        let modifiers = renderer.tiled_modifiers(format).into_iter().chain([Modifier::Linear]);
-        modifiers.map(move |modifier| FormatPair { code: format.fourcc(), modifier })
-    };
-    let formats: Vec<FormatPair> = Format::ALL.iter().flat_map(pairs).collect();
-    let planes = card.display.all_planes();
-    let scans_out = |pair: &FormatPair| {
-        let takes = |plane: &&hwc::Plane| plane.kind != PlaneKind::Cursor && plane.takes(pair.code, pair.modifier);
-        pair.modifier != Modifier::Invalid && planes.iter().any(takes)
-    };
-    // A virtual board has no device, and zero is nobody's number.
-    let display_device = card.allocator.device().map_or(0, |device| device.number());
-    let builder =
-        DmabufFeedbackBuilder::new(renderer.gpu().map_or(display_device, |gpu| gpu.number()), formats.iter().copied());
-    let for_surfaces = builder
-        .clone()
-        .add_preference_tranche(display_device, Some(TrancheFlags::Scanout), formats.iter().copied().filter(scans_out))
-        .build()?;
-    Ok(wayland
-        .create_global::<State, Dmabuf, _>(5, Arc::new(Offer { formats, default: builder.build()?, for_surfaces })))
-}
-
-fn greet(_: &mut State, global: &Dmabuf, offer: &Arc<Offer>) {
-    for &FormatPair { code, modifier } in &offer.formats {
+fn greet(state: &mut State, global: &Dmabuf, _: &()) {
+    for &FormatPair { code, modifier } in &state.protocols.offer.formats {
         match global.version() {
             ..3 if modifier == Modifier::Linear => global.format(code as u32),
             3 => global.modifier(code as u32, (u64::from(modifier) >> 32) as u32, u64::from(modifier) as u32),
@@ -66,11 +31,14 @@ fn greet(_: &mut State, global: &Dmabuf, offer: &Arc<Offer>) {
     }
 }
 
-fn on_dmabuf(Call { data: offer, init, .. }: Call<'_, '_, Dmabuf, Arc<Offer>>, request: dmabuf::Request) -> Handled {
+fn on_dmabuf(Call { state, init, .. }: Call<'_, '_, Dmabuf, ()>, request: dmabuf::Request) -> Handled {
     match request {
         dmabuf::Request::CreateParams { params_id } => drop(init.init(params_id, Mutex::new(Some(Draft::default())))),
-        dmabuf::Request::GetDefaultFeedback { id } => offer.default.send(&init.init(id, ())),
-        dmabuf::Request::GetSurfaceFeedback { id, .. } => offer.for_surfaces.send(&init.init(id, ())),
+        dmabuf::Request::GetDefaultFeedback { id } => state.protocols.offer.listen(init.init(id, ()), None),
+        dmabuf::Request::GetSurfaceFeedback { id, surface } => {
+            state.protocols.offer.listen(init.init(id, ()), Some(surface));
+            state.outputs.mark_dirty();
+        }
         _ => {}
     }
     Ok(())
@@ -159,7 +127,6 @@ fn on_params(call: Call<'_, '_, Params, Mutex<Option<Draft>>>, request: params::
     Ok(())
 }
 
-global!(Dmabuf: Arc<Offer>, bound: greet);
-dispatch!(Dmabuf: Arc<Offer>, request: on_dmabuf);
+global!(Dmabuf: (), bound: greet);
+dispatch!(Dmabuf: (), request: on_dmabuf);
 dispatch!(Params: Mutex<Option<Draft>>, request: on_params);
-dispatch!(Feedback: ());

@@ -5,6 +5,8 @@ mod clipboard;
 mod color;
 mod dispatch;
 mod dmabuf;
+mod dmabuf_feedback;
+mod drm;
 mod fence;
 mod generated;
 mod input_method;
@@ -28,7 +30,6 @@ mod virtual_keyboard;
 mod virtual_pointer;
 mod xdg;
 
-use anyhow::Result;
 pub use output::announce_place;
 pub use picture::{Picture, existing};
 use smithay::input::SeatState;
@@ -69,6 +70,7 @@ pub struct Protocols {
     output_managers: output_management::OutputManagers,
     switches: power::Switches,
     device_globals: Vec<GlobalId>,
+    pub offer: dmabuf_feedback::Offer,
     pub seats: SeatState<State>,
 }
 
@@ -77,6 +79,7 @@ impl Protocols {
     pub fn new(wayland: &DisplayHandle) -> Protocols {
         let compositor = CompositorState::new_v6::<State>(wayland);
         shm::create_global(wayland);
+        dmabuf::create_global(wayland);
         native::create_global(wayland);
         protection::create_global(wayland);
         screencopy::create_global(wayland);
@@ -101,6 +104,7 @@ impl Protocols {
         XdgDialogState::new::<State>(wayland);
         Protocols {
             device_globals: Vec::new(),
+            offer: dmabuf_feedback::Offer::default(),
             compositor,
             xdg_shell: XdgShellState::new_with_capabilities::<State>(wayland, [WmCapabilities::Fullscreen]),
             clipboard: clipboard::Clipboard::new(wayland),
@@ -115,15 +119,15 @@ impl Protocols {
         }
     }
 
-    /// Creates the globals that describe the display device and the GPU, in place of any before.
-    pub fn offer_device(&mut self, wayland: &DisplayHandle, backend: &Backend, renderer: &dyn Renderer) -> Result<()> {
+    /// Describes the display device and the GPU to clients, in place of any before.
+    pub fn offer_device(&mut self, wayland: &DisplayHandle, backend: &Backend, renderer: &dyn Renderer) {
         self.device_globals.drain(..).for_each(|global| wayland.disable_global::<State>(global));
-        self.device_globals.push(dmabuf::create_global(wayland, backend.main(), renderer)?);
+        self.offer.renew(backend.main(), renderer);
+        self.device_globals.extend(drm::create_global(wayland, renderer));
         self.device_globals.extend(syncobj::create_global(
             wayland,
             renderer.gpu().into_iter().chain(backend.main().allocator.device()),
         ));
-        Ok(())
     }
 
     /// Tells the clients that manage outputs what has changed.

@@ -36,7 +36,7 @@ impl Capture {
             || bail!("the capture's buffer is in use"),
             |buffer, damage| {
                 (self.picture, changed) = (Some(buffer.clone()), damage.clone());
-                renderer.draw(&composition, buffer, damage)
+                renderer.draw(&composition, buffer, damage).map(drop)
             },
         )?;
         Ok(changed)

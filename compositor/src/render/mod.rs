@@ -2,6 +2,7 @@
 
 mod capture;
 mod gles;
+mod gpu;
 mod software;
 mod sources;
 
@@ -11,28 +12,86 @@ use anyhow::{Context, Result};
 pub use capture::{Capture, read_rows};
 use egl_ext::{Allocator, Config, Device, Purpose};
 pub use gles::Gles;
+pub use gpu::has_vendor_node;
 use hwc::buffer::{Buffer, Format, Modifier};
-use hwc::{Composition, LayerId, Region};
+use hwc::{Composition, Fence, Layer, LayerId, Plane, Region, Size};
 use slog::{Logger, info, warn};
 
 pub use self::software::Software;
 use crate::cli::RendererChoice;
 use crate::control::status::RendererStatus;
 
-/// What a renderer wants to draw into.
+/// What a renderer could draw into.
+#[derive(Clone)]
 pub struct TargetFormat {
     pub format: Format,
+    /// For a target that planes show through.
+    pub upper_format: Option<Format>,
     pub purpose: Purpose,
+    /// The layouts to choose from; with none, the driver takes its usual one.
+    pub modifiers: Vec<Modifier>,
     pub egl_config: Option<Config>,
-    /// The display's own, with GBM only if the renderer runs on that.
+    /// With GBM only if the renderer runs on its device.
     pub allocator: Allocator,
+    /// It is worth having only if the renderer [can share](Renderer::can_share) it.
+    pub must_share: bool,
+}
+
+impl TargetFormat {
+    fn for_cpu(format: Format, allocator: Allocator) -> TargetFormat {
+        TargetFormat {
+            format,
+            upper_format: Some(Format::ARGB8888),
+            purpose: Purpose::CpuScanout,
+            modifiers: Vec::new(),
+            egl_config: None,
+            allocator,
+            must_share: false,
+        }
+    }
+}
+
+/// How far a draw has got when it returns.
+pub enum Drawn {
+    Finished,
+    /// A GPU is at work. If it gives no fence, the display waits for the one inside the buffer.
+    Submitted(Option<Fence>),
+}
+
+/// Why a renderer leaves a layer out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Omission {
+    Layout,
+    Size,
+    Memory,
+}
+
+impl Omission {
+    pub fn text(self) -> &'static str {
+        match self {
+            Omission::Layout => "the renderer cannot read its layout",
+            Omission::Size => "it is too large for the GPU, and the CPU cannot read it",
+            Omission::Memory => "the GPU has no memory for it",
+        }
+    }
 }
 
 pub trait Renderer {
     fn status(&self) -> RendererStatus;
 
-    /// The target to use on a plane that takes the formats for which `plane_takes` is true.
-    fn target_format(&self, allocator: &Allocator, plane_takes: &dyn Fn(Format) -> bool) -> Option<TargetFormat>;
+    /// The targets that it could use on `primary`, best first. `allocator` is the display's.
+    fn target_formats(&self, allocator: &Allocator, primary: &Plane, size: Size) -> Vec<TargetFormat>;
+
+    /// Whether a GPU draws straight into `target`.
+    fn can_share(&mut self, _target: &Arc<Buffer>) -> bool {
+        false
+    }
+
+    /// Prepares `buffer` to be scanned out by the display that `allocator` is of. Returns true if that
+    /// starts work which only the fence inside the buffer covers.
+    fn hand_over(&mut self, _buffer: &Arc<Buffer>, _allocator: &Allocator) -> bool {
+        false
+    }
 
     /// The GPU that clients should allocate for.
     fn gpu(&self) -> Option<&Arc<Device>> {
@@ -50,13 +109,16 @@ pub trait Renderer {
         buffer.read_at_once().is_ok()
     }
 
+    /// Why a layer that it has been given to draw is not in the picture.
+    fn omission(&self, layer: &Layer) -> Option<Omission>;
+
     /// Whether it reads `buffer` as an EGLImage, and not by copying.
     fn has_imported(&self, _buffer: &Buffer) -> bool {
         false
     }
 
     /// Redraws `damage` in `target`. Every pixel there is written, whatever the layers are.
-    fn draw(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<()>;
+    fn draw(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<Drawn>;
 
     /// Whether a draw has found the GPU reset. Then only a new renderer can draw again.
     fn is_lost(&self) -> bool {
@@ -76,14 +138,17 @@ pub fn choose(choice: RendererChoice, allocator: &Allocator, log: &Logger) -> Re
             Box::new(gles.context("cannot start GLES (install Mesa's EGL and GLES, or use --renderer software)")?)
         }
         // GLES on the CPU is several times slower than the software renderer.
-        RendererChoice::Auto => match Device::find_gpu().map(|gpu| Gles::start(allocator, Some(gpu))) {
-            Some(Ok(gles)) if gles.gpu().is_some() => Box::new(gles),
-            Some(Err(cause)) => {
-                warn!(log, "there is a GPU, but GLES does not start: {cause:#}");
-                software()
+        RendererChoice::Auto => {
+            let gpu = Device::find_gpu();
+            match (gpu.is_some() || has_vendor_node()).then(|| Gles::start(allocator, gpu)) {
+                Some(Ok(gles)) if gles.gpu().is_some() => Box::new(gles),
+                Some(Err(cause)) => {
+                    warn!(log, "there is a GPU, but GLES does not start: {cause:#}");
+                    software()
+                }
+                _ => software(),
             }
-            _ => software(),
-        },
+        }
     };
     let RendererStatus { kind, description } = renderer.status();
     info!(log, "renderer"; "kind" => kind, "description" => description);

@@ -16,6 +16,7 @@ use wayland_glue::bindings;
 
 use self::content::weston_content_protection::WestonContentProtection;
 use self::content::weston_protected_surface::{self, Type, WestonProtectedSurface};
+use self::mesa::wl_drm::{self, WlDrm};
 use self::native::hwcd_allocation_v1::{self, HwcdAllocationV1};
 use self::native::hwcd_native_buffer_manager_v1::{Flags, HwcdNativeBufferManagerV1};
 use self::tbm::wl_tbm::WlTbm;
@@ -25,6 +26,7 @@ use crate::{BufferId, Event, Hdcp, SurfaceId};
 
 bindings!(client native, "../egl-ext/protocols/hwcd-native-buffer-v1.xml");
 bindings!(client tbm, "../egl-ext/protocols/wayland-tbm.xml");
+bindings!(client mesa, "../compositor/protocols/wayland-drm.xml");
 bindings!(client content, "../compositor/protocols/weston-content-protection.xml");
 
 fn handover_socket() -> Result<PathBuf> {
@@ -35,6 +37,7 @@ pub(super) struct Protection {
     connection: Connection,
     allocator: HwcdNativeBufferManagerV1,
     tbm: WlTbm,
+    drm: Option<WlDrm>,
     manager: WestonContentProtection,
     surfaces: HashMap<SurfaceId, WestonProtectedSurface>,
     inbox: Option<UnixDatagram>,
@@ -53,6 +56,7 @@ impl Protection {
             connection: connection.clone(),
             allocator: list.bind(handle, 1..=1, ())?,
             tbm: list.bind(handle, 1..=1, ())?,
+            drm: list.bind(handle, 2..=2, ()).ok(),
             manager: list.bind(handle, 1..=1, ())?,
             surfaces: HashMap::new(),
             inbox: None,
@@ -109,6 +113,18 @@ impl Protection {
         )
     }
 
+    pub fn drm_buffer(
+        &self,
+        pixels: &Pixels,
+        (width, height): (i32, i32),
+        format: DrmFourcc,
+        handle: &QueueHandle<State>,
+        id: BufferId,
+    ) -> Result<WlBuffer> {
+        let (drm, fd) = (self.drm.as_ref().context("there is no wl_drm")?, pixels.fd.as_fd());
+        Ok(drm.create_prime_buffer(fd, width, height, format as u32, 0, pixels.stride, 0, 0, 0, 0, handle, id))
+    }
+
     pub fn protect(&mut self, id: SurfaceId, wl: &WlSurface, kind: Hdcp, enforced: bool, handle: &QueueHandle<State>) {
         let object = self.surfaces.entry(id).or_insert_with(|| self.manager.get_protection(wl, handle, id));
         object.set_type(match kind {
@@ -157,6 +173,14 @@ impl Dispatch<WestonProtectedSurface, SurfaceId> for State {
             WEnum::Unknown(value) => panic!("{value} is no protection type"),
         };
         state.events.push(Event::Protection { surface, kind });
+    }
+}
+
+impl Dispatch<WlDrm, ()> for State {
+    fn event(state: &mut Self, _: &WlDrm, event: wl_drm::Event, _: &(), _: &Connection, _: &QueueHandle<Self>) {
+        if let wl_drm::Event::Device { name } = event {
+            state.events.push(Event::DrmDevice(name));
+        }
     }
 }
 

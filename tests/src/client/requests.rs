@@ -59,6 +59,9 @@ impl State {
                 surface.attach(buffer.map(|(buffer, _)| buffer), 0, 0);
                 surface.damage_buffer(x, y, width, height);
             }
+            Command::Damage { surface, area: Rect { x, y, width, height } } => {
+                self.surface(surface)?.wl.damage_buffer(x, y, width, height);
+            }
             Command::Commit { surface: id } => {
                 let surface = &self.surface(id)?.wl;
                 surface.frame(&self.handle, id);
@@ -198,6 +201,8 @@ impl State {
             pool.destroy();
         } else if route == Route::Tbm {
             buffer = self.protection.tbm_buffer(&pixels, description.size, fourcc, handle, id);
+        } else if route == Route::Drm {
+            buffer = self.protection.drm_buffer(&pixels, description.size, fourcc, handle, id)?;
         } else {
             let params = globals.dmabuf.create_params(handle, ());
             let modifier = description.modifier();

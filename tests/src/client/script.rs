@@ -33,6 +33,8 @@ pub enum Route {
     Dmabuf,
     Tbm,
     Shm,
+    /// Offered only with a GPU, and so not among [`Route::ALL`].
+    Drm,
 }
 
 impl Route {
@@ -154,6 +156,11 @@ pub enum Command {
         buffer: Option<BufferId>,
         damage: Option<Rect>,
     },
+    /// Damages more of the buffer.
+    Damage {
+        surface: SurfaceId,
+        area: Rect,
+    },
     /// Commits with a frame callback and presentation feedback.
     Commit {
         surface: SurfaceId,
@@ -271,13 +278,15 @@ pub enum Event {
         surface: SurfaceId,
         kind: Hdcp,
     },
-    /// One tranche of dma-buf feedback, with its formats as fourcc names.
-    Tranche {
+    /// A whole dma-buf feedback.
+    Feedback {
         surface: SurfaceId,
-        scanout: bool,
-        device: u64,
-        formats: Vec<String>,
+        main_device: u64,
+        /// The device of its scan-out tranche, and that tranche's formats as fourcc names.
+        scanout: Option<(u64, Vec<String>)>,
     },
+    /// The node that `wl_drm` names.
+    DrmDevice(String),
 
     KeyboardEnter {
         surface: SurfaceId,

@@ -28,6 +28,8 @@ use crate::{BufferId, Event, Rect, SurfaceId};
 pub(super) struct Feedback {
     table: Vec<String>,
     scanout: bool,
+    main_device: u64,
+    for_scanout: Option<(u64, Vec<String>)>,
     device: u64,
     formats: Vec<String>,
 }
@@ -191,6 +193,7 @@ impl Dispatch<ZwpLinuxDmabufFeedbackV1, SurfaceId> for State {
         _: &QueueHandle<Self>,
     ) {
         let feedback = &mut state.feedback;
+        let number = |device: Vec<u8>| u64::from_ne_bytes(device.try_into().expect("a dev_t"));
         match event {
             dmabuf_feedback::Event::FormatTable { fd, size } => {
                 let mut table = vec![0; size as usize];
@@ -199,9 +202,7 @@ impl Dispatch<ZwpLinuxDmabufFeedbackV1, SurfaceId> for State {
                 let name = |entry: &[u8]| String::from_utf8_lossy(&entry[..4]).into_owned();
                 feedback.table = table.chunks(16).map(name).collect();
             }
-            dmabuf_feedback::Event::TrancheTargetDevice { device } => {
-                feedback.device = u64::from_ne_bytes(device.try_into().expect("a dev_t"));
-            }
+            dmabuf_feedback::Event::TrancheTargetDevice { device } => feedback.device = number(device),
             dmabuf_feedback::Event::TrancheFlags { flags } => {
                 feedback.scanout = flags == WEnum::Value(TrancheFlags::Scanout);
             }
@@ -211,12 +212,16 @@ impl Dispatch<ZwpLinuxDmabufFeedbackV1, SurfaceId> for State {
                     feedback.formats.push(feedback.table[index].clone());
                 }
             }
-            dmabuf_feedback::Event::TrancheDone => state.events.push(Event::Tranche {
-                surface,
-                scanout: std::mem::take(&mut feedback.scanout),
-                device: feedback.device,
-                formats: std::mem::take(&mut feedback.formats),
-            }),
+            dmabuf_feedback::Event::TrancheDone => {
+                let tranche = (feedback.device, std::mem::take(&mut feedback.formats));
+                feedback.for_scanout =
+                    std::mem::take(&mut feedback.scanout).then_some(tranche).or(feedback.for_scanout.take());
+            }
+            dmabuf_feedback::Event::MainDevice { device } => feedback.main_device = number(device),
+            dmabuf_feedback::Event::Done => {
+                let (main_device, scanout) = (feedback.main_device, feedback.for_scanout.take());
+                state.events.push(Event::Feedback { surface, main_device, scanout });
+            }
             _ => {}
         }
     }

@@ -31,6 +31,11 @@ impl CardsLab {
         Self(Turn::take(Board::Cards))
     }
 
+    /// The machine's clock runs by its instructions, at one a nanosecond, and skips idle time.
+    pub fn enter_with_counted_time() -> Self {
+        Self(Turn::take(Board::Counted))
+    }
+
     pub fn machine(&self) -> &Machine {
         &self.0.machine
     }

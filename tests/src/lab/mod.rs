@@ -37,6 +37,8 @@ enum Board {
     Virgl,
     Planes,
     Cards,
+    /// As `Cards`, with a clock that counts instructions.
+    Counted,
     Upstream,
     Bare,
 }
@@ -48,7 +50,7 @@ impl Board {
             Self::Virtio => "virtio",
             Self::Virgl => "virgl",
             Self::Planes => "planes",
-            Self::Cards => "cards",
+            Self::Cards | Self::Counted => "cards",
             Self::Upstream => "upstream",
             Self::Bare => "bare",
         }

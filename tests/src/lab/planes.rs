@@ -15,7 +15,16 @@ impl PlanesLab {
 
     /// The HDMI cable starts plugged in.
     pub fn enter() -> Self {
-        let lab = Self(Turn::take(Board::Planes));
+        Self::on(Board::Planes)
+    }
+
+    /// The same card, with virgl as the GPU that GLES runs on. There is no vgem.
+    pub fn enter_beside_virgl() -> Self {
+        Self::on(Board::Virgl)
+    }
+
+    fn on(board: Board) -> Self {
+        let lab = Self(Turn::take(board));
         lab.hdmi().plug(true);
         lab
     }
@@ -25,7 +34,8 @@ impl PlanesLab {
     }
 
     pub fn hwcd(&self, renderer: Renderer) -> Hwcd {
-        Hwcd::start(self.machine(), &format!("--backend kms --renderer {renderer}"))
+        let only = if self.0.vm().board == Board::Virgl { format!("--device {}", Self::DEVICE) } else { String::new() };
+        Hwcd::start(self.machine(), &format!("--backend kms --renderer {renderer} {only}"))
     }
 
     pub fn panel(&self) -> Port<'_> {

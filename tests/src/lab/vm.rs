@@ -79,7 +79,8 @@ fn qemu(board: Board, source: &Path, images: &Path, console: &Path, monitor: &Pa
     };
 
     // Counting instructions makes the guest's time, at one a nanosecond, independent of the host's load.
-    let clock = std::env::var_os("HWCD_LAB_ICOUNT").map(|_| ["-icount", "shift=0,sleep=off"]);
+    let is_counted = board == Board::Counted || std::env::var_os("HWCD_LAB_ICOUNT").is_some();
+    let clock = is_counted.then_some(["-icount", "shift=0,sleep=off"]);
 
     // A second CPU has every memory access emulated with its ordering, at twice the cost, so only one
     // board has it. QEMU cannot count the instructions of two threads.
@@ -113,7 +114,7 @@ fn qemu(board: Board, source: &Path, images: &Path, console: &Path, monitor: &Pa
         Board::Upstream => {
             &["bochs-display,id=bochs,xres=1024,yres=768", "cirrus-vga,id=cirrus", "qxl,id=qxl,xres=1024,yres=768"]
         }
-        Board::Planes | Board::Cards => &[],
+        Board::Planes | Board::Cards | Board::Counted => &[],
     };
     qemu.args(displays.iter().flat_map(|display| ["-device", display]));
     qemu

@@ -1,6 +1,7 @@
 //! The parts of the harness that run beside hwcd, on the host or in the guest.
 
 mod flicker;
+mod metronome;
 mod touchscreen;
 mod window;
 
@@ -11,9 +12,10 @@ fn main() -> Result<()> {
         Some("agent") => hwcd_tests::agent::serve(),
         Some("client") => hwcd_tests::client::serve(),
         Some("flicker") => flicker::serve(std::env::args().nth(2).map_or(Ok(1), |count| count.parse())?),
+        Some("metronome") => metronome::serve(std::env::args().nth(2).unwrap_or_default().parse()?),
         Some("splash") => hwcd_tests::splash::serve(),
         Some("touchscreen") => touchscreen::serve(),
         Some("window") => window::serve(),
-        _ => bail!("usage: hwcd-test-tool agent|client|flicker [COMMITS]|splash|touchscreen|window"),
+        _ => bail!("usage: hwcd-test-tool agent|client|flicker [COMMITS]|metronome FRAMES|splash|touchscreen|window"),
     }
 }

@@ -7,11 +7,15 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use anyhow::{Result, anyhow, ensure};
-use egl_ext::{Context, Display, Image};
+use egl_ext::{Context, Display, Fences, Image};
 use glow::{HasContext, PixelPackData, PixelUnpackData};
-use hwc::{Rect, Size};
+use hwc::{Color, Fence, Rect, Size};
+
+use super::mesh::Vertex;
 
 const TEXTURE_EXTERNAL: u32 = 0x8d65;
+/// GLES 2 promises textures of this size.
+const LEAST_MAX_SIDE: i32 = 64;
 
 type ResetStatus = unsafe extern "C" fn() -> u32;
 
@@ -19,6 +23,9 @@ pub struct Gl {
     pub(super) api: glow::Context,
     image_target_texture: unsafe extern "C" fn(u32, *mut c_void),
     reset_status: Option<ResetStatus>,
+    fences: Option<Fences>,
+    /// The longest side of a texture.
+    pub max_side: i32,
     context: Context,
 }
 
@@ -46,7 +53,17 @@ impl Gl {
         let reset_status = name.and_then(|(_, name)| unsafe {
             std::mem::transmute::<*const c_void, Option<ResetStatus>>(egl.proc_address(name))
         });
-        Ok(Rc::new(Gl { api, image_target_texture, reset_status, context }))
+        // SAFETY: the context is current. It keeps the one vertex buffer bound, and frees it.
+        let max_side = unsafe {
+            api.bind_buffer(glow::ARRAY_BUFFER, Some(api.create_buffer().map_err(|e| anyhow!(e))?));
+            api.vertex_attrib_pointer_f32(0, 4, glow::FLOAT, false, 0, 0);
+            api.enable_vertex_attrib_array(0);
+            api.blend_func(glow::ONE, glow::ONE_MINUS_SRC_ALPHA);
+            api.enable(glow::SCISSOR_TEST);
+            api.get_parameter_i32(glow::MAX_TEXTURE_SIZE).max(LEAST_MAX_SIDE)
+        };
+        let fences = Fences::new(context.display()).ok();
+        Ok(Rc::new(Gl { api, image_target_texture, reset_status, fences, max_side, context }))
     }
 
     pub fn display(&self) -> &Arc<Display> {
@@ -75,22 +92,37 @@ impl Gl {
         Ok(())
     }
 
-    /// Limits drawing to `rect`, and fills it.
-    pub fn clear(&self, rect: Rect, color: hwc::Color) {
-        let [red, green, blue, alpha] = color.to_rgba();
-        // SAFETY: the context is current.
+    pub fn can_hold(&self, size: Size) -> bool {
+        size.width.max(size.height) <= self.max_side
+    }
+
+    /// Limits drawing to `rect`, fills that if there is a `color`, and loads the frame's vertices.
+    pub fn begin(&self, rect: Rect, color: Option<Color>, vertices: &[Vertex]) {
+        // SAFETY: the context is current, and the vertex buffer is bound.
         unsafe {
-            self.api.enable(glow::SCISSOR_TEST);
             self.api.scissor(rect.x, rect.y, rect.width, rect.height);
-            self.api.clear_color(red, green, blue, alpha);
-            self.api.clear(glow::COLOR_BUFFER_BIT);
+            if let Some([red, green, blue, alpha]) = color.map(Color::to_rgba) {
+                self.api.clear_color(red, green, blue, alpha);
+                self.api.clear(glow::COLOR_BUFFER_BIT);
+            }
+            self.api.buffer_data_u8_slice(glow::ARRAY_BUFFER, bytemuck::cast_slice(vertices), glow::STREAM_DRAW);
         }
     }
 
-    /// Sends the commands off. A GPU fences the target for the display; a CPU driver does not.
-    pub fn submit(&self, wait: bool) {
+    /// Sends the commands off, and returns a fence for them if the driver makes any.
+    pub fn submit(&self) -> Option<Fence> {
         // SAFETY: the context is current.
-        unsafe { if wait { self.api.finish() } else { self.api.flush() } }
+        let flush = || unsafe { self.api.flush() };
+        let Some(fences) = &self.fences else {
+            flush();
+            return None;
+        };
+        fences.after(flush).map(Fence::from)
+    }
+
+    pub fn finish(&self) {
+        // SAFETY: the context is current.
+        unsafe { self.api.finish() }
     }
 }
 

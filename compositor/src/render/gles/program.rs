@@ -1,10 +1,11 @@
 //! The shader that draws one layer.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use anyhow::{Result, anyhow, ensure};
 use glow::HasContext;
-use hwc::{Layer, RectF, Size};
+use hwc::{Content, Layer};
 
 use super::gl::Gl;
 
@@ -23,7 +24,6 @@ precision highp float;
 precision mediump float;
 #endif
 uniform SAMPLER image;
-uniform vec4 crop;
 uniform vec4 color;
 uniform float opaque;
 varying vec2 at;
@@ -44,7 +44,7 @@ pub enum Sampler {
 
 impl Sampler {
     fn prelude(self) -> String {
-        let fetch = "texture2D(image, clamp(at, crop.xy, crop.zw))";
+        let fetch = "texture2D(image, at)";
         let (extension, sampler, fetch) = match self {
             Sampler::Solid => ("", "sampler2D", "vec4(1.0)".to_owned()),
             Sampler::Rgba => ("", "sampler2D", fetch.to_owned()),
@@ -60,8 +60,6 @@ impl Sampler {
 pub struct Program {
     gl: Rc<Gl>,
     name: glow::Program,
-    corners: glow::Buffer,
-    crop: Option<glow::UniformLocation>,
     color: Option<glow::UniformLocation>,
     opaque: Option<glow::UniformLocation>,
 }
@@ -90,41 +88,21 @@ impl Program {
             api.bind_attrib_location(name, 0, "corner");
             api.link_program(name);
             ensure!(api.get_program_link_status(name), "cannot link a shader: {}", api.get_program_info_log(name));
-            let [crop, color, opaque] =
-                ["crop", "color", "opaque"].map(|uniform| api.get_uniform_location(name, uniform));
-            Ok(Program {
-                gl: gl.clone(),
-                name,
-                corners: api.create_buffer().map_err(|e| anyhow!(e))?,
-                crop,
-                color,
-                opaque,
-            })
+            let [color, opaque] = ["color", "opaque"].map(|uniform| api.get_uniform_location(name, uniform));
+            Ok(Program { gl: gl.clone(), name, color, opaque })
         }
     }
 
-    /// Draws `layer` from the bound texture, multiplied by `color`, on a framebuffer of `screen`.
-    pub fn draw(&self, layer: &Layer, color: [f32; 4], screen: Size) {
-        let (image, screen, dst) = (RectF::from(layer.content.size()), RectF::from(screen), RectF::from(layer.dst));
-        let to_source = layer.to_source();
-        let corners = [(0.0, 0.0), (dst.width, 0.0), (0.0, dst.height), (dst.width, dst.height)].map(|(x, y)| {
-            let (x, y) = (dst.x + x, dst.y + y);
-            let (u, v) = to_source.point(x, y);
-            [2.0 * x / screen.width - 1.0, 2.0 * y / screen.height - 1.0, u / image.width, v / image.height]
-                .map(|n| n as f32)
-        });
-        // Stopping at the centres of the outermost pixels keeps the filter inside the crop.
-        let inner = RectF::from(layer.source_pixels().unwrap_or_default()).grown(-0.5);
-        let (right, bottom) = (inner.x + inner.width, inner.y + inner.height);
-        let crop = [inner.x / image.width, inner.y / image.height, right / image.width, bottom / image.height]
-            .map(|n| n as f32);
-        let lacks_alpha = layer.content.buffer().is_some_and(|buffer| !buffer.format().has_alpha());
-
+    /// Draws `layer` from the bound texture, with these of the frame's vertices.
+    pub fn draw(&self, layer: &Layer, vertices: Range<usize>) {
+        let (color, lacks_alpha) = match &layer.content {
+            Content::Solid(color) => (color.to_rgba(), false),
+            Content::Buffer(buffer) => ([1.0; 4], !buffer.format().has_alpha()),
+        };
         let api = &self.gl.api;
-        // SAFETY: the context is current, and the buffer holds the four vertices that are drawn.
+        // SAFETY: the context is current, and the vertices are of the mesh that has been loaded.
         unsafe {
             api.use_program(Some(self.name));
-            api.uniform_4_f32_slice(self.crop.as_ref(), &crop);
             api.uniform_4_f32_slice(self.color.as_ref(), &color.map(|channel| channel * layer.alpha));
             api.uniform_1_f32(self.opaque.as_ref(), f32::from(lacks_alpha || layer.is_opaque()));
             if layer.is_opaque() {
@@ -132,12 +110,7 @@ impl Program {
             } else {
                 api.enable(glow::BLEND)
             }
-            api.blend_func(glow::ONE, glow::ONE_MINUS_SRC_ALPHA);
-            api.bind_buffer(glow::ARRAY_BUFFER, Some(self.corners));
-            api.buffer_data_u8_slice(glow::ARRAY_BUFFER, bytemuck::cast_slice(&corners), glow::STREAM_DRAW);
-            api.vertex_attrib_pointer_f32(0, 4, glow::FLOAT, false, 0, 0);
-            api.enable_vertex_attrib_array(0);
-            api.draw_arrays(glow::TRIANGLE_STRIP, 0, 4);
+            api.draw_arrays(glow::TRIANGLES, vertices.start as i32, vertices.len() as i32);
         }
     }
 }

@@ -4,19 +4,25 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::{Arc, Weak};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use egl_ext::Image;
 use hwc::buffer::{Buffer, BufferId, Fourcc, Origin};
-use hwc::{Layer, LayerId, Seen};
+use hwc::{Layer, LayerId, Rect, Seen, Size};
+use smallvec::{SmallVec, smallvec};
 
 use super::gl::{Gl, Texture};
+use super::mesh::Share;
 use super::program::Sampler;
+use crate::render::Omission;
 use crate::render::sources::{Sources, stale_rects};
+
+/// The textures of a layer: one, unless it is too large for that.
+pub type Tiles = SmallVec<[(Rc<Texture>, Share); 1]>;
 
 struct Upload {
     seen: Seen,
-    size: hwc::Size,
-    texture: Rc<Texture>,
+    size: Size,
+    tiles: Tiles,
     sampler: Sampler,
 }
 
@@ -52,6 +58,8 @@ impl Textures {
             Origin::Shm => false,
         };
         ensure!(safe, "the driver cannot share this memory");
+        // Not every driver checks this, and its sampler would wrap.
+        ensure!(self.gl.can_hold(Size::of(buffer)), "it is too large for the driver");
         Texture::of_image(&self.gl, &Image::import(self.gl.display(), buffer)?, external)
     }
 
@@ -68,30 +76,36 @@ impl Textures {
         self.imported.get(&buffer.id()).is_some_and(|(_, texture)| texture.is_some())
     }
 
-    /// An up-to-date texture of a layer that has a buffer.
-    pub fn get(&mut self, layer: &Layer) -> Result<(Rc<Texture>, Sampler)> {
+    /// The up-to-date textures of a layer that has a buffer.
+    pub fn get(&mut self, layer: &Layer) -> Result<(Tiles, Sampler), Omission> {
+        let size = layer.content.size();
         if let Some(texture) = layer.content.buffer().and_then(|lease| self.shared(lease.buffer())) {
             let sampler = if texture.is_external() { Sampler::External } else { Sampler::Rgba };
-            return Ok((texture, sampler));
+            return Ok((smallvec![(texture, Share::whole(size))], sampler));
         }
-        let size = layer.content.size();
         let old = self.uploaded.remove(&layer.id).filter(|old| old.size == size);
         self.sources.prepare(layer);
-        let source = self.sources.open(layer).context("cannot read the buffer")?;
+        let unreadable = if self.gl.can_hold(size) { Omission::Layout } else { Omission::Size };
+        let source = self.sources.open(layer).ok_or(unreadable)?;
         let blue_first = matches!(source.format.fourcc(), Fourcc::Xrgb8888 | Fourcc::Argb8888);
         let sampler = if blue_first { Sampler::Bgra } else { Sampler::Rgba };
         let old = old.filter(|old| old.sampler == sampler);
         let stale = stale_rects(old.as_ref().map(|old| &old.seen), layer);
-        let texture = match old {
-            Some(old) => old.texture,
-            None => Rc::new(Texture::empty(&self.gl, size)?),
+        let allocate = |share: Share| Ok((Rc::new(Texture::empty(&self.gl, share.held.size())?), share));
+        let tiles: Result<Tiles> = match old {
+            Some(old) => Ok(old.tiles),
+            None => Share::split(size, self.gl.max_side).into_iter().map(allocate).collect(),
         };
-        for rect in stale {
-            texture.upload(rect, source.from(rect.x, rect.y), source.stride);
+        let tiles = tiles.or(Err(Omission::Memory))?;
+        for (texture, Share { held, .. }) in &tiles {
+            for rect in stale.iter().filter_map(|rect| rect.intersection(*held)) {
+                let within = Rect { x: rect.x - held.x, y: rect.y - held.y, ..rect };
+                texture.upload(within, source.from(rect.x, rect.y), source.stride);
+            }
         }
-        self.gl.check("upload a texture")?;
-        self.uploaded.insert(layer.id, Upload { seen: Seen::of(layer), size, texture: texture.clone(), sampler });
-        Ok((texture, sampler))
+        self.gl.check("upload a texture").or(Err(Omission::Memory))?;
+        self.uploaded.insert(layer.id, Upload { seen: Seen::of(layer), size, tiles: tiles.clone(), sampler });
+        Ok((tiles, sampler))
     }
 
     pub fn retain(&mut self, is_live: &dyn Fn(LayerId) -> bool) {

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use egl_ext::{Allocator, Purpose};
-use hwc::buffer::{Access, Buffer, Format};
-use hwc::{Composition, LayerId, Rect, Region, Size};
+use egl_ext::Allocator;
+use hwc::buffer::{Access, Buffer, Format, Modifier};
+use hwc::{Composition, Layer, LayerId, Plane, Rect, Region, Size};
 use pixman::FormatCode;
 use smallvec::SmallVec;
 
@@ -18,7 +18,7 @@ use self::brush::Brush;
 use self::canvas::Canvas;
 use self::painter::Painter;
 use super::sources::Sources;
-use super::{Renderer, TargetFormat};
+use super::{Drawn, Omission, Renderer, TargetFormat};
 use crate::control::status::RendererStatus;
 
 /// A second thread costs more CPU time in all, so it helps only with frames that would take
@@ -49,22 +49,23 @@ impl Renderer for Software {
         RendererStatus { kind: "software".to_owned(), description: hwc_pixels::instruction_set().to_owned() }
     }
 
-    fn target_format(&self, allocator: &Allocator, plane_takes: &dyn Fn(Format) -> bool) -> Option<TargetFormat> {
+    fn target_formats(&self, allocator: &Allocator, primary: &Plane, _: Size) -> Vec<TargetFormat> {
         let can_draw = |format: Format| !format.is_yuv() && FormatCode::try_from(format.fourcc()).is_ok();
-        let format = Format::ALL.iter().copied().find(|&format| can_draw(format) && plane_takes(format))?;
-        Some(TargetFormat {
-            format,
-            purpose: Purpose::CpuScanout,
-            egl_config: None,
-            allocator: allocator.without_gbm(),
-        })
+        let suits = |&format: &Format| can_draw(format) && primary.takes(format.fourcc(), Modifier::Invalid);
+        let format = Format::ALL.iter().copied().find(suits);
+        Vec::from_iter(format.map(|format| TargetFormat::for_cpu(format, allocator.without_gbm())))
     }
 
-    fn draw(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<()> {
+    fn omission(&self, layer: &Layer) -> Option<Omission> {
+        let modifier = layer.content.buffer()?.shape().modifier;
+        (![Modifier::Linear, Modifier::Invalid].contains(&modifier)).then_some(Omission::Layout)
+    }
+
+    fn draw(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<Drawn> {
         let (started, in_parallel) = (Instant::now(), self.is_slow(damage.area()));
         let (shape, plane) = (target.shape(), &target.planes()[0]);
         let area = Rect::from(Size::of(target));
-        let Some(hull) = damage.rects().iter().copied().reduce(Rect::hull) else { return Ok(()) };
+        let Some(hull) = damage.rects().iter().copied().reduce(Rect::hull) else { return Ok(Drawn::Finished) };
 
         let layers = || composition.layers().iter().filter(|layer| layer.dst.overlaps(hull));
         layers().for_each(|layer| self.sources.prepare(layer));
@@ -101,7 +102,7 @@ impl Renderer for Software {
             paint(first, words, 0, area.height);
         }
         self.last_work = (started.elapsed() * (1 + u32::from(in_parallel)), damage.area());
-        Ok(())
+        Ok(Drawn::Finished)
     }
 
     fn retain(&mut self, is_live: &dyn Fn(LayerId) -> bool) {

@@ -1,0 +1,70 @@
+//! The kinds of target that GLES could draw in, best first.
+
+use std::sync::Arc;
+
+use egl_ext::{Allocator, Config, Purpose};
+use hwc::Plane;
+use hwc::buffer::{Format, Modifier};
+
+use super::Gles;
+use super::canvas::can_read_back;
+use crate::render::{Renderer, TargetFormat};
+
+impl Gles {
+    /// Whether the driver runs on the device that `allocator` allocates from.
+    pub(super) fn shares_device(&self, allocator: &Allocator) -> bool {
+        self.gl.display().device().zip(allocator.device()).is_some_and(|(ours, theirs)| Arc::ptr_eq(ours, theirs))
+    }
+
+    /// Whether a framebuffer target can be drawn and allocated in `format`.
+    fn can_target(&self, allocator: &Allocator, format: Format) -> bool {
+        if self.shares_device(allocator) { allocator.can_render_for_scanout(format) } else { can_read_back(format) }
+    }
+
+    /// Every EGLConfig, flagged for a target on such a plane.
+    pub fn configs(&self, allocator: &Allocator, plane_takes: &dyn Fn(Format) -> bool) -> Vec<Config> {
+        self.gl.display().configs(|format| plane_takes(format) && self.can_target(allocator, format))
+    }
+
+    pub(super) fn choices(&self, allocator: &Allocator, primary: &Plane) -> Option<Vec<TargetFormat>> {
+        let choose = |is_wanted: &dyn Fn(Format) -> bool| {
+            let display = self.gl.display();
+            display.choose_framebuffer_target(|format| is_wanted(format) && self.can_target(allocator, format))
+        };
+        let config = choose(&|format| primary.takes(format.fourcc(), Modifier::Invalid))?;
+        let (format, is_own) = (config.format?, self.shares_device(allocator));
+        // It is linear, and is drawn off screen and read back if all else fails.
+        let last = TargetFormat {
+            upper_format: choose(&|format| format == Format::ARGB8888).and_then(|config| config.format),
+            egl_config: Some(config),
+            ..TargetFormat::for_cpu(format, if is_own { allocator.clone() } else { allocator.without_gbm() })
+        };
+        let on_gpu = |allocator: &Allocator, modifiers: &[Modifier]| TargetFormat {
+            purpose: Purpose::GpuScanout,
+            allocator: allocator.clone(),
+            modifiers: modifiers.to_vec(),
+            must_share: true,
+            ..last.clone()
+        };
+        let mut choices: Vec<TargetFormat> = Vec::new();
+        match self.gl.display().device().filter(|_| self.gpu().is_some() && allocator.device().is_some()) {
+            Some(_) if is_own => {
+                let mut common = self.gl.display().modifiers(format);
+                common.retain(|&modifier| modifier != Modifier::Invalid && primary.takes(format.fourcc(), modifier));
+                choices.extend((!common.is_empty()).then(|| on_gpu(allocator, &common)));
+                choices.push(on_gpu(allocator, &[]));
+            }
+            // Two devices have only the linear layout in common, in the memory of either.
+            Some(device) => {
+                choices.push(TargetFormat { must_share: true, ..last.clone() });
+                choices.push(TargetFormat {
+                    purpose: Purpose::CpuScanout,
+                    ..on_gpu(&Allocator::new(device.clone()), &[])
+                });
+            }
+            None => {}
+        }
+        choices.push(last);
+        Some(choices)
+    }
+}
