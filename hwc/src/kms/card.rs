@@ -121,8 +121,12 @@ impl Properties {
 
     /// The values that a range property takes.
     pub fn range(&self, name: &str) -> Option<RangeInclusive<u32>> {
-        let ValueType::UnsignedRange(low, high) = self.info(name)?.value_type() else { return None };
-        Some(low as u32..=high as u32)
+        match self.info(name)?.value_type() {
+            ValueType::UnsignedRange(low, high) => Some(low as u32..=high as u32),
+            // The `drm` crate takes any range from 0 to 1 for one, as tidss's zpos is with two planes.
+            ValueType::Boolean => Some(0..=1),
+            _ => None,
+        }
     }
 
     /// Adds a value to `request`, if the object has this property and lets it be set.
