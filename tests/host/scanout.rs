@@ -5,11 +5,12 @@ use hwcd_tests::{Buffer, Colour, Command, Event, Hwcd, Likeness, Memory, Packing
 use crate::rehearsal::{card, rehearse};
 
 const SCREEN: Rect = Rect::new(0, 0, 320, 200);
-const OVERLAY: &str = "[[plane]]\nkind = 'overlay'\nconnectors = ['DSI-1']\nformats = ['AR24']\nzpos = [1, 1]";
+const OVERLAY: &str = "[[plane]]\nkind = 'overlay'\nconnectors = ['DSI-1']\nformats = ['XR24', 'NV12']\nzpos = [1, 1]";
 
 /// A panel whose primary plane takes only XR24, and only fullscreen.
 fn board(more: &str) -> Hwcd {
-    let primary = "[[plane]]\nkind = 'primary'\nconnectors = ['DSI-1']\nformats = ['XR24']\nzpos = [0, 0]";
+    let primary = "[[plane]]\nkind = 'primary'\nconnectors = ['DSI-1']\nformats = ['XR24']\nzpos = [0, 0]\n\
+                   full-screen = true";
     rehearse(&[card(&format!("connector = [{{ name = 'DSI-1', modes = ['320x200'] }}]\n{primary}\n{more}"))], "")
 }
 
@@ -64,7 +65,7 @@ fn a_surface_that_has_a_plane_already_or_could_get_none_has_no_tranche() {
 
 #[test]
 fn a_tranche_has_the_formats_of_the_plane_that_the_surface_would_get() {
-    let hwcd = board(&OVERLAY.replace("'AR24'", "'XR24', 'NV12'"));
+    let hwcd = board(OVERLAY);
     let mut app = hwcd.app();
     let surface = app.window(direct((100, 100)).packed(Packing::Bgr));
     app.send(Command::Feedback { surface });
