@@ -1,13 +1,11 @@
 //! Displays whose mode does not tell their rate.
 
-use std::ops::RangeInclusive;
-
 use hwcd_tests::lab::{CardsLab, PIPE};
 
-/// Animates a card, and waits for half a second or more in which its frame rate is within `rates`.
-/// A busy host can only lower the rate, so a higher one fails at once.
+/// Animates a card until a run of frames has kept up with its display, and checks that frames do
+/// not outrun `hertz`. Returns the rate that clients are told, in millihertz.
 #[track_caller]
-fn runs_at(rates: RangeInclusive<u64>, vblanks: u32, description: &str) {
+fn keeps_up(hertz: u64, description: &str) -> u32 {
     let lab = CardsLab::enter();
     let card = lab.add("panel", &format!("{PIPE}; {description}"));
     let [panel] = card.ports();
@@ -16,26 +14,29 @@ fn runs_at(rates: RangeInclusive<u64>, vblanks: u32, description: &str) {
     let _app = hwcd.machine().spawn("hwcd-test-tool flicker 2");
     panel.until(&hwcd, |state| state.active);
     hwcd.until(|| {
+        // Looking more often would take the guest's only CPU from the frames.
         let before = panel.state();
-        panel.wait_vblanks(vblanks);
+        panel.wait_vblanks(hertz as u32);
         let after = panel.state();
-        let rate = 1000 * (after.commits - before.commits) / (after.milliseconds - before.milliseconds);
-        assert!(rate <= *rates.end(), "{rate} frames a second are too many");
-        rates.contains(&rate).then_some(()).ok_or(format!("it shows {rate} frames a second"))
+        let (frames, milliseconds) = (after.commits - before.commits, after.milliseconds - before.milliseconds);
+        let rate = format!("{frames} frames came in {milliseconds} ms");
+        assert!(frames <= hertz * milliseconds / 1000 + 2, "{rate}");
+        (after.longest_run >= 10).then_some(()).ok_or(format!("{rate}, and the longest run is {}", after.longest_run))
     });
+    hwcd.status().output(&panel.name).mode.unwrap().refresh_mhz
 }
 
 #[test]
-fn a_panel_with_a_dummy_clock_and_no_vblank_gets_up_to_60_frames_a_second() {
-    runs_at(20..=65, 30, "card no-vblank needs-primary; connector type=SPI modes=320x200@dummy");
+fn a_panel_with_a_dummy_clock_and_no_vblank_is_paced_at_60_hz() {
+    assert_eq!(keeps_up(60, "card no-vblank needs-primary; connector type=SPI modes=320x200@dummy"), 60_000);
 }
 
 #[test]
 fn frames_follow_a_real_vblank_under_a_dummy_clock() {
-    runs_at(20..=55, 25, "card vblank-hz=50; connector type=DPI modes=320x200@dummy");
+    keeps_up(30, "card vblank-hz=30; connector type=DPI modes=320x200@dummy");
 }
 
 #[test]
 fn frames_follow_a_vblank_that_is_faster_than_the_mode_says() {
-    runs_at(20..=65, 30, "card vblank-hz=60; connector type=DPI modes=320x200@10");
+    keeps_up(40, "card vblank-hz=40; connector type=DPI modes=320x200@4");
 }

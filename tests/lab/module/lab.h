@@ -83,6 +83,8 @@ struct lab_output {
 	struct drm_display_mode mode; /* the last that it had, or else the preferred one */
 	struct lab_signal signal;
 	u64 commits, modesets, disables, black_commits, garbled_commits, implicit_commits, sent_pixels;
+	s64 last_commit; /* the vblank count then */
+	u64 run, longest_run; /* of commits that follow each other closely */
 	unsigned int layer_count;
 	struct lab_layer layers[LAB_MAX_PLANES]; /* bottom first */
 	u8 *shadow; /* RGB, of the mode's size */

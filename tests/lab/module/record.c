@@ -11,6 +11,8 @@
 
 #include "lab.h"
 
+#define RUN_GAP_VBLANKS 3
+
 static struct lab_layer layer_of(const struct drm_plane_state *state)
 {
 	const struct lab_description *card = &lab_card_of(state->plane->dev)->description;
@@ -75,6 +77,16 @@ static void record_layers(struct lab_output *output, const struct drm_crtc_state
 	output->implicit_commits += implicit;
 }
 
+/* Unlike a rate, this holds on a busy host: while the guest is not running, no vblank is counted. */
+static void count_run(struct lab_output *output)
+{
+	s64 now = atomic64_read(&output->vblanks);
+
+	output->run = now - output->last_commit <= RUN_GAP_VBLANKS ? output->run + 1 : 1;
+	output->longest_run = max(output->longest_run, output->run);
+	output->last_commit = now;
+}
+
 /* @crtc drives @output, or has just ceased to. The caller holds the output's lock. */
 void lab_record(struct lab_output *output, struct drm_atomic_state *state,
 		const struct drm_crtc_state *crtc)
@@ -90,6 +102,7 @@ void lab_record(struct lab_output *output, struct drm_atomic_state *state,
 
 	if (active) {
 		output->modesets += drm_atomic_crtc_needs_modeset(crtc);
+		count_run(output);
 		output->crtc = drm_crtc_index(crtc->crtc);
 		drm_mode_copy(&output->mode, &crtc->mode);
 		lab_properties_record(output, state, crtc);

@@ -45,6 +45,7 @@ static void show_counters(const struct lab_output *output, struct seq_file *file
 {
 	seq_printf(file, "\"milliseconds\":%lld,\"vblanks\":%lld,\"commits\":%llu,",
 		   ktime_to_ms(ktime_get()), atomic64_read(&output->vblanks), output->commits);
+	seq_printf(file, "\"longest_run\":%llu,", output->longest_run);
 	seq_printf(file, "\"modesets\":%llu,\"disables\":%llu,\"black_commits\":%llu,",
 		   output->modesets, output->disables, output->black_commits);
 	seq_printf(file, "\"garbled_commits\":%llu,\"implicit_commits\":%llu,\"sent_pixels\":%llu,",

@@ -27,6 +27,8 @@ pub struct PortState {
     pub milliseconds: u64,
     pub commits: u64,
     pub vblanks: u64,
+    /// The most commits in a row that each came within three vblanks of the one before.
+    pub longest_run: u64,
     /// Commits that lit it, or that made its sink find the signal again.
     pub modesets: u64,
     /// Commits that turned it off.
