@@ -100,6 +100,8 @@ fn a_card_comes_and_goes_without_upsetting_another() {
     app.window(Buffer::shm(SCREEN.size(), Pattern::Weave));
     hwcd.shows(&hdmi, &Picture::filled(SCREEN, Pattern::Weave), Likeness::Exact);
     assert_eq!(hdmi.state().upsets(), before);
+    // It would exit with an error if its last card went first.
+    drop((app, hwcd));
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use hwcd_tests::kiosk::{QUARTERS_APP, turned_quarters};
 use hwcd_tests::lab::{Card, CardsLab, HdcpLink, OVERLAY, PIPE, TWO_PIPES};
 use hwcd_tests::splash::Splash;
-use hwcd_tests::{Buffer, Colour, Hdcp, Likeness, Pattern, Picture, Rect, Screen};
+use hwcd_tests::{Buffer, Hdcp, Likeness, Pattern, Picture, Rect, Screen};
 
 const SCREEN: Rect = CardsLab::SMALL;
 const HDMI: &str = "connector type=HDMI-A modes=320x200@60,256x192@60";
@@ -52,17 +52,17 @@ fn the_splashs_picture_outlasts_its_program_until_the_first_window() {
 }
 
 #[test]
-fn with_no_window_the_splash_gives_way_to_the_background_after_ten_seconds() {
+fn with_no_window_the_splash_goes_after_ten_seconds() {
     let lab = CardsLab::enter();
     let card = board(&lab);
     let [hdmi] = card.ports();
     let _splash = Splash::default().show(&card);
     let start = hdmi.state().milliseconds;
-    let hwcd = lab.hwcd("[background]\ncolor = '#0000ff'\n[[app]]\ncommand = ['sleep', 'infinity']");
-    hwcd.shows(&hdmi, &Picture::filled(SCREEN, Colour::BLUE), Likeness::Exact);
+    let hwcd = lab.hwcd("[[app]]\ncommand = ['sleep', 'infinity']");
+    hwcd.shows(&hdmi, &Picture::black(SCREEN), Likeness::Exact);
     let state = hdmi.state();
     assert!(state.milliseconds - start >= 10_000, "it went after {} ms", state.milliseconds - start);
-    assert_eq!(state.upsets(), UNDISTURBED);
+    assert_eq!((state.disables, state.modesets), (0, 1));
 }
 
 #[test]
