@@ -107,26 +107,23 @@ fn protected_content_stays_off_virtios_display_by_every_way_in() {
 }
 
 #[test]
-fn a_gpu_that_comes_late_is_taken_up_with_no_mode_set_and_given_up_when_it_goes() {
-    let lab = VirglLab::enter();
+fn a_gpu_that_comes_late_is_taken_up_under_a_running_app_with_no_mode_set() {
+    let lab = VirglLab::enter_fresh();
     lab.hdmi().plug(false);
     let device = lab.machine().run(&format!("cd {DRIVER} && echo virtio* | tee unbind"));
-    let set_driver = |action: &str| lab.machine().run(&format!("echo {} >{DRIVER}/{action}", device.trim()));
     let hwcd = lab.hwcd_on_module();
     let (mut app, window) = (hwcd.app(), PlanesLab::PANEL.centre(320, 200));
     let surface = app.window(Buffer::shm(window.size(), Pattern::Weave));
     app.send(Command::Feedback { surface });
-    let (card, upsets) = (number_of(&lab, VirglLab::MODULE_DEVICE), lab.panel().state().upsets());
-    assert_eq!((app.feedback(surface).0, &*hwcd.status().renderer.kind), (card, "software"));
+    assert_eq!(app.feedback(surface).0, number_of(&lab, VirglLab::MODULE_DEVICE));
+    assert_eq!(hwcd.status().renderer.kind, "software");
+    let upsets = lab.panel().state().upsets();
 
-    for (action, kind, colour) in [("bind", "gles", Colour::RED), ("unbind", "software", Colour::GREEN)] {
-        set_driver(action);
-        let main_device = if kind == "gles" { number_of(&lab, VirglLab::RENDER_NODE) } else { card };
-        assert_eq!((app.feedback(surface).0, &*hwcd.status().renderer.kind), (main_device, kind));
-        app.show(surface, Buffer::shm(window.size(), colour));
-        hwcd.shows(&lab.panel(), &Picture::black(PlanesLab::PANEL).with(window, colour), Likeness::Exact);
-        assert_eq!(lab.panel().state().upsets(), upsets, "{action}");
-    }
-    drop((app, hwcd));
-    set_driver("bind");
+    lab.machine().run(&format!("echo {} >{DRIVER}/bind", device.trim()));
+    assert_eq!(app.feedback(surface).0, number_of(&lab, VirglLab::RENDER_NODE));
+    app.show(surface, Buffer::shm(window.size(), Colour::RED));
+    let status = hwcd.status();
+    assert_eq!((&*status.renderer.kind, &*status.outputs[0].target.as_ref().unwrap().allocator), ("gles", "gbm"));
+    hwcd.shows(&lab.panel(), &Picture::black(PlanesLab::PANEL).with(window, Colour::RED), Likeness::Exact);
+    assert_eq!(lab.panel().state().upsets(), upsets);
 }

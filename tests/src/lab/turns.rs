@@ -57,7 +57,15 @@ pub(super) struct Turn {
 
 impl Turn {
     pub fn take(board: Board) -> Self {
-        let mut loan = Loan(Berth::take(board));
+        Self::at(Berth::take(board), board)
+    }
+
+    pub fn take_fresh(board: Board) -> Self {
+        Self::at(Berth { vm: None, ..Berth::take(board) }, board)
+    }
+
+    fn at(berth: Berth, board: Board) -> Self {
+        let mut loan = Loan(berth);
         let Berth { number, vm } = &mut loan.0;
         let machine = Machine::new(vm.get_or_insert_with(|| Vm::boot(board, *number)).link.clone());
         let runtime_dir = machine.run("mktemp -d");

@@ -18,7 +18,16 @@ impl VirglLab {
 
     /// The module's HDMI cable starts plugged in.
     pub fn enter() -> Self {
-        let lab = Self(Turn::take(Board::Virgl));
+        Self::with(Turn::take(Board::Virgl))
+    }
+
+    /// On a machine that has just booted. QEMU does not survive the unbinding of a GPU that is in use.
+    pub fn enter_fresh() -> Self {
+        Self::with(Turn::take_fresh(Board::Virgl))
+    }
+
+    fn with(turn: Turn) -> Self {
+        let lab = Self(turn);
         lab.hdmi().plug(true);
         lab
     }
