@@ -150,6 +150,11 @@ impl Quirks {
         &self.driver
     }
 
+    /// Whether only a buffer with the pitch of the target, a dumb buffer's, is scanned out.
+    pub fn needs_dumb_pitch(&self) -> bool {
+        self.need(Remedy::TargetLayoutOnly)
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &'static Quirk> + '_ {
         self.entries.iter().copied()
     }

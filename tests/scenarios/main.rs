@@ -9,6 +9,7 @@ mod cards_damage;
 mod cards_formats;
 mod cards_limits;
 mod cards_memory;
+mod cards_native;
 mod cards_pacing;
 mod cards_report;
 mod cards_several;

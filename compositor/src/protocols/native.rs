@@ -106,7 +106,10 @@ fn on_manager(Call { state, client, init, .. }: Call<'_, '_, Manager, ()>, reque
                 (Some(format), WEnum::Value(flags)) => {
                     let purpose = Purpose::Client { protected: flags.contains(Flags::Protected) };
                     let request = Request { width, height, format, purpose };
-                    let allocator = state.outputs.allocator_for_clients(&state.backend);
+                    let mut allocator = state.outputs.allocator_for_clients(&state.backend);
+                    if state.backend.main().display.quirks().needs_dumb_pitch() {
+                        allocator = allocator.with_dumb_pitch();
+                    }
                     state.protocols.allocations.allocate(&allocator, client.id(), request)
                 }
             };

@@ -4,9 +4,9 @@ use std::any::Any;
 use std::collections::BTreeMap;
 use std::os::fd::OwnedFd;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, OnceLock, Weak};
 
-use hwc_buffer::{Access, Format, MAX_SIDE, Memory, Shape, View};
+use hwc_buffer::{Access, Format, Fourcc, MAX_SIDE, Memory, Shape, View};
 use nix::errno::Errno;
 use parking_lot::Mutex;
 
@@ -53,6 +53,7 @@ pub struct Store {
     memory: Arc<Memory>,
     locks: Mutex<Vec<(View, Access)>>,
     copies: Mutex<Copies>,
+    is_out_of_reach: OnceLock<bool>,
     _ticket: Option<Ticket>,
 }
 
@@ -62,7 +63,8 @@ impl Store {
         let key = (memory.id().device, memory.id().inode);
         let mut stores = STORES.lock();
         stores.get(&key).and_then(Weak::upgrade).unwrap_or_else(|| {
-            let store = Arc::new(Store { memory, locks: Mutex::default(), copies: Mutex::default(), _ticket: ticket });
+            let (locks, copies, is_out_of_reach) = Default::default();
+            let store = Arc::new(Store { memory, locks, copies, is_out_of_reach, _ticket: ticket });
             stores.insert(key, Arc::downgrade(&store));
             store
         })
@@ -81,7 +83,18 @@ impl Store {
         // The compositor allocates only images. Asking for one keeps the bytes fit for scan-out.
         let width: u32 = if len <= MAX_SIDE * 4096 { 1024 } else { MAX_SIDE };
         let shape = Shape::linear(width, len.div_ceil(width * 4), Format::XRGB8888);
-        let (image, ticket) = wayland::allocate(shape, protected)?;
+        let (mut image, mut ticket) = wayland::allocate(shape, protected)?;
+        // Bytes are shared as they are written, and any image may be laid over them. A host's GPU
+        // allows neither, and is never given YUV.
+        if image.planes()[0].memory.hosted_shape().is_some() {
+            drop((image, ticket));
+            let format = Format::from_fourcc(Fourcc::Nv12).ok_or(Errno::EINVAL)?;
+            let height = len.div_ceil(width * 3 / 2).min(MAX_SIDE + 1);
+            (image, ticket) = match height <= MAX_SIDE {
+                true => wayland::allocate(Shape::linear(width, height, format), protected)?,
+                false => (wayland::allocate_here(shape, protected)?, None),
+            };
+        }
         Ok(Store::new(image.planes()[0].memory.clone(), ticket))
     }
 
@@ -102,7 +115,11 @@ impl Store {
         if self.memory.is_protected() {
             return Err(Errno::EINVAL);
         }
-        self.write_back();
+        // Its shape is known only to whoever made it, so its pixels cannot be fetched.
+        if *self.is_out_of_reach.get_or_init(|| self.memory.hosted_shape().is_none() && self.memory.is_hosted()) {
+            return Err(Errno::ENOTSUP);
+        }
+        self.replicas().iter().for_each(|replica| replica.write_back());
         let mut view = self.memory.view(access).map_err(errno)?;
         let start = match access {
             Access::Read => view.bytes().as_ptr().cast_mut(),
@@ -116,8 +133,9 @@ impl Store {
         let mut locks = self.locks.lock();
         // An unlock does not say which lock it ends, so any writer may be the one that is done.
         let written = locks.iter().any(|(_, access)| *access == Access::ReadWrite);
-        locks.pop().ok_or(Errno::EINVAL)?;
+        let (view, _) = locks.pop().ok_or(Errno::EINVAL)?;
         drop(locks);
+        view.finish().map_err(errno)?;
         if written {
             self.replicas().iter().for_each(|replica| replica.refresh());
         }
@@ -131,6 +149,10 @@ impl Store {
     /// Brings the memory up to date for a reader that takes no lock here.
     pub fn write_back(&self) {
         self.replicas().iter().for_each(|replica| replica.write_back());
+        if self.memory.has_unsent_writes() {
+            // A view sends them. If it fails, the next lock says so.
+            let _ = self.memory.view(Access::Read);
+        }
     }
 
     /// Notes that from now on others may read and write the memory unannounced.

@@ -58,6 +58,10 @@ impl Request {
         Shape::linear(self.width, self.height, self.format)
     }
 
+    fn is_for_client(&self) -> bool {
+        matches!(self.purpose, Purpose::Client { .. })
+    }
+
     fn is_protected(&self) -> bool {
         self.purpose == Purpose::Client { protected: true }
     }
@@ -76,6 +80,7 @@ pub struct Allocator {
     skips_gbm: bool,
     /// The memory that a display can scan out is to be left alone.
     is_frugal: bool,
+    keeps_dumb_pitch: bool,
     pool: Option<Arc<Pool>>,
     /// With none, the driver chooses a layout and need not say which.
     modifiers: Arc<[Modifier]>,
@@ -97,9 +102,15 @@ impl Allocator {
         Allocator { skips_gbm: true, ..self.clone() }
     }
 
-    /// The same, but clients' buffers stay out of GBM and of contiguous memory.
+    /// The same, but clients' buffers stay out of GBM, of dumb buffers and of contiguous memory.
     pub fn frugal(&self) -> Allocator {
         Allocator { is_frugal: true, ..self.without_gbm() }
+    }
+
+    /// The same, but a client gets a dumb buffer first, which in RGB has the pitch that the driver
+    /// gives its width, aligned or not. Some displays scan out no other.
+    pub fn with_dumb_pitch(&self) -> Allocator {
+        Allocator { keeps_dumb_pitch: true, ..self.clone() }
     }
 
     /// The same, but a buffer for [`Purpose::GpuScanout`] gets the driver's pick of these layouts.
@@ -115,7 +126,13 @@ impl Allocator {
     pub fn allocate(&self, request: Request) -> io::Result<Allocation> {
         request.linear_shape().check_size().map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error))?;
         let order: &[Source] = match (request.purpose, &self.device) {
-            (Purpose::Client { .. }, _) => &[Source::Gbm, Source::DmaHeap, Source::Udmabuf, Source::Memfd],
+            (Purpose::Client { .. }, _) if self.is_frugal => &[Source::DmaHeap, Source::Udmabuf, Source::Memfd],
+            (Purpose::Client { .. }, _) if self.keeps_dumb_pitch => {
+                &[Source::Dumb, Source::Gbm, Source::DmaHeap, Source::Udmabuf, Source::Memfd]
+            }
+            (Purpose::Client { .. }, _) => {
+                &[Source::Gbm, Source::Dumb, Source::DmaHeap, Source::Udmabuf, Source::Memfd]
+            }
             (_, Some(_)) => &[Source::Gbm, Source::Dumb],
             (_, None) => &[Source::Memfd],
         };

@@ -7,15 +7,14 @@ use std::sync::Arc;
 
 use drm::control::Device as _;
 use gbm::BufferObjectFlags;
-use hwc_buffer::{Access, Buffer, HUGE_PAGE, Memory, Modifier, Origin, Plane, Shape};
+use hwc_buffer::{Access, Buffer, Format, HUGE_PAGE, Memory, Modifier, Origin, Plane, Shape};
 use nix::fcntl::OFlag;
 
 use super::{Allocator, Purpose, Request, Source};
 use crate::Device;
 
-/// In pixels. It gives every plane of every format a stride that is a multiple of 64 bytes,
-/// which GPUs and display controllers ask for.
-const STRIDE_ALIGNMENT: u32 = 128;
+/// In bytes. radeonsi imports no other linear pitch, and it suits every other driver.
+const PITCH_ALIGNMENT: u32 = 256;
 /// udmabuf takes whole pages, and this is a multiple of every page size.
 const SIZE_ALIGNMENT: u64 = 64 * 1024;
 /// These come first: a display controller with no IOMMU can scan out nothing else.
@@ -44,10 +43,11 @@ nix::ioctl_write_ptr!(udmabuf_create, b'u', 0x42, UdmabufCreate);
 
 pub(super) fn allocate(source: Source, allocator: &Allocator, request: Request) -> io::Result<Buffer> {
     let device = || allocator.device.as_deref().ok_or(io::ErrorKind::Unsupported);
-    let stride = request.width.next_multiple_of(STRIDE_ALIGNMENT) * request.format.bytes_per_pixel();
+    let stride = aligned_stride(request.width, request.format);
     let len = request.format.packed(request.height, stride).1;
     let (memory, stride) = match source {
         Source::Gbm => return from_gbm(device()?, request, &allocator.modifiers),
+        Source::Dumb if request.is_for_client() => dumb_for_client(device()?, request, allocator.keeps_dumb_pitch)?,
         Source::Dumb => dumb(device()?, request)?,
         Source::DmaHeap => (adopt(from_heap(len, allocator.is_frugal)?, request)?, stride),
         Source::Udmabuf => (adopt(udmabuf(len)?, request)?, stride),
@@ -57,7 +57,32 @@ pub(super) fn allocate(source: Source, allocator: &Allocator, request: Request) 
         }
         Source::Memfd => (Memory::sealed("hwcd-buffer", len as usize)?, stride),
     };
-    Buffer::packed(request.linear_shape(), Arc::new(memory), 0, stride, Origin::Foreign).map_err(io::Error::other)
+    let memory = Arc::new(memory);
+    if source == Source::Dumb && request.is_for_client() {
+        prepare(&memory, request)?;
+    }
+    Buffer::packed(request.linear_shape(), memory, 0, stride, Origin::Foreign).map_err(io::Error::other)
+}
+
+/// The least stride, in whole pixels, that aligns the pitch of every plane.
+fn aligned_stride(width: u32, format: Format) -> u32 {
+    let aligns_all =
+        |stride: u32| format.packed(1, stride).0.iter().all(|plane| plane.1.is_multiple_of(PITCH_ALIGNMENT));
+    let mut pixels = width.next_multiple_of(PITCH_ALIGNMENT / 4);
+    while !aligns_all(pixels * format.bytes_per_pixel()) {
+        pixels += PITCH_ALIGNMENT / 4;
+    }
+    pixels * format.bytes_per_pixel()
+}
+
+/// Fails unless the CPU can write the memory. Drivers recycle buffers, so a client's is cleared of
+/// another's pixels.
+fn prepare(memory: &Arc<Memory>, request: Request) -> io::Result<()> {
+    let mut view = memory.view(Access::ReadWrite)?;
+    if request.is_for_client() {
+        view.bytes_mut().fill(0);
+    }
+    view.finish()
 }
 
 fn adopt(dma_buf: OwnedFd, request: Request) -> io::Result<Memory> {
@@ -82,13 +107,16 @@ fn from_gbm(device: &Device, request: Request, modifiers: &[Modifier]) -> io::Re
         }
     }?;
     // The descriptor keeps the memory, so the GBM object need not outlive this function.
-    let memory = Arc::new(export(device, &object, request)?);
-    if linear {
-        let mut view = memory.view(Access::ReadWrite)?;
-        // Drivers recycle buffers, and this one may hold another client's pixels.
-        if matches!(purpose, Purpose::Client { .. }) {
-            view.bytes_mut().fill(0);
+    let mut memory = export(device, &object, request)?;
+    if request.is_for_client() && memory.is_hosted() {
+        if object.plane_count() != 1 || object.offset(0) != 0 || object.stride() != width * format.bytes_per_pixel() {
+            return Err(io::Error::other("the host's GPU transfers only packed rows of one plane"));
         }
+        memory = memory.hosting(request.linear_shape())?;
+    }
+    let memory = Arc::new(memory);
+    if linear {
+        prepare(&memory, request)?;
     }
     let plane = |index: i32| Plane {
         memory: memory.clone(),
@@ -106,6 +134,23 @@ fn dumb(device: &Device, request: Request) -> io::Result<(Memory, u32)> {
     let memory = export(device, &object, request);
     device.destroy_dumb_buffer(object)?;
     Ok((memory?, drm::buffer::Buffer::pitch(&object)))
+}
+
+/// A dumb buffer is only bytes, so any format is laid over one of 32 bits, which every driver makes.
+fn dumb_for_client(device: &Device, request: Request, keeps_pitch: bool) -> io::Result<(Memory, u32)> {
+    let (memory, stride) = if keeps_pitch && !request.format.is_yuv() && request.format.bytes_per_pixel() != 3 {
+        dumb(device, request)?
+    } else {
+        let stride = aligned_stride(request.width, request.format);
+        let rows = request.format.packed(request.height, stride).1.div_ceil(stride.into()) as u32;
+        let (memory, pitch) =
+            dumb(device, Request { width: stride / 4, height: rows, format: Format::XRGB8888, ..request })?;
+        // A driver that wants more alignment gets it, if that suits the format too.
+        let suits = aligned_stride(pitch / request.format.bytes_per_pixel(), request.format) == pitch;
+        (memory, if suits { pitch } else { stride })
+    };
+    // The host would take it for an image in XRGB, whatever its format.
+    if memory.is_hosted() { Err(io::ErrorKind::Unsupported.into()) } else { Ok((memory, stride)) }
 }
 
 fn from_heap(len: u64, is_frugal: bool) -> io::Result<OwnedFd> {
@@ -130,4 +175,21 @@ fn udmabuf(len: u64) -> io::Result<OwnedFd> {
     let create = UdmabufCreate { memfd: pages.as_fd().as_raw_fd() as u32, flags: UDMABUF_CLOEXEC, offset: 0, size };
     // SAFETY: the struct is the one that the ioctl takes, and its result is a new descriptor.
     unsafe { Ok(OwnedFd::from_raw_fd(udmabuf_create(device.as_raw_fd(), &create)?)) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_plane_of_every_format_has_a_pitch_that_is_a_multiple_of_256_bytes() {
+        for &format in Format::ALL {
+            for width in [1, 64, 129, 600, 1366, hwc_buffer::MAX_SIDE] {
+                let request = Request { width, height: 3, format, purpose: Purpose::Client { protected: false } };
+                let buffer = Allocator::default().allocate(request).unwrap().buffer;
+                assert!(buffer.planes().iter().all(|plane| plane.stride % 256 == 0), "{buffer:?}");
+                assert_eq!(buffer.planes()[0].stride % format.bytes_per_pixel(), 0);
+            }
+        }
+    }
 }

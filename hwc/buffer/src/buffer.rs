@@ -190,6 +190,17 @@ impl Buffer {
         self.planes.iter().any(|plane| plane.memory.is_protected())
     }
 
+    /// Whether it lays another image over [hosted](Memory::hosted_shape) memory than the one that
+    /// the GPU has. The driver would import it, and show the wrong pixels.
+    pub fn misreads_hosted_memory(&self) -> bool {
+        let Shape { width, height, format, .. } = self.shape;
+        let place = (0, width * format.bytes_per_pixel());
+        self.planes.iter().any(|plane| {
+            let differs = |real| real != Shape::linear(width, height, format) || (plane.offset, plane.stride) != place;
+            plane.memory.hosted_shape().is_some_and(differs)
+        })
+    }
+
     /// Whether a file that has been mapped for it ends before the image does.
     pub fn is_cut_short(&self) -> bool {
         let layouts = self.shape.format.planes(self.shape.width, self.shape.height);

@@ -7,10 +7,12 @@
 mod buffer;
 mod decode;
 mod format;
+mod hosted;
 mod mapping;
 mod mark;
 mod memory;
 mod sigbus;
+mod virgl;
 
 pub use buffer::{Buffer, BufferError, BufferId, MAX_SIDE, Origin, Plane, Shape};
 pub use decode::{ColorEncoding, ColorRange, Pixels, YuvColor};

@@ -13,16 +13,20 @@ pub const NAME: &CStr = c"hwcd-protected";
 
 nix::ioctl_write_ptr_bad!(dma_buf_set_name, nix::request_code_write!(b'b', 1, size_of::<u64>()), c_char);
 
-pub fn set_on_dma_buf(fd: BorrowedFd<'_>) -> io::Result<()> {
+pub fn name_dma_buf(fd: BorrowedFd<'_>, name: &CStr) -> io::Result<()> {
     // SAFETY: the ioctl reads a C string.
-    unsafe { dma_buf_set_name(fd.as_raw_fd(), NAME.as_ptr()) }?;
+    unsafe { dma_buf_set_name(fd.as_raw_fd(), name.as_ptr()) }?;
     Ok(())
 }
 
+/// The name of a memfd or a dma-buf. Any other file's is empty.
+pub fn name_of(fd: BorrowedFd<'_>) -> io::Result<String> {
+    let link = std::fs::read_link(format!("/proc/self/fd/{}", fd.as_raw_fd()))?;
+    let link = link.to_string_lossy();
+    Ok(link.strip_prefix("/memfd:").or_else(|| link.strip_prefix("/dmabuf:")).unwrap_or_default().to_owned())
+}
+
 /// Memory whose name cannot be read counts as marked.
-pub fn is_set(fd: BorrowedFd<'_>) -> bool {
-    let Ok(link) = std::fs::read_link(format!("/proc/self/fd/{}", fd.as_raw_fd())) else { return true };
-    let link = link.as_os_str().as_encoded_bytes();
-    let name = link.strip_prefix(b"/memfd:").or_else(|| link.strip_prefix(b"/dmabuf:"));
-    name.is_some_and(|name| name.starts_with(NAME.to_bytes()))
+pub fn is_in(name: Option<&str>) -> bool {
+    name.is_none_or(|name| name.as_bytes().starts_with(NAME.to_bytes()))
 }

@@ -1,5 +1,6 @@
 //! A descriptor's memory, mapped on first use.
 
+use std::ffi::CString;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
@@ -13,9 +14,10 @@ use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::memfd::{MFdFlags, memfd_create};
 use nix::sys::statfs::fstatfs;
 
+use crate::hosted::{self, Hosted, Pages};
 use crate::mapping::{HUGE_PAGE, Mapping};
-use crate::mark;
 use crate::sigbus::Guard;
+use crate::{Shape, mark, virgl};
 
 const DMA_BUF_MAGIC: u32 = 0x444d_4142;
 const DMA_BUF_SYNC_END: u64 = 4;
@@ -44,6 +46,7 @@ pub struct Memory {
     id: MemoryId,
     is_dma_buf: bool,
     is_protected: bool,
+    hosted: Option<Hosted>,
     readable: OnceLock<Mapping>,
     writable: OnceLock<Mapping>,
 }
@@ -84,7 +87,7 @@ impl Memory {
 
     /// Marks a dma-buf as holding protected content, for everyone who will ever have it.
     pub fn protect(dma_buf: OwnedFd) -> io::Result<Memory> {
-        mark::set_on_dma_buf(dma_buf.as_fd())?;
+        mark::name_dma_buf(dma_buf.as_fd(), mark::NAME)?;
         let memory = Self::new(dma_buf)?;
         // Kernels before 5.3 have no names, and a lost mark must not go unnoticed.
         if memory.is_protected { Ok(memory) } else { Err(io::Error::other("the kernel did not keep the mark")) }
@@ -92,15 +95,61 @@ impl Memory {
 
     fn over(file: Arc<File>, len: usize) -> io::Result<Memory> {
         let metadata = file.metadata()?;
+        let name = mark::name_of(file.as_fd()).ok();
+        let is_dma_buf = fstatfs(&file)?.filesystem_type().0 as u32 == DMA_BUF_MAGIC;
         Ok(Memory {
             len,
             id: MemoryId { device: metadata.dev(), inode: metadata.ino() },
-            is_dma_buf: fstatfs(&file)?.filesystem_type().0 as u32 == DMA_BUF_MAGIC,
-            is_protected: mark::is_set(file.as_fd()),
+            is_dma_buf,
+            is_protected: mark::is_in(name.as_deref()),
+            hosted: name.filter(|_| is_dma_buf).and_then(|name| Hosted::named(&name, len, false)),
             file,
             readable: OnceLock::new(),
             writable: OnceLock::new(),
         })
+    }
+
+    /// Whether this is a resource of a GPU on a virtual machine's host, as virgl's buffers are. Its
+    /// pages hold the pixels only if it has a [`hosted_shape`](Self::hosted_shape).
+    pub fn is_hosted(&self) -> bool {
+        self.hosted.is_some() || self.is_dma_buf && virgl::exported(self.as_fd())
+    }
+
+    /// Records the shape that a hosted resource was made with, for everyone who will ever have it.
+    /// From then on a view fetches the pixels, and sends them back. The rows must be packed.
+    pub fn hosting(self, shape: Shape) -> io::Result<Memory> {
+        let owner = if self.is_protected { mark::NAME } else { c"hwcd" };
+        let name = format!("{}{}", owner.to_string_lossy(), hosted::label(shape));
+        let hosted = Hosted::named(&name, self.len, true).ok_or(Errno::EINVAL)?;
+        mark::name_dma_buf(self.as_fd(), &CString::new(name)?)?;
+        Ok(Memory { hosted: Some(hosted), ..self })
+    }
+
+    /// The only shape in which a GPU can use hosted memory: it ignores the layout of an import.
+    pub fn hosted_shape(&self) -> Option<Shape> {
+        self.hosted.as_ref().map(|hosted| hosted.shape)
+    }
+
+    /// Notes that from now on this process may read and write hosted memory outside any view.
+    /// A view then keeps those writes, and sends them on.
+    pub fn expose(&self) -> io::Result<()> {
+        let Some(hosted) = &self.hosted else { return Ok(()) };
+        hosted.expose(Pages(self.mapping(Access::ReadWrite)?));
+        Ok(())
+    }
+
+    /// Whether it is hosted, and has been [exposed](Self::expose).
+    pub fn is_exposed(&self) -> bool {
+        self.hosted.as_ref().is_some_and(Hosted::is_exposed)
+    }
+
+    /// Whether it is exposed, and has been written since its last transfer.
+    pub fn has_unsent_writes(&self) -> bool {
+        self.hosted.as_ref().zip(self.pages()).is_some_and(|(hosted, pages)| hosted.was_written(pages))
+    }
+
+    fn pages(&self) -> Option<Pages<'_>> {
+        self.writable.get().map(Pages)
     }
 
     pub fn size(&self) -> usize {
@@ -174,6 +223,10 @@ impl Memory {
     pub fn view(self: &Arc<Self>, access: Access) -> io::Result<View> {
         let start = self.mapping(access)?.start;
         self.sync(access as u64);
+        if let Some(hosted) = &self.hosted {
+            let begun = hosted.begin(self.as_fd(), access, self.pages());
+            begun.inspect_err(|_| self.sync(access as u64 | DMA_BUF_SYNC_END))?;
+        }
         Ok(View { memory: self.clone(), start, access, is_synced: true })
     }
 
@@ -181,7 +234,9 @@ impl Memory {
     /// for. The picture may then be torn.
     pub fn view_at_once(self: &Arc<Self>, access: Access) -> io::Result<View> {
         let idle = if access == Access::Read { PollFlags::POLLIN } else { PollFlags::POLLOUT };
-        if self.is_dma_buf && poll(&mut [PollFd::new(self.as_fd(), idle)], PollTimeout::ZERO) == Ok(0) {
+        // What is written to hosted memory arrives only by a transfer, which waits its turn.
+        let may_skip = self.is_dma_buf && (access == Access::Read || self.hosted.is_none());
+        if may_skip && poll(&mut [PollFd::new(self.as_fd(), idle)], PollTimeout::ZERO) == Ok(0) {
             return Ok(View { memory: self.clone(), start: self.mapping(access)?.start, access, is_synced: false });
         }
         self.view(access)
@@ -219,6 +274,20 @@ unsafe impl Send for View {}
 unsafe impl Sync for View {}
 
 impl View {
+    /// Ends the access as dropping does, but tells if what was written did not reach the device.
+    pub fn finish(mut self) -> io::Result<()> {
+        self.end()
+    }
+
+    fn end(&mut self) -> io::Result<()> {
+        if !std::mem::take(&mut self.is_synced) {
+            return Ok(());
+        }
+        let memory = &self.memory;
+        memory.sync(self.access as u64 | DMA_BUF_SYNC_END);
+        memory.hosted.as_ref().map_or(Ok(()), |hosted| hosted.end(memory.as_fd(), self.access, memory.pages()))
+    }
+
     pub fn bytes(&self) -> &[u8] {
         // SAFETY: the mapping is `len` bytes long, readable, and lives as long as `memory`.
         unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.memory.len) }
@@ -235,9 +304,7 @@ impl View {
 
 impl Drop for View {
     fn drop(&mut self) {
-        if self.is_synced {
-            self.memory.sync(self.access as u64 | DMA_BUF_SYNC_END);
-        }
+        let _ = self.end();
     }
 }
 

@@ -51,6 +51,7 @@ impl Bo {
     pub fn lasting_address(&self) -> Option<*mut u8> {
         let address = with_best_access(|access| self.store.lock(access), super::OPTION_READ)?;
         self.store.unlock().ok()?;
+        self.store.memory().expose().ok()?;
         self.store.share();
         Some(address)
     }

@@ -58,9 +58,13 @@ pub(crate) fn allocate(shape: Shape, protected: bool) -> Result<(Buffer, Option<
             answer => return answer.map(|(buffer, ticket)| (buffer, Some(ticket))),
         }
     }
+    Ok((allocate_here(shape, protected)?, None))
+}
+
+pub(crate) fn allocate_here(shape: Shape, protected: bool) -> Result<Buffer> {
     let Shape { width, height, format, .. } = shape;
     let request = Request { width, height, format, purpose: Purpose::Client { protected } };
-    Ok((Allocator::default().allocate(request).or(Err(Errno::ENOMEM))?.buffer, None))
+    Ok(Allocator::default().allocate(request).or(Err(Errno::ENOMEM))?.buffer)
 }
 
 fn session() -> Option<SharedSession> {

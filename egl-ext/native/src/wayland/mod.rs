@@ -17,7 +17,7 @@ use wayland_client::globals::{GlobalList, GlobalListContents, registry_queue_ini
 use wayland_client::protocol::wl_registry::WlRegistry;
 use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle};
 
-pub(crate) use allocator::{Ticket, allocate};
+pub(crate) use allocator::{Ticket, allocate, allocate_here};
 pub use scanout::Scanout;
 pub use toplevel::Transform;
 pub(crate) use toplevel::{Presentation, Toplevel};
