@@ -106,8 +106,24 @@ impl Window {
 
     /// Shows any buffer, stretched to the window, once `fence` has signalled.
     pub fn present(&mut self, buffer: &Arc<NativeBuffer>, fence: Option<OwnedFd>) -> Result<()> {
-        let how = Presentation { size: self.size()?, transform: self.transform, color: self.color, paced: self.paced };
-        self.toplevel.show(buffer, fence, how)
+        self.present_damaged(buffer, fence, &[])
+    }
+
+    /// As [`present`](Self::present), for a buffer that differs from the last only in these
+    /// rectangles: x, y, width and height, from its top left corner. None stands for all of it.
+    pub fn present_damaged(
+        &mut self,
+        buffer: &Arc<NativeBuffer>,
+        fence: Option<OwnedFd>,
+        damage: &[[i32; 4]],
+    ) -> Result<()> {
+        let (size, transform, color, paced) = (self.size()?, self.transform, self.color, self.paced);
+        self.toplevel.show(buffer, fence, Presentation { size, transform, color, paced, damage })
+    }
+
+    /// The index of the first of `buffers` that the compositor is not reading, if there is one in time.
+    pub fn first_released(&mut self, buffers: &[Arc<NativeBuffer>], limit: Option<Duration>) -> Result<Option<usize>> {
+        self.toplevel.wait_for_any(buffers, limit)
     }
 
     /// Waits until the compositor has stopped reading `buffer`.
@@ -157,5 +173,5 @@ fn copy(from: &Arc<NativeBuffer>, to: &Arc<NativeBuffer>) -> Result<()> {
     for (old, new) in old_rows.zip(new_rows).take(to.description().height as usize) {
         new[..len].copy_from_slice(&old[..len]);
     }
-    Ok(())
+    writing.finish().map_err(errno)
 }

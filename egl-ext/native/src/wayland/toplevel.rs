@@ -4,7 +4,7 @@ use std::os::fd::{AsFd, OwnedFd};
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
-use hwc_buffer::{Buffer, ColorEncoding, ColorRange, YuvColor};
+use hwc_buffer::{Buffer, ColorEncoding, ColorRange, Shape, YuvColor};
 use nix::errno::Errno;
 use wayland_client::protocol::wl_buffer::{self, WlBuffer};
 use wayland_client::protocol::wl_callback::{self, WlCallback};
@@ -36,15 +36,19 @@ const LONGEST_FRAME: Duration = Duration::from_secs(1);
 const DEFAULT_SIZE: (u32, u32) = (640, 480);
 /// Wayland's messages are limited to 4096 bytes.
 const LONGEST_TITLE: usize = 512;
+/// More would cost more to send and to sort than they save.
+const MOST_RECTANGLES: usize = 64;
 
 /// How a buffer is to be shown.
 #[derive(Clone, Copy)]
-pub(crate) struct Presentation {
+pub(crate) struct Presentation<'a> {
     pub size: (u32, u32),
     pub transform: Transform,
     pub color: YuvColor,
     /// Whether to wait until the frame before has been shown.
     pub paced: bool,
+    /// What differs from the buffer before; nothing stands for everything.
+    pub damage: &'a [[i32; 4]],
 }
 
 struct Slot {
@@ -76,6 +80,7 @@ pub(crate) struct Toplevel {
     fences: Option<Manager>,
     colors: Option<ColorManager>,
     color: Option<ColorSurface>,
+    look: Option<(Shape, (u32, u32), Transform)>,
 }
 
 impl Toplevel {
@@ -91,7 +96,7 @@ impl Toplevel {
         surface.commit();
         let (dmabuf, fences, colors) = (link.bind(3)?, link.bind(1).ok(), link.bind(1).ok());
         link.wait(None, |state| state.configured)?;
-        Ok(Toplevel { link, surface, viewport, dmabuf, fences, colors, color: None })
+        Ok(Toplevel { link, surface, viewport, dmabuf, fences, colors, color: None, look: None })
     }
 
     /// The size that the compositor would like the window to have now.
@@ -101,7 +106,7 @@ impl Toplevel {
         Ok(if size.0 == 0 || size.1 == 0 { DEFAULT_SIZE } else { size })
     }
 
-    pub fn show(&mut self, buffer: &Arc<NativeBuffer>, fence: Option<OwnedFd>, how: Presentation) -> Result<()> {
+    pub fn show(&mut self, buffer: &Arc<NativeBuffer>, fence: Option<OwnedFd>, how: Presentation<'_>) -> Result<()> {
         let image = buffer.image().ok_or(Errno::EINVAL)?;
         buffer.stores().for_each(|store| store.write_back());
         self.link.wait(Some(LONGEST_FRAME), |state| !how.paced || state.frame.is_none())?;
@@ -115,7 +120,14 @@ impl Toplevel {
         self.surface.attach(Some(&remote), 0, 0);
         self.surface.set_buffer_transform(how.transform);
         self.viewport.set_destination(how.size.0 as i32, how.size.1 as i32);
-        self.surface.damage_buffer(0, 0, image.shape().width as i32, image.shape().height as i32);
+        let whole = [[0, 0, image.shape().width as i32, image.shape().height as i32]];
+        // Damage is of use only if the buffer before was shown in the same way.
+        let look = Some((image.shape(), how.size, how.transform));
+        let is_partial =
+            std::mem::replace(&mut self.look, look) == look && (1..=MOST_RECTANGLES).contains(&how.damage.len());
+        for &[x, y, width, height] in if is_partial { how.damage } else { &whole } {
+            self.surface.damage_buffer(x, y, width, height);
+        }
         // One callback at a time, or a hidden window would pile them up.
         if self.link.state.frame.is_none() {
             self.link.state.frame = Some(self.surface.frame(&self.link.handle, ()));
