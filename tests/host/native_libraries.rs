@@ -1,6 +1,6 @@
 //! The C suite on the host, and the vendor's effect on programs that know nothing of it.
 
-use hwcd_tests::native::{ANYWHERE, PREFIX, equipped, suite};
+use hwcd_tests::native::{ANYWHERE, PREFIX, damage_reaches_the_compositor, equipped, suite};
 use hwcd_tests::{Hwcd, Machine, Renderer, repository};
 
 #[test]
@@ -12,6 +12,12 @@ fn the_c_suite_passes_with_no_compositor() {
 fn the_c_suite_passes_with_a_compositor() {
     let hwcd = Hwcd::on_virtual_board(Renderer::Software);
     suite(hwcd.machine(), &format!("{ANYWHERE} window_surface quota"));
+}
+
+#[test]
+fn a_window_surface_knows_its_age_and_its_damage_reaches_the_compositor() {
+    let hwcd = Hwcd::on_virtual_board(Renderer::Software);
+    damage_reaches_the_compositor(hwcd.machine());
 }
 
 #[test]

@@ -27,6 +27,10 @@ gl-spy.so: gl_spy.c
 gpu-reset.so gl-spy.so:
 	$(CC) $(CFLAGS) -shared -fPIC -o $@ $^
 
+all: driver-spy.so
+driver-spy.so: driver_spy.c
+	$(CC) $(CFLAGS) -shared -fPIC -o $@ $<
+
 $(checks) canvas.o show.o tiles.o android.o tizen.o: $(shell find $(here) $(root)/egl-ext/capi/include -name '*.h')
 tiles.o: $(wire:=.h)
 %.h: %.xml

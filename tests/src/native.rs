@@ -54,6 +54,16 @@ pub fn suite(machine: &Machine, groups: &str) {
     assert_eq!(last.unwrap(), "status 0", "{}", suite.wait().stderr);
 }
 
+/// Runs the suite's `window_damage`, and looks for its rectangles among the library's requests.
+#[track_caller]
+pub fn damage_reaches_the_compositor(machine: &Machine) {
+    let run = equipped(machine).with_env("WAYLAND_DEBUG", "1").try_run("\"$NATIVE/native-suite\" window_damage");
+    assert_eq!(run.status, 0, "{}", run.stderr);
+    let sent: Vec<_> = run.stderr.lines().filter_map(|line| Some(line.split_once(".damage_buffer")?.1)).collect();
+    let (whole, larger) = ("(0, 0, 40, 30)", "(0, 0, 50, 30)");
+    assert!(sent.ends_with(&[whole, "(1, 24, 3, 4)", "(30, 0, 10, 5)", whole, "(1, 24, 3, 4)", larger]), "{sent:?}");
+}
+
 /// A running `native-show`. Its commands are listed in `tests/native/show.c`.
 pub struct Show(Process);
 

@@ -88,7 +88,7 @@ GLuint texture_of(EGLImageKHR image, GLenum target) {
     return texture;
 }
 
-static void add_shader(GLuint program, GLenum kind, const char *start, const char *rest) {
+void add_shader(GLuint program, GLenum kind, const char *start, const char *rest) {
     GLuint shader = glCreateShader(kind);
     glShaderSource(shader, 2, (const char *[]){start, rest}, NULL);
     glCompileShader(shader);
@@ -172,4 +172,20 @@ void draw_into(EGLImageKHR image, GLenum target, const struct canvas *shape, int
     glDeleteRenderbuffers(1, &renderbuffer);
     glDeleteTextures(2, (GLuint[]){source, texture});
     free(pixels);
+}
+
+EGLSurface enter_window(ANativeWindow *window) {
+    EGLConfig config;
+    EGLint count;
+    const EGLint *wanted = LIST(EGL_BUFFER_SIZE, 24, EGL_DEPTH_SIZE, 1, EGL_STENCIL_SIZE, 1);
+    CHECK(eglChooseConfig(display(), wanted, &config, 1, &count) && count == 1);
+    EGLSurface surface = eglCreateWindowSurface(display(), config, window, NULL);
+    CHECK(surface && eglMakeCurrent(display(), surface, surface, context()));
+    return surface;
+}
+
+void leave_window(ANativeWindow *window, EGLSurface surface) {
+    CHECK(eglDestroySurface(display(), surface));
+    CHECK(eglMakeCurrent(display(), EGL_NO_SURFACE, EGL_NO_SURFACE, context()));
+    ANativeWindow_release(window);
 }

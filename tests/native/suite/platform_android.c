@@ -63,7 +63,15 @@ TEST(one_config_has_all_that_android_programs_ask_for) {
     EQUAL(config_attribute(config, EGL_SURFACE_TYPE) & (EGL_WINDOW_BIT | EGL_PIXMAP_BIT), EGL_WINDOW_BIT);
     EGLSurface pbuffer = eglCreatePbufferSurface(display(), config, LIST(EGL_WIDTH, 7, EGL_HEIGHT, 5));
     CHECK(eglQuerySurface(display(), pbuffer, EGL_WIDTH, &width) && width == 7);
+    CHECK(eglMakeCurrent(display(), pbuffer, pbuffer, context()));
+    uint32_t pixel;
+    glClearColor(1, 0, 1, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    CHECK(eglSwapBuffers(display(), pbuffer));
+    glReadPixels(6, 4, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, &pixel);
+    EQUAL(pixel, 0xffff00ff);
     CHECK(eglDestroySurface(display(), pbuffer));
+    CHECK(eglMakeCurrent(display(), EGL_NO_SURFACE, EGL_NO_SURFACE, context()));
 }
 
 TEST(any_pixmap_surface_is_a_bad_parameter) {

@@ -69,5 +69,11 @@ void check_image(EGLImageKHR image, const struct canvas *shape, int seed);
 /* Draws the noise of `seed` into the image, bound as GL_RENDERBUFFER or GL_TEXTURE_2D. Does not flush. */
 void draw_into(EGLImageKHR image, GLenum target, const struct canvas *shape, int seed);
 
+void add_shader(GLuint program, GLenum kind, const char *start, const char *rest);
+
+/* Makes a surface with depth and stencil current on the window. Leaving releases both. */
+EGLSurface enter_window(ANativeWindow *window);
+void leave_window(ANativeWindow *window, EGLSurface surface);
+
 /* The other process of the tests that share buffers. */
 int run_peer(int socket);

@@ -47,10 +47,16 @@ TEST(what_is_no_valid_surface_is_a_bad_parameter) {
     canvas_destroy(&live);
 }
 
+/* No texture can mirror this format, and no driver here imports a bare buffer object. */
 TEST(a_surface_with_unsupported_properties_is_a_bad_parameter) {
-    struct canvas canvas = canvas_create(format_named("tbm-XRGB2101010"), 4, 4);
-    REFUSED(eglCreateImageKHR(display(), NULL, TARGET, canvas.surface, NULL), EGL_BAD_PARAMETER);
-    canvas_destroy(&canvas);
+    tbm_bo bo = tbm_bo_alloc(tbm_bufmgr_init(-1), 64, 0);
+    tbm_surface_info_s info = {.width = 4, .height = 4, .format = TBM_FORMAT_XRGB2101010, .num_planes = 1,
+                               .planes = {{.stride = 16}}};
+    tbm_surface_h surface = tbm_surface_internal_create_with_bos(&info, &bo, 1);
+    CHECK(surface);
+    REFUSED(eglCreateImageKHR(display(), NULL, TARGET, surface, NULL), EGL_BAD_PARAMETER);
+    tbm_surface_destroy(surface);
+    tbm_bo_unref(bo);
 }
 
 TEST(an_image_outlives_its_surface) {

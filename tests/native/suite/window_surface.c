@@ -142,3 +142,51 @@ TEST(a_surface_keeps_its_window_follows_its_geometry_and_leaves_gl_state_alone) 
     CHECK(eglMakeCurrent(display(), EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT));
     EQUAL(ANativeWindow_getWidth(window), -EINVAL);
 }
+
+/* The near quad covers the lower half, and the stencil keeps the far one out of the left. */
+TEST(a_window_is_framebuffer_zero_with_depth_stencil_and_its_origin_at_the_bottom) {
+    ANativeWindow *window = hwcd_window_create(40, 30, NULL);
+    EGLSurface surface = enter_window(window);
+    GLuint program = glCreateProgram(), other;
+    add_shader(program, GL_VERTEX_SHADER, "attribute vec3 corner;", "void main() { gl_Position = vec4(corner, 1.0); }");
+    add_shader(program, GL_FRAGMENT_SHADER, "precision mediump float;",
+               "void main() { gl_FragColor = vec4(floor(gl_FragCoord.xy) / 255.0, gl_FragCoord.z, 1.0); }");
+    glLinkProgram(program);
+    glUseProgram(program);
+    glGenFramebuffers(1, &other);
+    glViewport(0, 0, 40, 30);
+    glClearColor(0, 0, 0, 1);
+    for (int frame = 0; frame < 5; frame++) {
+        GLint binding;
+        glBindFramebuffer(GL_FRAMEBUFFER, other);
+        glBindFramebuffer(GL_FRAMEBUFFER, 0);
+        glGetIntegerv(GL_FRAMEBUFFER_BINDING, &binding);
+        EQUAL(binding, 0);
+        glClearStencil(0);
+        glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT);
+        glEnable(GL_SCISSOR_TEST);
+        glScissor(0, 0, 20, 30);
+        glClearStencil(1);
+        glClear(GL_STENCIL_BUFFER_BIT);
+        glDisable(GL_SCISSOR_TEST);
+        glEnable(GL_DEPTH_TEST);
+        glEnableVertexAttribArray(0);
+        glVertexAttribPointer(0, 3, GL_FLOAT, GL_FALSE, 0, (GLfloat[]){-1, -1, -.6, 1, -1, -.6, -1, 0, -.6, 1, 0, -.6});
+        glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);
+        glEnable(GL_STENCIL_TEST);
+        glStencilFunc(GL_EQUAL, 0, 1);
+        glVertexAttribPointer(0, 3, GL_FLOAT, GL_FALSE, 0, (GLfloat[]){-1, -1, .6, 1, -1, .6, -1, 1, .6, 1, 1, .6});
+        glDrawArrays(GL_TRIANGLE_STRIP, 0, 4);
+        glDisable(GL_STENCIL_TEST);
+        glDisable(GL_DEPTH_TEST);
+        uint32_t pixels[30][40];
+        glReadPixels(0, 0, 40, 30, GL_RGBA, GL_UNSIGNED_BYTE, pixels);
+        EQUAL(pixels[2][35], 0xff330223);
+        EQUAL(pixels[25][35], 0xffcc1923);
+        EQUAL(pixels[25][5], 0xff000000);
+        CHECK(eglSwapBuffers(display(), surface));
+    }
+    glDeleteFramebuffers(1, &other);
+    glDeleteProgram(program);
+    leave_window(window, surface);
+}
