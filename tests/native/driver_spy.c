@@ -38,7 +38,7 @@ static void *get_proc_address(const char *name) {
     if (strcmp(name, #watched) == 0) \
         return spy_##watched;
     WATCHED(CHOOSE)
-    return find(name);
+    return strcmp(name, "eglGetProcAddress") == 0 ? get_proc_address : find(name);
 }
 
 /* The fourth member of __EGLapiImports is getProcAddress. */
