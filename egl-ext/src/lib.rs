@@ -8,13 +8,11 @@ mod allocator;
 mod device;
 mod egl;
 mod timeline;
-mod virgl;
 
 pub use allocator::{Allocation, Allocator, Purpose, Request, Source};
 pub use device::Device;
 pub use egl::{Config, Context, Display, Egl, EglError, Fences, FlaggedBy, Image, sys};
 pub use timeline::Timeline;
-pub use virgl::Downloads;
 
 /// Whether a `GL_RENDERER` string is that of a driver which renders on the CPU.
 pub fn is_cpu_renderer(name: &str) -> bool {

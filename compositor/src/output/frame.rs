@@ -197,7 +197,7 @@ impl Pipeline {
     }
 
     fn show(&mut self, cleared: &Cleared, step: LinkStep, stage: &mut Stage<'_>) -> Result<Progress> {
-        let Stage { card: Card { display, allocator, .. }, renderer, counters, paced, heeding, .. } = stage;
+        let Stage { card: Card { display, .. }, renderer, counters, paced, heeding, .. } = stage;
         let now = self.started.elapsed();
         let Pool { free: planes, taken, .. } = &self.pool;
         let resources = Resources { screen: self.mode.size, planes, taken, upper_format: self.targets.upper_format() };
@@ -216,7 +216,7 @@ impl Pipeline {
             };
             self.prospects.push((layer.id, Prospect::of(placement, hope)));
         }
-        let (frame, pixels) = self.targets.compose(&plan, *renderer, allocator).context("cannot compose")?;
+        let (frame, pixels) = self.targets.compose(&plan, *renderer).context("cannot compose")?;
         counters.composed_pixels += pixels;
         // Composing takes time, in which the link may have dropped.
         if step.trusted.is_some() && display.link_protection(self.connector) != step.trusted {

@@ -116,13 +116,7 @@ impl Targets {
     }
 
     /// Brings the plan's targets up to date. Returns its frame, and the number of pixels drawn.
-    /// `display` is the allocator of the card that is to show it.
-    pub fn compose(
-        &mut self,
-        plan: &Plan<'_>,
-        renderer: &mut dyn Renderer,
-        display: &Allocator,
-    ) -> Result<(Frame, u64)> {
+    pub fn compose(&mut self, plan: &Plan<'_>, renderer: &mut dyn Renderer) -> Result<(Frame, u64)> {
         let mut pixels: u64 = 0;
         let mut compose = |role: Role, swapchain: Option<&mut Swapchain>| -> Result<Option<Target>> {
             let Some(composition) = plan.composition(role) else { return Ok(None) };
@@ -141,11 +135,6 @@ impl Targets {
         let base = compose(Role::Base, Some(&mut self.base.1))?;
         let upper = compose(Role::Upper, self.upper.as_mut().and_then(|(_, swapchain)| swapchain.as_mut()))?;
         let frame = plan.frame(base, upper);
-        let handed_over = frame.planes().iter().filter(|state| renderer.hand_over(state.buffer.buffer(), display));
-        if handed_over.count() > 0 {
-            // An explicit fence would take the place of the one inside the buffer.
-            self.drawn = Some(Drawn::Submitted(None));
-        }
         let frame = match &self.drawn {
             Some(Drawn::Submitted(fence)) => frame.after_drawing(fence.clone()),
             Some(Drawn::Finished) => frame.after_drawing(None),

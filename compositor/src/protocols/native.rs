@@ -6,7 +6,7 @@ use std::os::fd::AsFd;
 use std::sync::Arc;
 
 use egl_ext::{Allocation, Allocator, Purpose, Request, Source};
-use hwc::buffer::{Buffer, BufferError, Format, Memory, MemoryId, Origin, Plane, Shape, fourcc_name};
+use hwc::buffer::{Buffer, BufferError, Format, Memory, MemoryId, Modifier, Origin, Plane, Shape, fourcc_name};
 use slog::warn;
 use smithay::reexports::wayland_server::backend::ClientId;
 use smithay::reexports::wayland_server::{DisplayHandle, WEnum};
@@ -76,7 +76,11 @@ impl Allocations {
     }
 
     /// The buffer that a client describes: the very one that we allocated, if it is that.
-    pub fn import(&self, shape: Shape, planes: Vec<Plane>) -> Result<Arc<Buffer>, BufferError> {
+    pub fn import(&self, mut shape: Shape, planes: Vec<Plane>) -> Result<Arc<Buffer>, BufferError> {
+        // virgl names no modifier, and has no layout but the linear one to hide.
+        if shape.modifier == Modifier::Invalid && planes.iter().all(|plane| plane.memory.is_hosted()) {
+            shape.modifier = Modifier::Linear;
+        }
         let described = Buffer::new(shape, planes, Origin::Foreign)?;
         let place = |plane: &Plane| (plane.memory.id(), plane.offset, plane.stride);
         let ours = self.records.get(&described.planes()[0].memory.id()).map(|record| &record.buffer);

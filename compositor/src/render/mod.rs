@@ -87,12 +87,6 @@ pub trait Renderer {
         false
     }
 
-    /// Prepares `buffer` to be scanned out by the display that `allocator` is of. Returns true if that
-    /// starts work which only the fence inside the buffer covers.
-    fn hand_over(&mut self, _buffer: &Arc<Buffer>, _allocator: &Allocator) -> bool {
-        false
-    }
-
     /// The GPU that clients should allocate for.
     fn gpu(&self) -> Option<&Arc<Device>> {
         None

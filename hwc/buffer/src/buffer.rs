@@ -1,11 +1,12 @@
 //! An image in shared memory, checked once when it is described.
 
 use std::io;
+use std::os::fd::AsFd;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::decode::Open;
-use crate::{Access, Format, Memory, Modifier, Pixels, YuvColor};
+use crate::{Access, Format, Memory, Modifier, Pixels, YuvColor, hosted};
 
 /// The longest side of a buffer, in pixels.
 pub const MAX_SIDE: u32 = 16_384;
@@ -196,9 +197,21 @@ impl Buffer {
         let Shape { width, height, format, .. } = self.shape;
         let place = (0, width * format.bytes_per_pixel());
         self.planes.iter().any(|plane| {
-            let differs = |real| real != Shape::linear(width, height, format) || (plane.offset, plane.stride) != place;
+            let differs = |real: Shape| {
+                let has_format = real.format == format || real.format.without_alpha() == Some(format);
+                !has_format || (real.width, real.height) != (width, height) || (plane.offset, plane.stride) != place
+            };
             plane.memory.hosted_shape().is_some_and(differs)
         })
+    }
+
+    /// Starts to bring [hosted](Memory::is_hosted) pixels into the buffer's pages, which are all
+    /// that another device sees. Returns whether it has. The fence for that is inside the buffer.
+    pub fn start_fetch(&self) -> bool {
+        let memory = &self.planes[0].memory;
+        let Shape { width, height, .. } = memory.hosted_shape().unwrap_or(self.shape);
+        let channel = hosted::channel(self.origin == Origin::Gbm);
+        memory.is_hosted() && channel.start_fetch(memory.as_fd(), (width, height)).is_ok()
     }
 
     /// Whether a file that has been mapped for it ends before the image does.

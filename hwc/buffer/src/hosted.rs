@@ -14,6 +14,10 @@ use crate::{Access, Format, Shape};
 static FOR_OURS: Channel = Channel::new();
 static FOR_OTHERS: Channel = Channel::new();
 
+pub fn channel(is_ours: bool) -> &'static Channel {
+    if is_ours { &FOR_OURS } else { &FOR_OTHERS }
+}
+
 #[derive(Debug)]
 pub struct Hosted {
     pub shape: Shape,
@@ -69,8 +73,7 @@ impl Hosted {
     }
 
     fn transfer(&self, fd: BorrowedFd<'_>, direction: Direction) -> io::Result<()> {
-        let channel = if self.is_ours { &FOR_OURS } else { &FOR_OTHERS };
-        channel.transfer(fd, (self.shape.width, self.shape.height), direction)
+        channel(self.is_ours).transfer(fd, (self.shape.width, self.shape.height), direction)
     }
 
     /// Brings the pages up to date. `pages` is their writable mapping, if there is one.

@@ -47,6 +47,7 @@ pub struct Memory {
     is_dma_buf: bool,
     is_protected: bool,
     hosted: Option<Hosted>,
+    is_virgls: OnceLock<bool>,
     readable: OnceLock<Mapping>,
     writable: OnceLock<Mapping>,
 }
@@ -103,6 +104,7 @@ impl Memory {
             is_dma_buf,
             is_protected: mark::is_in(name.as_deref()),
             hosted: name.filter(|_| is_dma_buf).and_then(|name| Hosted::named(&name, len, false)),
+            is_virgls: OnceLock::new(),
             file,
             readable: OnceLock::new(),
             writable: OnceLock::new(),
@@ -112,7 +114,7 @@ impl Memory {
     /// Whether this is a resource of a GPU on a virtual machine's host, as virgl's buffers are. Its
     /// pages hold the pixels only if it has a [`hosted_shape`](Self::hosted_shape).
     pub fn is_hosted(&self) -> bool {
-        self.hosted.is_some() || self.is_dma_buf && virgl::exported(self.as_fd())
+        self.hosted.is_some() || self.is_dma_buf && *self.is_virgls.get_or_init(|| virgl::exported(self.as_fd()))
     }
 
     /// Records the shape that a hosted resource was made with, for everyone who will ever have it.

@@ -74,6 +74,15 @@ impl Channel {
 
     /// Moves the whole of a resource of this size, after all that is queued for it, and waits.
     pub fn transfer(&self, dma_buf: BorrowedFd<'_>, size: (u32, u32), direction: Direction) -> io::Result<()> {
+        self.queue(dma_buf, size, direction, true)
+    }
+
+    /// The same towards the guest, with no wait. The fence for it is inside the dma-buf.
+    pub fn start_fetch(&self, dma_buf: BorrowedFd<'_>, size: (u32, u32)) -> io::Result<()> {
+        self.queue(dma_buf, size, Direction::ToGuest, false)
+    }
+
+    fn queue(&self, dma_buf: BorrowedFd<'_>, size: (u32, u32), direction: Direction, waits: bool) -> io::Result<()> {
         let mut opened = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         // A forked child would share its parent's handles, and close them.
         if opened.0 != std::process::id() || opened.1.is_empty() {
@@ -87,6 +96,9 @@ impl Channel {
         };
         // SAFETY: the node is virtio-gpu's, and both calls take this struct.
         retry(|| unsafe { call(resource.node.as_raw_fd(), &mut transfer) })?;
+        if !waits {
+            return Ok(());
+        }
         // SAFETY: the call takes a handle and flags.
         retry(|| unsafe { wait(resource.node.as_raw_fd(), &mut [resource.handle, 0]) })
     }

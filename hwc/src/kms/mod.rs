@@ -251,7 +251,12 @@ impl Display for Kms {
         if let Some(last) = pipe.flips.last() {
             self.put_damage(&mut request, &mut blobs, &frame, last);
         }
-        self.put_fence(&mut request, &frame);
+        // virgl draws on the host, and only its own display shows that. The fence inside a buffer
+        // covers the transfer to any other, and an explicit one would take its place.
+        let is_fetched = |state: &&PlaneState| self.driver != "virtio_gpu" && state.buffer.start_fetch();
+        if frame.planes().iter().filter(is_fetched).count() == 0 {
+            self.put_fence(&mut request, &frame);
+        }
         self.submit(route, extent, request).map_err(|cause| match cause.kind() {
             io::ErrorKind::ResourceBusy => DisplayError::Busy,
             _ => DisplayError::Device { action: "commit", cause },

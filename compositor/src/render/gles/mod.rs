@@ -18,7 +18,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use egl_ext::{Allocator, Device, Display, Downloads, Egl};
+use egl_ext::{Allocator, Device, Display, Egl};
 use hwc::buffer::{Buffer, BufferId, Format, Modifier};
 use hwc::{Composition, Content, Layer, LayerId, Plane, Rect, Region, Size};
 
@@ -43,7 +43,6 @@ pub struct Gles {
     name: String,
     /// `None` if the driver renders on the CPU.
     gpu: Option<Arc<Device>>,
-    downloads: Option<Downloads>,
     is_lost: bool,
     programs: HashMap<Sampler, Program>,
     textures: Textures,
@@ -75,7 +74,6 @@ impl Gles {
         let gpu = if egl_ext::is_cpu_renderer(&name) { None } else { gpu::behind(gl.display(), found) };
         Ok(Gles {
             textures: Textures::new(&gl, gpu.is_some()),
-            downloads: gpu.as_deref().and_then(Downloads::of),
             gl,
             name,
             gpu,
@@ -164,10 +162,6 @@ impl Renderer for Gles {
 
     fn can_share(&mut self, target: &Arc<Buffer>) -> bool {
         Canvas::shared(&self.textures, target).map(|canvas| self.canvases.insert(target.id(), canvas)).is_ok()
-    }
-
-    fn hand_over(&mut self, buffer: &Arc<Buffer>, allocator: &Allocator) -> bool {
-        !self.shares_device(allocator) && self.downloads.as_mut().is_some_and(|downloads| downloads.start(buffer))
     }
 
     fn gpu(&self) -> Option<&Arc<Device>> {

@@ -12,7 +12,7 @@ use crate::render::{Renderer, TargetFormat};
 
 impl Gles {
     /// Whether the driver runs on the device that `allocator` allocates from.
-    pub(super) fn shares_device(&self, allocator: &Allocator) -> bool {
+    fn shares_device(&self, allocator: &Allocator) -> bool {
         self.gl.display().device().zip(allocator.device()).is_some_and(|(ours, theirs)| Arc::ptr_eq(ours, theirs))
     }
 

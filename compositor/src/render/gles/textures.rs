@@ -57,7 +57,7 @@ impl Textures {
             Origin::Foreign => self.on_gpu && buffer.planes().iter().all(|plane| plane.memory.is_dma_buf()),
             Origin::Shm => false,
         };
-        ensure!(safe, "the driver cannot share this memory");
+        ensure!(safe && !buffer.misreads_hosted_memory(), "the driver cannot share this memory");
         // Not every driver checks this, and its sampler would wrap.
         ensure!(self.gl.can_hold(Size::of(buffer)), "it is too large for the driver");
         Texture::of_image(&self.gl, &Image::import(self.gl.display(), buffer)?, external)
