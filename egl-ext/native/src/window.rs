@@ -33,6 +33,8 @@ pub struct Window {
     /// Whether showing a buffer waits until the one before has been shown.
     pub paced: bool,
     producer: Option<Producer>,
+    /// Whether the screen has the frame that the next damage will refer to.
+    follows_on: bool,
     buffers: Vec<Arc<NativeBuffer>>,
     locked: Option<Arc<NativeBuffer>>,
     posted: Option<Arc<NativeBuffer>>,
@@ -59,6 +61,7 @@ impl Window {
             color: YuvColor::default(),
             paced: true,
             producer: None,
+            follows_on: false,
             buffers: Vec::new(),
             locked: None,
             posted: None,
@@ -87,7 +90,7 @@ impl Window {
     }
 
     pub fn disconnect(&mut self) {
-        (self.producer, self.paced) = (None, true);
+        (self.producer, self.paced, self.follows_on) = (None, true, false);
         self.buffers.clear();
     }
 
@@ -106,10 +109,12 @@ impl Window {
 
     /// Shows any buffer, stretched to the window, once `fence` has signalled.
     pub fn present(&mut self, buffer: &Arc<NativeBuffer>, fence: Option<OwnedFd>) -> Result<()> {
-        self.present_damaged(buffer, fence, &[])
+        let shown = self.present_damaged(buffer, fence, &[]);
+        self.follows_on = false;
+        shown
     }
 
-    /// As [`present`](Self::present), for a buffer that differs from the last only in these
+    /// As [`present`](Self::present), for a buffer that differs from this call's last only in these
     /// rectangles: x, y, width and height, from its top left corner. None stands for all of it.
     pub fn present_damaged(
         &mut self,
@@ -118,6 +123,7 @@ impl Window {
         damage: &[[i32; 4]],
     ) -> Result<()> {
         let (size, transform, color, paced) = (self.size()?, self.transform, self.color, self.paced);
+        let damage = if std::mem::replace(&mut self.follows_on, true) { damage } else { &[] };
         self.toplevel.show(buffer, fence, Presentation { size, transform, color, paced, damage })
     }
 

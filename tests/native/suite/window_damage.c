@@ -59,10 +59,15 @@ TEST(a_swap_takes_rectangles_from_the_bottom_left_and_refuses_a_bad_array) {
     PFNEGLSWAPBUFFERSWITHDAMAGEEXTPROC swap_ext = (void *)eglGetProcAddress("eglSwapBuffersWithDamageEXT");
     ANativeWindow *window = hwcd_window_create(40, 30, NULL);
     EGLSurface surface = enter_window(window);
+    tbm_surface_h tizen = tbm_surface_create(40, 30, TBM_FORMAT_XRGB8888);
     EGLint rects[] = {1, 2, 3, 4, 30, 25, INT_MAX, INT_MAX};
     REFUSED(eglSwapBuffersWithDamageKHR(display(), surface, rects, -1), EGL_BAD_PARAMETER);
     REFUSED(eglSwapBuffersWithDamageKHR(display(), surface, NULL, 1), EGL_BAD_PARAMETER);
-    /* A first frame, and the first of another size, are all new whatever the program says. */
+    AHardwareBuffer *other = hwcd_buffer_from_tbm_surface(tizen);
+    CHECK(eglSwapBuffers(display(), surface) && hwcd_window_present(window, other, -1) == 0);
+    AHardwareBuffer_release(other);
+    tbm_surface_destroy(tizen);
+    /* A frame after another buffer, and the first of another size, are all new whatever the program says. */
     CHECK(eglSwapBuffersWithDamageKHR(display(), surface, rects, 2));
     CHECK(eglSwapBuffersWithDamageKHR(display(), surface, rects, 2));
     CHECK(eglSwapBuffersWithDamageKHR(display(), surface, NULL, 0));
