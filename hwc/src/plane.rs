@@ -61,6 +61,7 @@ impl Plane {
             (buffer.origin() == Origin::Shm, Reason::SharedMemory),
             (self.kind == PlaneKind::Cursor && !layer.is_cursor, Reason::NoFreePlane),
             (!is_known || !self.takes(shape.format.fourcc(), shape.modifier), Reason::Format),
+            (buffer.misreads_hosted_memory(), Reason::Memory),
             (needs_yuv_controls && !self.has_yuv_controls, Reason::YuvColor),
             (!self.transforms.contains(&layer.transform), Reason::Transform),
             (layer.alpha < 1.0 && !self.has_alpha, Reason::Alpha),

@@ -29,6 +29,12 @@ fn the_c_suite_passes() {
 }
 
 #[test]
+fn a_client_gets_its_quota_and_no_more() {
+    let lab = VirglLab::enter();
+    suite(lab.hwcd().machine(), "quota");
+}
+
+#[test]
 fn a_swap_neither_waits_nor_copies_nor_imports() {
     let lab = VirglLab::enter();
     let hwcd = lab.hwcd();
