@@ -68,7 +68,7 @@ impl Picture {
     }
 
     /// Reads the three-line binary PPM that QEMU and the lab's module write, and deletes it.
-    pub(crate) fn take_ppm(path: &Path) -> Self {
+    pub fn take_ppm(path: &Path) -> Self {
         let bytes = fs::read(path).unwrap();
         fs::remove_file(path).unwrap();
         let parts: Vec<_> = bytes.splitn(4, |&byte| byte == b'\n').collect();

@@ -12,7 +12,7 @@ use super::memory::{Fence, Pixels};
 use super::protection::Protection;
 use super::script::Event;
 use super::{State, Surface};
-use crate::{Buffer, BufferId, Command, Memory, Rect, Route, SurfaceId};
+use crate::{Buffer, BufferId, Command, Memory, Packing, Rect, Route, SurfaceId};
 
 const WHOLE: Rect = Rect::new(0, 0, i32::MAX, i32::MAX);
 
@@ -192,7 +192,11 @@ impl State {
             Memory::Shm => (Pixels::new(description)?, Route::Shm),
             _ => (Pixels::new(description)?, Route::Dmabuf),
         };
-        let shm_format = if description.alpha { wl_shm::Format::Argb8888 } else { wl_shm::Format::Xrgb8888 };
+        let shm_format = match description.packing {
+            Packing::Bgr => wl_shm::Format::Xbgr8888,
+            _ if description.alpha => wl_shm::Format::Argb8888,
+            _ => wl_shm::Format::Xrgb8888,
+        };
         let fourcc = description.fourcc();
         let buffer;
         if route == Route::Shm {

@@ -48,7 +48,7 @@ pub enum Matrix {
     Bt709,
 }
 
-/// How pixels lie in memory. All but the first are for dumb buffers, udmabufs and memfds.
+/// How pixels lie in memory. All but `Rgb` and `Bgr` are only for dumb buffers, udmabufs and memfds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Packing {
     /// ARGB8888 if the buffer has alpha, and XRGB8888 otherwise.
