@@ -78,9 +78,13 @@ arm64:
 	@.ci/dependencies arm64
 	.ci/arm64 "$(target)/arm64" build --profile $(PROFILE) $(product) $(CARGO_FLAGS)
 
+# The guest's screens are small, so optimising would take longer than it saves.
+test-arm64: guest := --config profile.dev.opt-level=0 -p hwcd -p hwcd-native -p hwcd-tests --test arm64
 test-arm64:
 	@.ci/dependencies arm64
 	.ci/arm64 "$(target)/arm64" test --lib -p hwc -p hwc-buffer -p hwc-pixels -p hwcd-config -p egl-ext
+	.ci/arm64 "$(target)/arm64" build $(guest) --lib --bins
+	RUNNER="$(CURDIR)/tests/arm64/run.sh" .ci/arm64 "$(target)/arm64" test $(guest) -- $(SCENARIO)
 
 deb:
 	@.ci/dependencies packages
