@@ -111,7 +111,9 @@ fn on_manager(Call { state, client, init, .. }: Call<'_, '_, Manager, ()>, reque
                     let purpose = Purpose::Client { protected: flags.contains(Flags::Protected) };
                     let request = Request { width, height, format, purpose };
                     let mut allocator = state.outputs.allocator_for_clients(&state.backend);
-                    if state.backend.main().display.quirks().needs_dumb_pitch() {
+                    // A GPU may refuse that pitch, so it is for a buffer that could stand in for a target.
+                    let is_as_wide = state.outputs.heads().iter().any(|head| head.mode().size.width as u32 == width);
+                    if is_as_wide && state.backend.main().display.quirks().needs_dumb_pitch() {
                         allocator = allocator.with_dumb_pitch();
                     }
                     state.protocols.allocations.allocate(&allocator, client.id(), request)

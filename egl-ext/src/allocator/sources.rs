@@ -15,6 +15,8 @@ use crate::Device;
 
 /// In bytes. radeonsi imports no other linear pitch, and it suits every other driver.
 const PITCH_ALIGNMENT: u32 = 256;
+/// etnaviv resolves four rows at a time, and imports no memory that ends within them.
+const ROW_ALIGNMENT: u32 = 4;
 /// udmabuf takes whole pages, and this is a multiple of every page size.
 const SIZE_ALIGNMENT: u64 = 64 * 1024;
 /// These come first: a display controller with no IOMMU can scan out nothing else.
@@ -44,13 +46,15 @@ nix::ioctl_write_ptr!(udmabuf_create, b'u', 0x42, UdmabufCreate);
 pub(super) fn allocate(source: Source, allocator: &Allocator, request: Request) -> io::Result<Buffer> {
     let device = || allocator.device.as_deref().ok_or(io::ErrorKind::Unsupported);
     let stride = aligned_stride(request.width, request.format);
-    let len = request.format.packed(request.height, stride).1;
+    let padded = Request { height: request.height.next_multiple_of(ROW_ALIGNMENT), ..request };
+    let length = |request: Request| request.format.packed(request.height, stride).1;
+    let len = length(request);
     let (memory, stride) = match source {
         Source::Gbm => return from_gbm(device()?, request, &allocator.modifiers),
-        Source::Dumb if request.is_for_client() => dumb_for_client(device()?, request, allocator.keeps_dumb_pitch)?,
+        Source::Dumb if request.is_for_client() => dumb_for_client(device()?, padded, allocator.keeps_dumb_pitch)?,
         Source::Dumb => dumb(device()?, request)?,
-        Source::DmaHeap => (adopt(from_heap(len, allocator.is_frugal)?, request)?, stride),
-        Source::Udmabuf => (adopt(udmabuf(len)?, request)?, stride),
+        Source::DmaHeap => (adopt(from_heap(length(padded), allocator.is_frugal)?, request)?, stride),
+        Source::Udmabuf => (adopt(udmabuf(length(padded))?, request)?, stride),
         Source::Memfd if request.is_protected() => (Memory::sealed_protected(len as usize)?, stride),
         Source::Memfd if request.purpose == Purpose::CpuScanout && len as usize > HUGE_PAGE => {
             (Memory::sealed("hwcd-buffer", (len as usize).next_multiple_of(HUGE_PAGE))?, stride)
