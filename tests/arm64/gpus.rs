@@ -1,8 +1,9 @@
-//! Mesa's drivers for the boards' GPUs. They draw nothing, so no test here looks at pixels.
+//! Mesa's drivers for the boards' GPUs. They draw nothing, so only what is scanned out has pixels to check.
 
 use std::collections::BTreeSet;
 use std::fs;
 
+use hwcd_tests::native::{QUARTERS, has_quarters};
 use hwcd_tests::status::{Layer, Probe};
 use hwcd_tests::{Buffer, Colour, Hwcd, Memory, Packing, Pattern, Rect};
 use nix::sys::signal::Signal;
@@ -56,6 +57,7 @@ fn check(gpu: &Gpu) {
     a_mesa_client_runs_on_the_gpu(&hwcd, gpu);
     native_buffers_are_imported(&hwcd);
     gl_draws_in_a_native_window(&hwcd);
+    a_fullscreen_native_buffer_is_scanned_out(&hwcd, &board);
 
     // A driver whose own compiler fails, or whose ioctl the shim lacks, only says so and goes on.
     let finished = hwcd.stop(Signal::SIGTERM);
@@ -168,4 +170,13 @@ fn gl_draws_in_a_native_window(hwcd: &Hwcd) {
     let layer = layers(hwcd, 1).remove(0);
     println!("  EGL on an ANativeWindow: {:?}", layer.import);
     assert_eq!(layer.import.as_deref(), Some("egl-image"));
+}
+
+fn a_fullscreen_native_buffer_is_scanned_out(hwcd: &Hwcd, board: &Board) {
+    layers(hwcd, 0);
+    let _show = native_show(hwcd.machine(), "window 320 200; buffer tbm-XRGB8888 320 200; present");
+    let layer = layers(hwcd, 1).remove(0);
+    println!("  fullscreen native buffer: {:?}", layer.plane);
+    assert_eq!(layer.plane.as_deref(), Some("primary"), "{layer:?}");
+    hwcd.until_picture(board, |picture| has_quarters(picture, SCREEN, QUARTERS, 0, 0));
 }
