@@ -16,20 +16,23 @@ pub struct Board {
 impl Board {
     /// `display` is keys of the card. It has only a primary plane, so that layers are composed.
     pub fn new(display: &str) -> Self {
+        Self::of(&format!(
+            "{display}; crtc; plane type=primary formats=XR24,AR24 full-screen; connector type=DSI modes=320x200@60"
+        ))
+    }
+
+    /// `description` is the card's keys, and then its parts.
+    pub fn of(description: &str) -> Self {
         let machine = Machine::host();
-        machine.run(&format!(
-            "echo 'card name=board {display}; crtc; plane type=primary formats=XR24,AR24 full-screen; \
-             connector type=DSI modes=320x200@60' >{MODULE}/add"
-        ));
+        machine.run(&format!("echo 'card name=board {description}' >{MODULE}/add"));
         Self { machine }
     }
 
-    pub fn with_gpu(display: &str, gpu_driver: &str) -> Self {
-        let mut board = Self::new(display);
-        board.machine.run("busybox insmod /usr/local/lib/hwcd_gpu.ko");
-        board.machine =
-            board.machine.with_env("LD_PRELOAD", "/usr/local/lib/bridge.so").with_env("BRIDGE_DRIVER", gpu_driver);
-        board
+    pub fn beside(mut self, gpu_driver: &str) -> Self {
+        self.machine.run("busybox insmod /usr/local/lib/hwcd_gpu.ko");
+        self.machine =
+            self.machine.with_env("LD_PRELOAD", "/usr/local/lib/bridge.so").with_env("BRIDGE_DRIVER", gpu_driver);
+        self
     }
 }
 

@@ -43,7 +43,7 @@ on_each_gpu! {
 
 /// The steps share one hwcd, because loading Mesa is slow under emulation.
 fn check(gpu: &Gpu) {
-    let mut board = Board::with_gpu(gpu.display, gpu.driver);
+    let mut board = Board::new(gpu.display).beside(gpu.driver);
     // A cached shader would not be compiled.
     board.machine = board.machine.with_env("MESA_SHADER_CACHE_DISABLE", "true");
     let mut hwcd =

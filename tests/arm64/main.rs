@@ -2,6 +2,7 @@
 
 mod board;
 mod gpus;
+mod tiling;
 
 use board::{Board, DUMB, SCREEN};
 use hwcd_tests::{Buffer, Colour, Hwcd, Likeness, Matrix, Packing, Pattern, Picture, Rect};

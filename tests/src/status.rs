@@ -118,6 +118,8 @@ pub struct Mode {
 #[derive(Clone, Debug, Deserialize)]
 pub struct Target {
     pub format: String,
+    #[serde(default)]
+    pub modifier: String,
     pub allocator: String,
     pub egl_config: Option<EglConfig>,
 }

@@ -181,7 +181,7 @@ static const struct setting crtc_keys[] = { KEY(max_width, number), {} };
 static const struct setting plane_keys[] = {
 	CHOICE(type, plane_types), KEY(crtcs, crtcs), KEY(formats, formats), KEY(zpos, range),
 	KEY(scale, range), KEY(full_screen, flag), KEY(alpha, flag), KEY(yuv_controls, flag),
-	KEY(sand, flag), {}
+	KEY(sand, flag), KEY(tiled, flag), {}
 };
 #undef PART
 

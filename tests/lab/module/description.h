@@ -59,6 +59,7 @@ struct lab_plane_description {
 	bool alpha;
 	bool yuv_controls; /* COLOR_ENCODING and COLOR_RANGE */
 	bool sand; /* lists bare SAND128 for NV12, and takes it with a column height */
+	bool tiled; /* or lists Arm's 16x16 tiles, which take twice the bandwidth and are shown scrambled */
 };
 
 struct lab_connector_description {

@@ -22,6 +22,7 @@
 
 #include "description.h"
 
+#define LAB_TILES DRM_FORMAT_MOD_ARM_16X16_BLOCK_U_INTERLEAVED
 #define LAB_CURSOR_SIZE 64
 
 struct drm_pending_event;

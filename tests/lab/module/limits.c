@@ -26,7 +26,7 @@ static u64 bytes_in_a_frame(const struct drm_plane_state *plane)
 
 	for (i = 1; i < format->num_planes; i++)
 		bytes += pixels * format->cpp[i] / (format->hsub * format->vsub);
-	return bytes;
+	return plane->fb->modifier == LAB_TILES ? 2 * bytes : bytes;
 }
 
 int lab_check_limits(struct lab_card *card, struct drm_atomic_state *state)

@@ -25,9 +25,10 @@ static const struct lab_plane_description *description_of(struct drm_plane *plan
 static bool format_mod_supported(struct drm_plane *plane, u32 format, u64 modifier)
 {
 	/* The list of modifiers is made before the plane has its description. */
-	bool sand = plane->modifier_count > 1;
+	bool sand = plane->modifiers[0] == DRM_FORMAT_MOD_BROADCOM_SAND128;
 
 	return modifier == DRM_FORMAT_MOD_LINEAR ||
+	       (modifier == LAB_TILES && plane->modifiers[0] == LAB_TILES && format != DRM_FORMAT_NV12) ||
 	       (sand && format == DRM_FORMAT_NV12 &&
 		fourcc_mod_broadcom_mod(modifier) == DRM_FORMAT_MOD_BROADCOM_SAND128);
 }
@@ -53,7 +54,7 @@ static int atomic_check(struct drm_plane *plane, struct drm_atomic_state *state)
 	if (new->crtc && plane->type == DRM_PLANE_TYPE_CURSOR &&
 	    max(new->crtc_w, new->crtc_h) > LAB_CURSOR_SIZE)
 		return -EINVAL;
-	if (new->fb && new->fb->modifier != DRM_FORMAT_MOD_LINEAR && !columns_fit(new->fb))
+	if (new->fb && fourcc_mod_is_vendor(new->fb->modifier, BROADCOM) && !columns_fit(new->fb))
 		return -EINVAL;
 
 	/* The helper's ratios are the other way up: of the buffer to the screen. */
@@ -112,13 +113,14 @@ int lab_plane_init(struct lab_card *card, unsigned int index)
 	static const u64 linear[] = { DRM_FORMAT_MOD_LINEAR, DRM_FORMAT_MOD_INVALID };
 	static const u64 sand[] = { DRM_FORMAT_MOD_BROADCOM_SAND128, DRM_FORMAT_MOD_LINEAR,
 				    DRM_FORMAT_MOD_INVALID };
+	static const u64 tiled[] = { LAB_TILES, DRM_FORMAT_MOD_LINEAR, DRM_FORMAT_MOD_INVALID };
 	const struct lab_plane_description *description = &card->description.planes[index];
+	const u64 *modifiers = description->sand ? sand : description->tiled ? tiled : linear;
 	struct lab_plane *plane;
 
 	plane = drmm_universal_plane_alloc(&card->drm, struct lab_plane, base, description->crtcs,
 					   &plane_funcs, description->formats.list,
-					   description->formats.count, description->sand ? sand : linear,
-					   description->type, NULL);
+					   description->formats.count, modifiers, description->type, NULL);
 	if (IS_ERR(plane))
 		return PTR_ERR(plane);
 	plane->description = description;
