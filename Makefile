@@ -37,14 +37,18 @@ run: all
 	fi; \
 	PATH="$(binaries):$$PATH" hwcd -- $(or $(APP),hwcctl demo --save "$(target)/demo")
 
+# The lab's slowest scenarios, by the start of their names. Only `make lab` runs them.
+slow := counted_ upstream_ virgl_native::a_client_gets_its_quota
+
 # With --all-targets the build has the features that the tests need, so nothing compiles twice.
 test:
-	@.ci/dependencies test
+	@.ci/dependencies build
+	{ .ci/dependencies test && tests/lab/prepare.sh "$(target)/lab"; } & \
+		cargo check --locked --workspace --all-targets; checked=$$?; wait $$! && exit $$checked
 	cargo fmt --all --check
-	tests/lab/prepare.sh "$(target)/lab" & cargo check --locked --workspace --all-targets && wait $$!
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo build --locked --workspace --all-targets
-	cargo test --locked --workspace
+	cargo test --locked --workspace -- $(addprefix --skip=,$(slow))
 
 # Chromium, mpv, GStreamer, GTK and Qt, which are too large to install for every test run.
 test-apps:
@@ -61,11 +65,12 @@ lab:
 		{ echo "no scenario matches '$(SCENARIO)'; they are in tests/scenarios" >&2; exit 1; }
 	cargo test --locked --workspace --test lab -- $(SCENARIO)
 
-# A million frames, 10,000 connects and 1,000 replugs.
+# A million frames, 10,000 connects, 1,000 replugs and 100,000 native buffers.
 soak:
 	@.ci/dependencies test
 	cargo build --locked --workspace --all-targets
-	HWCD_SOAK_ROUNDS=1000 cargo test --locked --workspace --test host -- --nocapture soak::
+	HWCD_SOAK_ROUNDS=1000 HWCD_SOAK_CYCLES=100000 cargo test --locked --workspace --test host -- \
+		--nocapture soak:: many_cycles
 
 # Ten times the random input of `make test`, from a new seed unless HWCD_SEED is set.
 fuzz:

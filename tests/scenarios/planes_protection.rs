@@ -61,7 +61,7 @@ impl<'a> Playback<'a> {
 }
 
 /// Takes one way in through every state of the link, on an overlay or in the target.
-fn walk_the_link(lab: PlanesLab, renderer: Renderer, way: WayIn, on_a_plane: bool) {
+pub fn walk_the_link(lab: PlanesLab, renderer: Renderer, way: WayIn, on_a_plane: bool) {
     let link = HdcpLink::tap(&lab, Hdcp::Type1);
     let mut playback = Playback::start(&lab, &link, renderer, way);
     let hwcd = &playback.hwcd;
@@ -121,16 +121,6 @@ fn an_enforced_surface_on_a_plane_never_leaks(renderer: Renderer) {
 
 fn an_enforced_surface_in_the_target_never_leaks(renderer: Renderer) {
     walk_the_link(PlanesLab::enter(), renderer, WayIn::Enforced(Memory::Shm), false);
-}
-
-#[test]
-fn beside_virgl_protected_memory_on_a_plane_never_leaks() {
-    walk_the_link(PlanesLab::enter_beside_virgl(), Renderer::Gles, USAGE_BIT, true);
-}
-
-#[test]
-fn beside_virgl_protected_memory_from_wl_drm_in_the_target_never_leaks() {
-    walk_the_link(PlanesLab::enter_beside_virgl(), Renderer::Gles, WayIn::UsageBit(Route::Drm), false);
 }
 
 /// The emulated CPU stalls whenever the host is busy, so the bound is on the best of several drops.

@@ -6,8 +6,11 @@ use hwcd_tests::gl_spy::{GlSpy, Veiled};
 use hwcd_tests::lab::{PlanesLab, VirglLab};
 use hwcd_tests::real_apps::weston_simple_egl_shows;
 use hwcd_tests::{
-    Buffer, Colour, Command, Event, Hdcp, Hwcd, Likeness, Memory, Pattern, Picture, Rect, Route, Screen, WayIn,
+    Buffer, Colour, Command, Event, Hdcp, Hwcd, Likeness, Memory, Pattern, Picture, Rect, Renderer, Route, Screen,
+    WayIn,
 };
+
+use crate::planes_protection::walk_the_link;
 
 const DRIVER: &str = "/sys/bus/virtio/drivers/virtio_gpu";
 
@@ -104,6 +107,16 @@ fn protected_content_stays_off_virtios_display_by_every_way_in() {
         hwcd.shows(&lab, &expected, Likeness::Exact);
         app.send(Command::Destroy { surface });
     }
+}
+
+#[test]
+fn protected_memory_on_the_modules_plane_never_leaks() {
+    walk_the_link(PlanesLab::enter_beside_virgl(), Renderer::Gles, WayIn::UsageBit(Route::Dmabuf), true);
+}
+
+#[test]
+fn protected_memory_from_wl_drm_in_the_modules_target_never_leaks() {
+    walk_the_link(PlanesLab::enter_beside_virgl(), Renderer::Gles, WayIn::UsageBit(Route::Drm), false);
 }
 
 #[test]
