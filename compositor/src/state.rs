@@ -105,6 +105,7 @@ impl State {
         self.serve_clients();
         let now = Instant::now();
         self.search_for_cards(now);
+        self.outputs.watch_links(&self.backend, now);
         self.mend_outputs(now);
         let are_outputs_on = self.backend.is_active() && self.outputs.heads().iter().all(|head| head.powered);
         if self.apps.tick(now, |session| self.shell.ping(session, are_outputs_on)) {
@@ -133,6 +134,7 @@ impl State {
         [
             is_behind.then_some(now),
             self.outputs.mend_deadline(),
+            self.outputs.link_deadline(),
             self.outputs.reserve.expire(now),
             self.outputs.deadline(Instant::now()),
             self.apps.deadline(),

@@ -11,6 +11,7 @@ mod cards_limits;
 mod cards_memory;
 mod cards_native;
 mod cards_pacing;
+mod cards_protection;
 mod cards_report;
 mod cards_several;
 mod cards_signal;

@@ -111,6 +111,11 @@ impl Clearance {
         self.decisions = decisions;
     }
 
+    /// Whether the last recorded frame shows any protected layer.
+    pub fn shows_protected(&self) -> bool {
+        self.decisions.iter().any(|(_, why_not)| why_not.is_none())
+    }
+
     /// Why the last recorded frame withheld `layer`, if it did.
     pub fn reason(&self, layer: LayerId) -> Option<&'static str> {
         self.decisions.iter().find(|(id, _)| *id == layer)?.1

@@ -86,6 +86,8 @@ pub struct Pipeline {
     in_flight: Option<InFlight>,
     /// The link that the frame in flight was cleared for is gone.
     pub link_has_dropped: bool,
+    /// When the link was last looked at between frames.
+    pub link_checked: Instant,
     /// Failed commits in a row since the first that asked for HDCP.
     hdcp_refusals: u32,
     /// A frame has reached the screen, so the mode is set.
@@ -115,6 +117,7 @@ impl Pipeline {
             committed: None,
             in_flight: None,
             link_has_dropped: false,
+            link_checked: Instant::now(),
             hdcp_refusals: 0,
             has_shown: false,
             shown: Vec::new(),

@@ -7,6 +7,7 @@ mod frame;
 mod head;
 mod layout;
 mod lighting;
+mod link_watch;
 mod modes;
 mod opaque;
 mod pace;

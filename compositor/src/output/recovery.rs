@@ -91,7 +91,7 @@ impl Head {
 }
 
 impl Outputs {
-    /// The link is otherwise looked at only between frames.
+    /// Notes each link that has dropped under a frame in flight.
     pub fn watch_flips(&mut self, backend: &Backend) {
         for head in self.heads.iter_mut().filter(|head| head.dirty && head.is_busy()) {
             let has_dropped = head.has_lost_link(backend);

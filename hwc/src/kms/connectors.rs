@@ -20,6 +20,8 @@ const ORIENTATIONS: [&str; 4] = ["Normal", "Left Side Up", "Upside Down", "Right
 const PROTECTION: &str = "Content Protection";
 /// Drivers with HDCP 1.4 only do not have it.
 const CONTENT_TYPE: &str = "HDCP Content Type";
+/// Rockchip's own drivers say Enabled for Type 1 after HDCP 1.4. This has the true version: 0, 1 or 2.
+const ENCRYPTED: &str = "hdcp_encrypted";
 
 fn type_name(kind: HdcpType) -> &'static str {
     match kind {
@@ -151,6 +153,12 @@ impl Port {
             wanted.is_some_and(|wanted| values.iter().any(|(&handle, &value)| (handle, value) == wanted))
         };
         let kind = if is(CONTENT_TYPE, type_name(HdcpType::Type1)) { HdcpType::Type1 } else { HdcpType::Type0 };
-        is(PROTECTION, "Enabled").then_some(kind)
+        let claimed = is(PROTECTION, "Enabled").then_some(kind);
+        let Some(encrypted) = self.properties.info(ENCRYPTED) else { return claimed };
+        claimed.min(match values.iter().find(|(handle, _)| **handle == encrypted.handle())?.1 {
+            1 => Some(HdcpType::Type0),
+            2 => Some(HdcpType::Type1),
+            _ => None,
+        })
     }
 }

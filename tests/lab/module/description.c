@@ -189,7 +189,8 @@ static const struct setting plane_keys[] = {
 static const struct setting connector_keys[] = {
 	CHOICE(type, connector_types), KEY(crtcs, crtcs), KEY(modes, modes), CHOICE(status, statuses),
 	CHOICE(orientation, orientations), KEY(edid, edid), KEY(listed_modes_only, flag),
-	KEY(non_desktop, flag), KEY(hdcp, flag), KEY(signal_controls, flag), {}
+	KEY(non_desktop, flag), KEY(hdcp, flag), KEY(vendor_hdcp, flag),
+	KEY(signal_controls, flag), {}
 };
 #undef PART
 

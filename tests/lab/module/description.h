@@ -72,6 +72,7 @@ struct lab_connector_description {
 	bool listed_modes_only;
 	bool non_desktop;
 	bool hdcp;
+	bool vendor_hdcp; /* no uevent, Enabled at any type, and the truth in "hdcp_encrypted" */
 	bool signal_controls; /* see properties.c */
 };
 

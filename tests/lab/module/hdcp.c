@@ -49,6 +49,17 @@ static void unlock_link(struct lab_output *output)
 	drm_modeset_unlock(&output->connector.dev->mode_config.connection_mutex);
 }
 
+/* Tells userspace what has become of the link, as a mainline driver does or as a vendor's does. */
+static void report(struct lab_output *output, u64 protection)
+{
+	if (!output->hdcp.version) {
+		drm_hdcp_update_content_protection(&output->connector, protection);
+		return;
+	}
+	output->connector.state->content_protection = protection;
+	drm_object_property_set_value(&output->connector.base, output->hdcp.version, output->hdcp.encrypted);
+}
+
 static void authenticate(struct work_struct *work)
 {
 	struct lab_output *output = container_of(work, struct lab_output, hdcp.authentication.work);
@@ -57,12 +68,12 @@ static void authenticate(struct work_struct *work)
 	lock_link(output);
 	/* The connector's state may be a commit ahead of the link. */
 	if (hdcp->asked && hdcp->asked == level_asked(hdcp, output->connector.state) &&
-	    hdcp->asked <= hdcp->sink && output->status != connector_status_disconnected) {
+	    (hdcp->version ? LAB_TYPE0 : hdcp->asked) <= hdcp->sink &&
+	    output->status != connector_status_disconnected) {
 		hdcp->authentications += !hdcp->encrypted;
-		hdcp->encrypted = hdcp->asked;
+		hdcp->encrypted = min(hdcp->asked, hdcp->sink);
 		hdcp->lost = false;
-		drm_hdcp_update_content_protection(&output->connector,
-						   DRM_MODE_CONTENT_PROTECTION_ENABLED);
+		report(output, DRM_MODE_CONTENT_PROTECTION_ENABLED);
 	}
 	unlock_link(output);
 }
@@ -81,8 +92,7 @@ void lab_hdcp_lose(struct lab_output *output)
 		hdcp->vblanks_to_hide = 0;
 	}
 	if (output->connector.state->content_protection == DRM_MODE_CONTENT_PROTECTION_ENABLED)
-		drm_hdcp_update_content_protection(&output->connector,
-						   DRM_MODE_CONTENT_PROTECTION_DESIRED);
+		report(output, DRM_MODE_CONTENT_PROTECTION_DESIRED);
 	authenticate_later(hdcp);
 	unlock_link(output);
 }
@@ -236,6 +246,13 @@ int lab_hdcp_init(struct lab_output *output)
 {
 	INIT_DELAYED_WORK(&output->hdcp.authentication, authenticate);
 	output->hdcp.driver = LAB_TYPE1;
+	if (output->description->vendor_hdcp) {
+		output->hdcp.version = drm_property_create_range(output->connector.dev, DRM_MODE_PROP_IMMUTABLE,
+								 "hdcp_encrypted", LAB_PLAIN, LAB_TYPE1);
+		if (!output->hdcp.version)
+			return -ENOMEM;
+		drm_object_attach_property(&output->connector.base, output->hdcp.version, LAB_PLAIN);
+	}
 	return drmm_add_action(output->connector.dev, stop_authenticating, &output->hdcp) ?:
 	       drm_connector_attach_content_protection_property(&output->connector, true);
 }

@@ -50,6 +50,7 @@ struct lab_hdcp {
 	unsigned int delay_ms;
 	struct delayed_work authentication;
 	u64 authentications;
+	struct drm_property *version; /* only a vendor's driver has it */
 
 	bool tapped;
 	u64 marked[LAB_LEVELS]; /* pixels in the last commit */
