@@ -37,8 +37,10 @@ run: all
 	fi; \
 	PATH="$(binaries):$$PATH" hwcd -- $(or $(APP),hwcctl demo --save "$(target)/demo")
 
-# The lab's slowest scenarios, by the start of their names. Only `make lab` runs them.
-slow := counted_ upstream_ virgl_native::a_client_gets_its_quota
+# Scenarios that only `make lab` runs, by the start of their names: the slowest, and those whose
+# habits a virtual board plays too.
+slow := bare_systemd counted_ upstream_ virgl_native::a_client_gets_its_quota \
+	$(addprefix cards_,connectors limits memory pacing report several signal)
 
 # With --all-targets the build has the features that the tests need, so nothing compiles twice.
 test:
