@@ -20,7 +20,7 @@ product := --workspace --exclude hwcd-tests --exclude hwcd-bench --exclude hwcd-
 # Many tests spend their time waiting for vblanks.
 export RUST_TEST_THREADS ?= $(shell echo $$((2 * $$(nproc))))
 
-.PHONY: all build run test test-apps test-arm64 test-packages lab soak fuzz bench hot-functions arm64 deb install uninstall
+.PHONY: all build run test test-apps test-arm64 test-packages lab soak fuzz bench arm64 deb install uninstall
 
 # Lays the C libraries out beside the binaries, where hwcd finds them for its apps.
 all: build
@@ -108,13 +108,6 @@ bench:
 	@.ci/dependencies bench
 	cargo build --locked --release -p hwcd -p hwcd-bench
 	tests/bench/run.sh "$(target)" $(PARTS)
-
-# Lists anew the functions that the linker puts side by side.
-hot-functions:
-	@.ci/dependencies bench
-	cargo build --locked --release -p hwcd -p hwcd-bench
-	tests/bench/hot_functions.sh "$(target)/release" >"$(target)/hot.ld"
-	cp "$(target)/hot.ld" compositor/hot.ld
 
 # Under sudo it installs what `make` built, since root may have no Rust toolchain.
 install: $(if $(and $(SUDO_USER),$(wildcard $(binaries)/hwcd)),,build)
