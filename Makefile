@@ -47,6 +47,7 @@ test:
 	@.ci/dependencies build
 	{ .ci/dependencies test && tests/lab/prepare.sh "$(target)/lab"; } & \
 		cargo check --locked --workspace --all-targets; checked=$$?; wait $$! && exit $$checked
+	.ci/shellcheck
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo build --locked --workspace --all-targets

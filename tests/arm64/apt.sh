@@ -1,4 +1,6 @@
 # Unpacks packages of any architecture, and installs nothing. For bash to source, with $dir set.
+# shellcheck shell=bash
+: "${dir:?}"
 
 # Usage: apt_for PROGRAM SOURCE ARGUMENT…
 # SOURCE is an architecture of this distribution, or RELEASE/ARCHITECTURE. Each has its own lists.
@@ -18,7 +20,7 @@ apt_for() {
 # The line for a release of Debian, on the mirror that this machine uses.
 debian_source() {
     local mirror
-    mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
+    mirror=$(apt-get indextargets --format "\$(REPO_URI)" 'Label: Debian' | sed -n 1p)
     [ -n "$mirror" ] || { echo "apt has no lists from a Debian mirror: on Debian, run apt-get update" >&2; return 1; }
     echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $1 main"
 }

@@ -7,6 +7,7 @@ unset MAKEFLAGS MAKELEVEL
 here=$(dirname "$(realpath "$0")")
 dir=$(realpath "$1")
 guest=$dir/guest kernel=$dir/guest/kernel root=$dir/guest/root sysroot=$dir/sysroot
+# shellcheck source=tests/arm64/apt.sh
 . "$here/apt.sh"
 
 packages=(
@@ -36,8 +37,10 @@ if ! is_complete "$kernel" "$kernel"; then
     apt_for apt-get "$host" update || true
     # Debian 12's name for 6.12, then Debian 13's.
     headers=$({ depends linux-headers-6.12-arm64 || true; depends linux-headers-arm64; } | sed -n 1p)
-    unpack_alone "$kernel" arm64 "$headers" "${headers/headers/image}" $(depends "$headers" | grep '^linux-headers-')
-    unpack_alone "$kernel" "$host" $(depends "$headers" | grep '^linux-kbuild-')
+    mapfile -t common < <(depends "$headers" | grep '^linux-headers-')
+    mapfile -t kbuild < <(depends "$headers" | grep '^linux-kbuild-')
+    unpack_alone "$kernel" arm64 "$headers" "${headers/headers/image}" "${common[@]}"
+    unpack_alone "$kernel" "$host" "${kbuild[@]}"
     release=${headers#linux-headers-}
     [ -e "$kernel/lib" ] || ln -s usr/lib "$kernel/lib"
     ln -s "boot/vmlinuz-$release" "$kernel/vmlinuz"

@@ -22,9 +22,11 @@ if [ ! -e "$root/.complete" ]; then
 fi
 
 install -t "$root/usr/local/bin" "$target/release/hwcd" "$target/release/hwcd-bench"
-cc -O2 -Wall -shared -fPIC $(pkg-config --cflags libdrm) -idirafter "$root/usr/include" \
+read -ra libdrm < <(pkg-config --cflags libdrm)
+cc -O2 -Wall -shared -fPIC "${libdrm[@]}" -idirafter "$root/usr/include" \
     -o "$root/usr/local/lib/liftoff-driver.so" "$here/liftoff.c" "$root"/usr/lib/*/libliftoff.so
 
+# shellcheck disable=SC2016 # The inner shell expands these.
 exec unshare --mount --propagation private sh -ec '
     root=$1; shift
     mount -t proc proc "$root/proc"

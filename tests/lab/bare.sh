@@ -3,7 +3,7 @@
 # The root is the host's under a layer in memory, so nothing that is changed here leaves the guest.
 set -e
 export PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin HOME=/run/home TMPDIR=/run/tmp LANG=C.UTF-8
-[ $$ = 1 ] && [ "$lab_board" = bare ]
+[ $$ = 1 ] && [ "${lab_board:?}" = bare ]
 mkdir -m 1777 "$HOME" "$TMPDIR"
 
 # What belongs to the host's own set-up: its disks, services, passwords and any hwcd it has.
@@ -19,6 +19,6 @@ mkdir /etc/systemd/system/getty.target.wants
 ln -s /lib/systemd/system/getty@.service /etc/systemd/system/getty.target.wants/getty@tty1.service
 
 mkfifo /run/start-systemd
-setsid "$lab_agent" agent <>"$(echo /dev/vport*p1)" >&0 &
+setsid "${lab_agent:?}" agent <>"$(echo /dev/vport*p1)" >&0 &
 read -r _ </run/start-systemd
 exec env -i /lib/systemd/systemd --unit=multi-user.target

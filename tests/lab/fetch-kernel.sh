@@ -18,7 +18,7 @@ available() {
 }
 
 download() {
-    local meta headers= release packages package
+    local meta headers='' release packages package
     for meta in "${metas[@]}"; do
         headers=$(depends "$meta" | grep -m1 '^linux-headers-[0-9]') && break
     done

@@ -15,4 +15,4 @@ mkfifo /run/seatd.ready
 seatd -l error -n 3 3>/run/seatd.ready &
 read -r _ </run/seatd.ready
 
-"$lab_agent" agent <>/dev/virtio-ports/agent >&0
+"${lab_agent:?}" agent <>/dev/virtio-ports/agent >&0

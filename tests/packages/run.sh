@@ -4,11 +4,13 @@
 #   deb      a fresh Debian root installs TARGET_DIR/hwcd_*.deb, runs an app, and removes the package
 #   cargo    `cargo install --git` gives programs that work from any folder
 #   readme   a fresh Debian root, given only this Rust toolchain and make, runs `make run` and `make test`
+# shellcheck disable=SC2016 # What is in single quotes is for apt or an inner shell to expand.
 set -euo pipefail
 repository=$(realpath "$(dirname "$0")/../..")
 target=$(realpath "$1")
 work=$target/packages
 shift
+# shellcheck source=/dev/null
 . /etc/os-release
 mkdir -p "$work"
 
