@@ -54,7 +54,7 @@ fi
 cp -rp "$here/../lab/module" "$here/gpu" "$guest"
 for module in module gpu; do
     make -s -j"$(nproc)" -C "$kernel/headers" M="$guest/$module" ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- \
-        CONFIG_DEBUG_INFO_BTF_MODULES= modules
+        KCFLAGS=-Werror CONFIG_DEBUG_INFO_BTF_MODULES= modules
 done
 
 image=$guest/initramfs

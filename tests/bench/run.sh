@@ -23,7 +23,7 @@ fi
 
 install -t "$root/usr/local/bin" "$target/release/hwcd" "$target/release/hwcd-bench"
 read -ra libdrm < <(pkg-config --cflags libdrm)
-cc -O2 -Wall -shared -fPIC "${libdrm[@]}" -idirafter "$root/usr/include" \
+cc -O2 -Wall -Werror -shared -fPIC "${libdrm[@]}" -idirafter "$root/usr/include" \
     -o "$root/usr/local/lib/liftoff-driver.so" "$here/liftoff.c" "$root"/usr/lib/*/libliftoff.so
 
 # shellcheck disable=SC2016 # The inner shell expands these.

@@ -13,7 +13,7 @@ fn assert_in_c(header: &str, facts: &[(String, u64)]) {
     let checks = facts.iter().map(|(what, value)| format!("_Static_assert({what} == {value}ULL, \"{what}\");\n"));
     let source = format!("#include <stddef.h>\n#include <{header}>\n{}", checks.collect::<String>());
     fs::write(host.folder().join("abi.c"), source).unwrap();
-    host.run(&format!("cc -fsyntax-only -I{:?} abi.c", PREFIX.join("include")));
+    host.run(&format!("cc -Wall -Wextra -Werror -fsyntax-only -I{:?} abi.c", PREFIX.join("include")));
 }
 
 macro_rules! layouts {
