@@ -39,7 +39,8 @@ run: all
 
 # Scenarios that only `make lab` runs, by the start of their names: the slowest, and those whose
 # habits a virtual board plays too.
-slow := bare_systemd counted_ upstream_ virgl_native::a_client_gets_its_quota \
+slow := bare_suspend bare_systemd cards_qualification counted_ upstream_ \
+	virgl_native::a_client_gets_its_quota \
 	$(addprefix cards_,connectors limits memory pacing report several signal)
 
 # With --all-targets the build has the features that the tests need, so nothing compiles twice.
