@@ -44,6 +44,27 @@ fn install_fills_the_prefix_into_the_units_and_uninstall_removes_every_file() {
 }
 
 #[test]
+fn run_with_an_old_rust_says_so_and_how_to_get_a_newer_one() {
+    let host = Machine::host();
+    host.run(r"mkdir old new new/bin && printf '#!/bin/sh\necho cargo was started; exit 1\n' >old/cargo");
+    // As text, 1.9 would come after the version that is needed, and 1.100 before it.
+    for (path, version) in [("old/rustc", "1.9.0"), ("new/bin/rustc", "1.100.0-nightly")] {
+        host.run(&format!(r"printf '#!/bin/sh\necho rustc {version}\n' >{path} && chmod +x {path} old/cargo"));
+    }
+    let run = |path: &str| {
+        let environment = format!(r#"env -u MAKEFLAGS -u RUSTC CARGO_HOME="$PWD/new" PATH="{path}:$PATH""#);
+        host.try_run(&format!("{environment} make -s -C {:?} run", repository()))
+    };
+    let old = run("$PWD/old");
+    let needed = format!("needs Rust {} or later", env!("CARGO_PKG_RUST_VERSION"));
+    for words in [needed.as_str(), "old/rustc is 1.9.0", "export PATH=", "new/bin"] {
+        assert!(old.stderr.contains(words), "no {words:?} in {old:#?}");
+    }
+    assert_eq!((old.status, old.stdout.as_str()), (2, ""));
+    assert_eq!(run("$PWD/new/bin:$PWD/old").stdout, "cargo was started\n");
+}
+
+#[test]
 fn run_passes_app_its_arguments() {
     let output = make(&Machine::host(), "run APP='hwcctl status --json'").stdout;
     assert!(output.contains(r#""DSI-1""#), "{output}");
