@@ -18,6 +18,7 @@ pub mod embedded;
 mod history;
 mod input;
 mod journal;
+pub mod lettering;
 pub mod log;
 mod output;
 mod power;

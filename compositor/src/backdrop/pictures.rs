@@ -5,13 +5,14 @@ use std::io::BufReader;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use font8x8::legacy::BASIC_LEGACY;
 use hwc::buffer::{Buffer, Format};
+
+use crate::lettering;
 
 const MAX_COLUMNS: usize = 76;
 const MAX_LINES: usize = 24;
-/// In pixels of the font, whose glyphs are eight square.
-const LINE_HEIGHT: usize = 12;
+const LINE_HEIGHT: usize = 28;
+const MARGIN: usize = 16;
 const MAX_IMAGE_BYTES: usize = 256 << 20;
 
 pub fn read_png(path: &Path) -> Result<Buffer> {
@@ -31,18 +32,19 @@ pub fn read_png(path: &Path) -> Result<Buffer> {
     })?)
 }
 
-/// White on translucent black, at twice the font's size.
+/// White on translucent black.
 pub fn typeset(lines: &[String]) -> std::io::Result<Buffer> {
-    let printable = |letter: char| if letter.is_ascii_graphic() || letter == ' ' { letter as u8 } else { b'?' };
-    let letters: Vec<Vec<u8>> = lines.iter().map(|line| line.chars().map(printable).collect()).collect();
-    let rows: Vec<&[u8]> = letters.iter().flat_map(|line| line.chunks(MAX_COLUMNS)).take(MAX_LINES).collect();
-    let columns = rows.iter().map(|row| row.len()).max().unwrap_or(0) + 2;
-    Buffer::painted((columns * 16) as u32, ((rows.len() + 1) * LINE_HEIGHT * 2) as u32, Format::ARGB8888, |x, y| {
-        let is_ink = || {
-            let (x, y) = ((x / 2).checked_sub(8)?, (y / 2).checked_sub(8)?);
-            let glyph = BASIC_LEGACY[usize::from(*rows.get(y / LINE_HEIGHT)?.get(x / 8)?)];
-            Some(glyph.get(y % LINE_HEIGHT)? >> (x % 8) & 1 == 1)
-        };
-        if is_ink() == Some(true) { 0xffff_ffff } else { 0xa000_0000 }
-    })
+    let letters: Vec<Vec<char>> = lines.iter().map(|line| line.chars().collect()).collect();
+    let rows: Vec<String> =
+        letters.iter().flat_map(|line| line.chunks(MAX_COLUMNS)).take(MAX_LINES).map(String::from_iter).collect();
+    let width = rows.iter().map(|row| lettering::width(row, LINE_HEIGHT)).max().unwrap_or(0) + 2 * MARGIN;
+    let height = rows.len() * LINE_HEIGHT + 2 * MARGIN;
+    let mut pixels: Vec<u32> = vec![0xa000_0000; width * height];
+    for (index, row) in rows.iter().enumerate() {
+        lettering::draw(row, LINE_HEIGHT, |x, y, coverage| {
+            let pixel = &mut pixels[(MARGIN + index * LINE_HEIGHT + y) * width + MARGIN + x];
+            *pixel = lettering::whiten(*pixel, coverage);
+        });
+    }
+    Buffer::painted(width as u32, height as u32, Format::ARGB8888, |x, y| pixels[y * width + x])
 }
