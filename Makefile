@@ -17,6 +17,7 @@ share := $(DESTDIR)$(PREFIX)/share
 HWCCTL ?= $(binaries)/hwcctl
 
 product := --workspace --exclude hwcd-tests --exclude hwcd-bench --exclude hwcd-wlcs
+cargo_test := cargo test --locked --workspace --config 'target."cfg(unix)".runner = ["tests/as-root.sh"]'
 # Many tests spend their time waiting for vblanks.
 export RUST_TEST_THREADS ?= $(shell echo $$((2 * $$(nproc))))
 
@@ -46,34 +47,37 @@ slow := bare_suspend bare_systemd cards_qualification counted_ upstream_ \
 # With --all-targets the build has the features that the tests need, so nothing compiles twice.
 test:
 	@.ci/dependencies build
+	@# Asks for the password now, before the compiler's output can bury the prompt.
+	@[ "$$(id -u)" = 0 ] || sudo true
 	{ .ci/dependencies test && tests/lab/prepare.sh "$(target)/lab"; } & \
 		cargo check --locked --workspace --all-targets; checked=$$?; wait $$! && exit $$checked
 	.ci/shellcheck
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo build --locked --workspace --all-targets
-	cargo test --locked --workspace -- $(addprefix --skip=,$(slow))
+	$(cargo_test) -- $(addprefix --skip=,$(slow))
 
 # Chromium, mpv, GStreamer, GTK and Qt, which are too large to install for every test run.
 test-apps:
 	@.ci/dependencies apps
 	cargo clippy --locked --workspace --test apps -- -D warnings
 	cargo build --locked --workspace --all-targets
-	cargo test --locked --workspace --test apps
+	$(cargo_test) --test apps
 
 # Runs the lab's tests whose names contain SCENARIO, or all of them.
 lab:
 	@.ci/dependencies test
+	tests/lab/prepare.sh "$(target)/lab"
 	cargo build --locked --workspace --all-targets
 	@cargo test --locked --workspace --test lab -- --list $(SCENARIO) | grep ': test$$' >/dev/null || \
 		{ echo "no scenario matches '$(SCENARIO)'; they are in tests/scenarios" >&2; exit 1; }
-	cargo test --locked --workspace --test lab -- $(SCENARIO)
+	$(cargo_test) --test lab -- $(SCENARIO)
 
 # A million frames, 10,000 connects, 1,000 replugs and 100,000 native buffers.
 soak:
 	@.ci/dependencies test
 	cargo build --locked --workspace --all-targets
-	HWCD_SOAK_ROUNDS=1000 HWCD_SOAK_CYCLES=100000 cargo test --locked --workspace --test host -- \
+	HWCD_SOAK_ROUNDS=1000 HWCD_SOAK_CYCLES=100000 $(cargo_test) --test host -- \
 		--nocapture soak:: many_cycles
 
 # Ten times the random input of `make test`, from a new seed unless HWCD_SEED is set.
@@ -81,7 +85,7 @@ fuzz:
 	@.ci/dependencies test
 	cargo build --locked --workspace --all-targets
 	HWCD_SEED=$(or $(HWCD_SEED),$(shell date +%s)) HWCD_ROUNDS=20000 HWCD_SCRIPTS=1500 \
-		cargo test --locked --workspace --test host -- fuzz:: random_requests::
+		$(cargo_test) --test host -- fuzz:: random_requests::
 
 arm64:
 	@.ci/dependencies arm64
