@@ -25,9 +25,10 @@ place() {
     fi
 }
 
-for unit in hwcd.service hwcd.socket hwcd-admin.socket hwcd-app@.service; do
+for unit in hwcd.service hwcd.socket hwcd-admin.socket hwcd-app@.service hwcd-sleep.service; do
     place "$unit" "systemd/system/$unit"
 done
+place sleep.conf systemd/system/sleep.target.d/hwcd.conf
 place sysusers.conf sysusers.d/hwcd.conf
 place tmpfiles.conf tmpfiles.d/hwcd.conf
 place udev.rules udev/rules.d/70-hwcd.rules

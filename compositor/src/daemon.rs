@@ -128,7 +128,7 @@ pub(crate) fn new_state(
     let mut protocols = Protocols::new(&wayland);
     let input = Input::new(protocols.seats.new_wl_seat(&wayland, "seat0"), config.input.keyboard.clone(), event_loop)?;
     let backend = Backend::open(options, event_loop, log)?;
-    let renderer = render::choose(options.renderer, &backend.main().allocator, log)?;
+    let renderer = render::choose(options.renderer, &backend.main().allocator, &[], log)?;
     let mut apps = Apps::new(socket, log);
     apps.start_main(&options.app)?;
     protocols.offer_device(&wayland, &backend, &*renderer);
@@ -146,6 +146,8 @@ pub(crate) fn new_state(
         exit: None,
         awaits_first_window: true,
         renderer_choice: options.renderer,
+        secure_heaps: Vec::new(),
+        has_asked_logind: false,
         #[cfg(feature = "desktop")]
         desktop: None,
         watchdog: systemd::Watchdog::from_environment(),

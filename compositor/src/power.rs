@@ -1,11 +1,15 @@
-//! Switches the outputs off when nobody uses the kiosk, and on again when someone does.
+//! Switches the outputs off when nobody uses the kiosk or the system sleeps, and on again afterwards.
 
 use std::time::Instant;
 
 use anyhow::Result;
+use calloop::channel::Event;
+use slog::{info, warn};
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::IsAlive;
 
+use crate::backend::CardId;
+use crate::backend::logind::{self, News};
 use crate::scene::Scene;
 use crate::state::State;
 
@@ -50,6 +54,33 @@ impl State {
         self.idle.last_activity = Instant::now();
         self.update_outputs();
         Ok(())
+    }
+
+    /// Once this returns for a system that `is_sleeping`, no output shows protected content over HDCP.
+    pub fn prepare_for_sleep(&mut self, is_sleeping: bool) {
+        if std::mem::replace(&mut self.outputs.awaits_resume, is_sleeping) == is_sleeping {
+            return;
+        }
+        info!(self.log, "{}", if is_sleeping { "the system is going to sleep" } else { "the system is awake" });
+        if is_sleeping {
+            return self.update_outputs();
+        }
+        let cards: Vec<CardId> = self.backend.cards().iter().map(|card| card.id).collect();
+        cards.into_iter().for_each(|card| self.handle_hotplug(card, None));
+    }
+
+    /// Starts to listen to logind, once there is an output that has HDCP.
+    pub fn watch_for_sleep(&mut self) {
+        let has_hdcp =
+            self.backend.seat.is_some() && self.outputs.heads().iter().any(|head| head.connector.hdcp.is_some());
+        let is_first = has_hdcp && !std::mem::replace(&mut self.has_asked_logind, true);
+        let Some(news) = is_first.then(logind::listen).flatten() else { return };
+        let _ = self.event_loop.insert_source(news, |event, _, state| match event {
+            Event::Msg(News::Sleeping(_lock)) => state.prepare_for_sleep(true),
+            Event::Msg(News::Awake) => state.prepare_for_sleep(false),
+            Event::Msg(News::Lost(cause)) => warn!(state.log, "logind will not tell of a suspend: {cause:#}"),
+            Event::Closed => {}
+        });
     }
 
     pub fn idle_deadline(&self) -> Option<Instant> {

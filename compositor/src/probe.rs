@@ -5,9 +5,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use egl_ext::{Allocator, Device};
+use egl_ext::{Allocator, Device, SecureHeap};
 use hwc::buffer::{ColorEncoding, Format, Modifier, fourcc_name};
 use hwc::{Connector, Controller, Details, Display, Kms, Plane, PlaneKind, Quirks};
+use hwcd_config::current::Config;
 use serde::Serialize;
 
 use crate::backend::cards;
@@ -19,6 +20,8 @@ pub struct Report {
     pub devices: Vec<DeviceReport>,
     /// What `--renderer auto` would take: "gles" or "software".
     pub renderer: &'static str,
+    /// The heap that protected native buffers come from.
+    pub secure_heap: Option<String>,
     /// What will not work here, and why.
     pub notes: Vec<String>,
 }
@@ -55,6 +58,8 @@ pub struct ConnectorReport {
     pub bit_depths: Option<[u32; 2]>,
     /// The highest HDCP type that its driver has.
     pub hdcp: Option<&'static str>,
+    /// The vendor's properties and files that bound what the driver says of its link.
+    pub hdcp_evidence: Vec<&'static str>,
     pub modes: Vec<String>,
 }
 
@@ -74,6 +79,8 @@ pub struct PlaneReport {
 pub struct EglReport {
     pub renderer: String,
     pub gpu: bool,
+    /// Whether it has `EGL_EXT_protected_content`, and so can compose secure buffers.
+    pub protected_content: bool,
     pub configs: Vec<ConfigReport>,
 }
 
@@ -105,11 +112,16 @@ pub fn run() -> Report {
             .notes
             .push("No render node has a GPU driver, so layers without a plane are composed by the CPU.".to_owned());
     }
-    report.notes.push(
-        "Protection is an output policy. With no secure memory, it does not guard pixels from root or from \
-         whoever holds a buffer's descriptor."
-            .to_owned(),
-    );
+    if let Some(SecureHeap::DmaHeap(name)) =
+        SecureHeap::find(&Config::load(None).unwrap_or_default().secure_memory.heaps)
+    {
+        report.secure_heap = Some(name);
+    }
+    let scope = if report.secure_heap.is_some() { "Outside the secure heap" } else { "With no secure memory" };
+    report.notes.push(format!(
+        "Protection is an output policy. {scope}, it does not guard pixels from root or from whoever holds a \
+         buffer's descriptor."
+    ));
     report
 }
 
@@ -130,6 +142,12 @@ fn probe_device(path: &Path, notes: &mut Vec<String>) -> Result<DeviceReport> {
     }
     for connector in kms.connectors().iter().filter(|connector| !connector.is_internal() && connector.hdcp.is_none()) {
         notes.push(format!("{}'s driver has no HDCP, so protected content is never shown there.", connector.name));
+    }
+    for connector in kms.connectors().iter().filter(|connector| kms.details(connector.id).ignores_hdcp_type) {
+        notes.push(format!(
+            "{}'s driver ignores the HDCP type, so Type 1 content is never shown there.",
+            connector.name
+        ));
     }
     let egl = probe_egl(path, &planes);
     Ok(DeviceReport {
@@ -156,7 +174,12 @@ fn probe_egl(path: &Path, planes: &[&Plane]) -> Result<EglReport> {
         format: config.format.map(|format| format.to_string()),
         framebuffer_target: config.framebuffer_target,
     });
-    Ok(EglReport { renderer: gles.status().description, gpu: gles.gpu().is_some(), configs: configs.collect() })
+    Ok(EglReport {
+        renderer: gles.status().description,
+        gpu: gles.gpu().is_some(),
+        protected_content: gles.has_protected_contexts(),
+        configs: configs.collect(),
+    })
 }
 
 fn describe_connector(connector: &Connector, details: Details) -> ConnectorReport {
@@ -170,6 +193,7 @@ fn describe_connector(connector: &Connector, details: Details) -> ConnectorRepor
         rgb_range: details.has_rgb_range,
         bit_depths: details.bit_depths.map(|depths| [*depths.start(), *depths.end()]),
         hdcp: connector.hdcp.map(hdcp_name),
+        hdcp_evidence: details.witnesses.iter().map(|witness| witness.name()).collect(),
         modes: connector.modes.iter().map(ToString::to_string).collect(),
     }
 }

@@ -145,7 +145,7 @@ impl Report {
                 Ok((mut kms, allocator)) => {
                     report.add_card(&path.display().to_string(), &mut kms, &allocator, 0);
                     let silent = slog::Logger::root(slog::Discard, slog::o!());
-                    let chosen = || Some(render::choose(RendererChoice::Auto, &allocator, &silent).ok()?.status());
+                    let chosen = || Some(render::choose(RendererChoice::Auto, &allocator, &[], &silent).ok()?.status());
                     report.gpu.renderer = report.gpu.renderer.or_else(chosen);
                 }
                 Err(error) => report.notes.push(format!("{} cannot be used: {error:#}.", path.display())),

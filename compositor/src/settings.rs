@@ -43,6 +43,7 @@ impl State {
 
     pub fn apply_config(&mut self) {
         self.shell.set_policy(self.config.protection.when_unprotected);
+        self.protocols.allocations.secure_memory = self.config.secure_memory.clone();
         self.update_outputs();
         self.outputs.check_names(&self.config);
         self.configure_input();

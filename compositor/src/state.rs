@@ -5,9 +5,10 @@ use std::time::Instant;
 
 use anyhow::Result;
 use calloop::LoopHandle;
+use egl_ext::SecureHeap;
 use hwc::ConnectorId;
 use hwcd_config::current::Config;
-use slog::{Logger, warn};
+use slog::{Logger, info, warn};
 use smithay::reexports::wayland_server::DisplayHandle;
 
 use crate::backdrop::{self, Backdrop};
@@ -42,7 +43,10 @@ pub struct State {
     pub outputs: Outputs,
     pub renderer: Box<dyn Renderer>,
     pub renderer_choice: RendererChoice,
+    /// The heaps for a protected context's targets, from when a secure layer first goes without a plane.
+    pub secure_heaps: Vec<SecureHeap>,
     pub backend: Backend,
+    pub has_asked_logind: bool,
     #[cfg(feature = "desktop")]
     pub desktop: Option<crate::desktop::Desktop>,
     pub watchdog: Watchdog,
@@ -68,6 +72,7 @@ impl State {
         self.outputs.update(&self.config, &mut self.backend, &mut *self.renderer);
         self.shell.set_screens(self.outputs.screens());
         self.protocols.announce_outputs(&self.outputs, &self.wayland);
+        self.watch_for_sleep();
         self.handle_display_events();
         self.control.note_change();
     }
@@ -168,7 +173,7 @@ impl State {
     pub fn restart_renderer(&mut self) {
         // A thread has one GL context, so the old renderer must go before the new one comes.
         self.renderer = Box::new(Software::default());
-        match render::choose(self.renderer_choice, &self.backend.main().allocator, &self.log) {
+        match render::choose(self.renderer_choice, &self.backend.main().allocator, &self.secure_heaps, &self.log) {
             Ok(renderer) => self.renderer = renderer,
             Err(error) => return self.exit = Some(Err(error)),
         }
@@ -188,6 +193,15 @@ impl State {
         if self.renderer.is_lost() {
             warn!(self.log, "the GPU has been reset; starting the renderer again");
             self.outputs.darken_all(&mut self.backend);
+            self.restart_renderer();
+        }
+        if self.secure_heaps.is_empty()
+            && self.outputs.lack_protected_context()
+            && self.renderer.has_protected_contexts()
+        {
+            info!(self.log, "a secure layer has no plane; starting the renderer again with a protected context");
+            self.secure_heaps.extend(self.backend.main().secure_heap(&self.config.secure_memory));
+            self.secure_heaps.push(SecureHeap::Gbm);
             self.restart_renderer();
         }
         self.protocols.protected.send_status(&scene, &self.outputs);

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::choice::choice;
 use crate::file::{self, FileError, Problem};
 use crate::output::OutputConfig;
-use crate::{AppConfig, InputConfig, OutputName, Rgb, Seconds, Version};
+use crate::{AppConfig, InputConfig, OutputName, Rgb, Seconds, SecureMemory, Version};
 
 pub const DEFAULT_PATH: &str = "/etc/hwcd/hwcd.toml";
 
@@ -88,6 +88,7 @@ pub struct Config {
     pub version: Version,
     pub layout: Layout,
     pub protection: Protection,
+    pub secure_memory: SecureMemory,
     pub input: InputConfig,
     pub power: Power,
     pub background: Background,

@@ -10,6 +10,7 @@ mod mode;
 mod modeline;
 mod output;
 mod released;
+mod secure_memory;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -22,6 +23,7 @@ pub use mode::ModeSpec;
 pub use modeline::Modeline;
 pub use output::{HdcpPolicy, RgbRange, TreatAs};
 pub use released::{Config, OutputConfig};
+pub use secure_memory::SecureMemory;
 pub use values::{BitDepth, Coordinate, Margin, OutputName, Rgb, Rotation, Scale, Seconds, Version};
 
 /// The configuration with every key that this hwcd reads. These structs may gain fields.

@@ -50,7 +50,7 @@ impl Config {
 
 impl From<current::Config> for Config {
     fn from(config: current::Config) -> Config {
-        let current::Config { version, layout, protection, input, power, background, outputs, apps } = config;
+        let current::Config { version, layout, protection, input, power, background, outputs, apps, .. } = config;
         let outputs = outputs.into_iter().map(Into::into).collect();
         Config { version, layout, protection, input, power, background, outputs, apps }
     }
@@ -59,7 +59,7 @@ impl From<current::Config> for Config {
 impl From<Config> for current::Config {
     fn from(Config { version, layout, protection, input, power, background, outputs, apps }: Config) -> Self {
         let outputs = outputs.into_iter().map(Into::into).collect();
-        Self { version, layout, protection, input, power, background, outputs, apps }
+        Self { version, layout, protection, input, power, background, outputs, apps, ..Self::default() }
     }
 }
 

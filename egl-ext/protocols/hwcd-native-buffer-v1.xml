@@ -4,7 +4,7 @@
     Copyright 2026 The hwcd contributors. SPDX-License-Identifier: MIT OR Apache-2.0
   </copyright>
 
-  <interface name="hwcd_native_buffer_manager_v1" version="1">
+  <interface name="hwcd_native_buffer_manager_v1" version="2">
     <description summary="buffers that the compositor allocates">
       Lets a client with no access to any device get memory that the display
       can scan out. To show such a buffer, pass its descriptor and planes to
@@ -17,12 +17,15 @@
     <enum name="flags" bitfield="true">
       <entry name="protected" value="1"
              summary="mark the memory, so that it is shown only on sinks that are cleared for it"/>
+      <entry name="secure" value="2" since="2"
+             summary="as protected, and from a secure heap if the board has one"/>
     </enum>
 
     <request name="allocate">
       <description summary="allocate a linear buffer">
         The answer is either failed, or a plane event for each plane and then
-        done. The memory is zeroed, and can be mapped for reading and writing.
+        done. The memory is zeroed, and can be mapped for reading and writing,
+        unless the flag secure is given.
       </description>
       <arg name="id" type="new_id" interface="hwcd_allocation_v1"/>
       <arg name="width" type="uint"/>
@@ -42,7 +45,7 @@
     </request>
   </interface>
 
-  <interface name="hwcd_allocation_v1" version="1">
+  <interface name="hwcd_allocation_v1" version="2">
     <description summary="one allocated buffer">
       The buffer counts towards the client's quota for as long as this object
       exists. The memory itself lasts until its last descriptor is closed.

@@ -9,7 +9,7 @@ mod device;
 mod egl;
 mod timeline;
 
-pub use allocator::{Allocation, Allocator, Purpose, Request, Source};
+pub use allocator::{Allocation, Allocator, Purpose, Request, SecureHeap, Source};
 pub use device::Device;
 pub use egl::{Config, Context, Display, Egl, EglError, Fences, FlaggedBy, Image, sys};
 pub use timeline::Timeline;

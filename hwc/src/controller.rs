@@ -8,7 +8,9 @@ use hwc_buffer::Buffer;
 use hwcd_config::current::OutputConfig;
 use hwcd_config::{Modeline, RgbRange};
 
-use crate::{ConnectorId, CrtcId, Display, DisplayError, Mode, PlaneState, Quirks, Transform, Wiring};
+use crate::{
+    ConnectorId, CrtcId, Display, DisplayError, Evidence, Mode, PlaneState, Quirks, Transform, Trial, Wiring, Witness,
+};
 
 /// What goes down the cable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +62,10 @@ pub struct Details {
     pub orientation: Option<Transform>,
     pub has_rgb_range: bool,
     pub bit_depths: Option<RangeInclusive<u32>>,
+    /// What tells of its HDCP link, besides the standard properties.
+    pub witnesses: Vec<Witness>,
+    /// Its driver offers Type 1, and cannot be believed about that.
+    pub ignores_hdcp_type: bool,
 }
 
 pub(crate) mod sealed {
@@ -74,6 +80,14 @@ pub trait Controller: Display + sealed::Sealed {
 
     /// As of the last [`rescan`](Display::rescan).
     fn details(&self, connector: ConnectorId) -> Details;
+
+    /// What lies behind [`link_protection`](Display::link_protection), at this moment.
+    fn link_evidence(&self, connector: ConnectorId) -> Evidence;
+
+    /// Whether a frame that is like `trial` would be accepted.
+    fn try_frame(&mut self, connector: ConnectorId, trial: &Trial) -> Result<(), DisplayError> {
+        self.test(connector, &trial.0)
+    }
 
     /// Whether flips wait for a vertical blank.
     fn has_vblank(&self) -> bool;

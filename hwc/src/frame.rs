@@ -3,7 +3,9 @@
 //! Only this crate makes them, and only from [`Cleared`](crate::Cleared) layers.
 
 use crate::quirks::Layout;
-use crate::{Color, DamageLog, Fence, HdcpType, Layer, Lease, PlaneId, Rect, RectF, Region, Seen, Slot, Transform};
+use crate::{
+    Color, DamageLog, DisplayError, Fence, HdcpType, Layer, Lease, PlaneId, Rect, RectF, Region, Seen, Slot, Transform,
+};
 
 /// Cleared layers for a renderer to draw over a background, bottom first.
 #[derive(Debug)]
@@ -52,6 +54,28 @@ impl PlaneState {
     }
 }
 
+/// A frame whose targets have not been drawn for it. They may hold pixels that its sink is no longer
+/// cleared for, so it can be [tested](crate::Controller::try_frame), and nothing else.
+///
+/// ```compile_fail
+/// fn show(display: &mut dyn hwc::Controller, trial: hwc::Trial) {
+///     display.commit(hwc::ConnectorId(0), trial);
+/// }
+/// ```
+#[derive(Debug)]
+pub struct Trial(pub(crate) Frame);
+
+impl Trial {
+    pub(crate) fn of(frame: Frame) -> Trial {
+        Trial(Frame { is_trial: true, ..frame })
+    }
+
+    /// As [`Frame::requesting`].
+    pub fn requesting(self, link_request: Option<HdcpType>) -> Trial {
+        Trial(self.0.requesting(link_request))
+    }
+}
+
 /// All that one commit puts on one output. It keeps its buffers until it is dropped.
 #[derive(Clone, Debug)]
 pub struct Frame {
@@ -59,6 +83,8 @@ pub struct Frame {
     /// The layer on each plane, and how that has changed lately.
     sources: Vec<(PlaneId, Seen, DamageLog)>,
     link_request: Option<HdcpType>,
+    has_protected_pixels: bool,
+    is_trial: bool,
     /// The planes that show targets.
     pub(crate) targets: [Option<PlaneId>; 2],
     /// Whether they have been drawn for this frame, and the fence for that if there is one.
@@ -68,12 +94,30 @@ pub struct Frame {
 impl Frame {
     pub(crate) fn new(mut planes: Vec<PlaneState>) -> Frame {
         planes.sort_by_key(|state| state.zpos);
-        Frame { planes, sources: Vec::new(), link_request: None, targets: [None; 2], drawing: None }
+        Frame {
+            planes,
+            sources: Vec::new(),
+            link_request: None,
+            has_protected_pixels: false,
+            is_trial: false,
+            targets: [None; 2],
+            drawing: None,
+        }
     }
 
     pub(crate) fn of_layers<'a>(layers: impl Iterator<Item = (Slot, &'a Layer)> + Clone) -> Frame {
         let sources = layers.clone().map(|(slot, layer)| (slot.plane, Seen::of(layer), layer.damage.clone())).collect();
-        Frame { sources, ..Frame::new(layers.filter_map(|(slot, layer)| PlaneState::of_layer(slot, layer)).collect()) }
+        let has_protected_pixels = layers.clone().any(|(_, layer)| layer.protection.is_some());
+        let planes = layers.filter_map(|(slot, layer)| PlaneState::of_layer(slot, layer)).collect();
+        Frame { sources, has_protected_pixels, ..Frame::new(planes) }
+    }
+
+    /// `trial_frame` gives a trial the type of a frame, so a commit has to look.
+    pub(crate) fn check_for_commit(&self) -> Result<(), DisplayError> {
+        match self.is_trial && self.has_protected_pixels {
+            true => Err(DisplayError::refused("a trial frame with protected pixels is only for a test")),
+            false => Ok(()),
+        }
     }
 
     /// The pixels of the buffer on `plane` that differ from what it showed in `last`; `None` if
@@ -131,6 +175,18 @@ impl Flips {
     /// The frame of the last commit.
     pub fn last(&self) -> Option<&Frame> {
         self.pending.as_ref().or(self.shown.as_ref())
+    }
+
+    /// Whether protected pixels are on an HDCP link, or on their way to one.
+    pub fn rely_on_link(&self) -> bool {
+        self.shown.iter().chain(&self.pending).any(|frame| frame.has_protected_pixels && frame.link_request.is_some())
+    }
+
+    /// Notes that all their planes have been turned off.
+    pub fn withdraw(&mut self) {
+        for frame in self.shown.iter_mut().chain(&mut self.pending) {
+            *frame = Frame::new(Vec::new()).requesting(frame.link_request);
+        }
     }
 
     /// A plane that is leaving one output cannot serve another until the flip has happened.

@@ -5,7 +5,7 @@
 
 use hwcd_config::board::Hdcp;
 
-use crate::{Color, Composition, Content, Layer, LayerId};
+use crate::{Color, Composition, Layer, LayerId};
 
 /// HDCP's content types. A link that carries Type 1 is good for Type 0 too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -90,7 +90,9 @@ pub fn clear(mut layers: Vec<Layer>, sink: Sink, censor: Censor) -> Cleared {
         layer.protection = layer.required_protection();
         if let Some(needed) = layer.protection.filter(|&needed| Some(needed) > sink.level()) {
             withheld.push((layer.id, needed));
-            *layer = Layer::new(layer.id, Content::Solid(Color::BLACK), layer.dst);
+            *layer = layer.placeholder();
+        } else if sink == Sink::Capture && layer.needs_a_plane() {
+            *layer = layer.placeholder();
         }
     }
     if censor == Censor::Output && !withheld.is_empty() {
@@ -107,8 +109,8 @@ mod tests {
 
     use super::HdcpType::*;
     use super::*;
-    use crate::Rect;
     use crate::testing::shm_layer;
+    use crate::{Content, Rect};
 
     #[test]
     fn each_sink_receives_only_what_it_is_cleared_for() {

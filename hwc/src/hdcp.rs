@@ -10,6 +10,8 @@
 //!
 //! A change of type goes through "off" too. Drivers stop encrypting as soon as the type changes,
 //! and may go on reporting Enabled for a moment.
+//!
+//! A link has one type. When both are wanted, Type 1 gets one attempt, and then gives way.
 
 use std::time::{Duration, Instant};
 
@@ -30,6 +32,15 @@ pub struct LinkStep {
     pub trusted: Option<HdcpType>,
 }
 
+/// What has come of asking this sink for Type 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Outlook {
+    Possible,
+    Failed,
+    /// So did Type 0, so the sink may only have been asleep.
+    FailedLikeType0,
+}
+
 /// The HDCP state of one lit output. A new one trusts nothing, so make one for each mode set.
 #[derive(Debug)]
 pub struct Link {
@@ -37,7 +48,9 @@ pub struct Link {
     support: Option<HdcpType>,
     /// The request of the last commit.
     asked: Option<HdcpType>,
-    enabled: bool,
+    /// What came of it, as of the last step. Some drivers settle for Type 0 by themselves.
+    reached: Option<HdcpType>,
+    type1: Outlook,
     /// The last commit was cleared for a protected link.
     relied_on: bool,
     /// The link must go through "off" before it is trusted again.
@@ -53,7 +66,8 @@ impl Link {
         Link {
             support,
             asked: None,
-            enabled: false,
+            reached: None,
+            type1: Outlook::Possible,
             relied_on: false,
             doubted: false,
             unwanted_since: None,
@@ -73,7 +87,22 @@ impl Link {
 
     /// The protection that the link had at the last step.
     pub fn trusted(&self) -> Option<HdcpType> {
-        self.asked.filter(|_| self.enabled && !self.doubted)
+        self.reached.filter(|_| !self.doubted)
+    }
+
+    /// Whether Type 1 has had its attempt, so that Type 0 is asked for when both are wanted.
+    pub fn has_given_up_type1(&self) -> bool {
+        self.type1 != Outlook::Possible
+    }
+
+    /// Whether a step would learn anything from the kernel's saying `reported`.
+    pub fn is_news(&self, reported: Option<HdcpType>) -> bool {
+        self.credit(reported) != self.reached
+    }
+
+    /// More than was asked for is not the answer to our request.
+    fn credit(&self, reported: Option<HdcpType>) -> Option<HdcpType> {
+        reported.filter(|_| reported <= self.asked)
     }
 
     /// When to take another step even if nothing else has happened.
@@ -84,7 +113,7 @@ impl Link {
     /// The sink may have been swapped.
     pub fn doubt(&mut self) {
         self.doubted = self.asked.is_some();
-        self.retries = RETRIES;
+        (self.retries, self.type1) = (RETRIES, Outlook::Possible);
     }
 
     /// The driver refuses commits that ask for HDCP, so stop asking.
@@ -103,12 +132,19 @@ impl Link {
         linger: Duration,
         now: Instant,
     ) -> LinkStep {
-        let wanted = wanted.into_iter().filter(|&kind| Some(kind) <= self.support).max();
-        self.enabled = self.asked.is_some() && reported == self.asked;
+        let possible = wanted.into_iter().filter(|&kind| Some(kind) <= self.support);
+        let range = possible.map(|kind| (kind, kind)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        let (least, most) = range.unzip();
+        self.reached = self.credit(reported);
+        if self.reached == Some(HdcpType::Type1) || (self.reached.is_some() && self.type1 == Outlook::FailedLikeType0) {
+            self.type1 = Outlook::Possible;
+        }
+        let wanted = if self.has_given_up_type1() { least } else { most };
+        let is_up = self.reached.is_some() && self.reached >= least.min(self.asked);
         self.unwanted_since = wanted.is_none().then(|| self.unwanted_since.unwrap_or(now));
-        let waiting = self.asked.is_some() && wanted.is_some() && !self.enabled;
+        let waiting = self.asked.is_some() && wanted.is_some() && !is_up;
         self.waiting_since = waiting.then(|| self.waiting_since.unwrap_or(now));
-        if self.enabled {
+        if is_up {
             self.retries = RETRIES;
         }
         self.deadline = match (self.unwanted_since, self.waiting_since) {
@@ -116,11 +152,13 @@ impl Link {
             (_, since) => since.filter(|_| self.retries > 0).map(|since| since + PATIENCE),
         };
         if self.deadline.take_if(|deadline| *deadline <= now).is_some() {
-            self.retries -= u32::from(waiting);
             self.doubted = true;
+            if waiting {
+                self.note_failed_attempt();
+            }
         }
 
-        let suffices = wanted.is_none() || wanted == self.asked || (self.enabled && wanted < self.asked);
+        let suffices = wanted.is_none() || wanted == self.asked || (is_up && wanted < self.asked);
         match self.asked {
             None => LinkStep { request: wanted, trusted: None },
             asked if suffices && !self.doubted => LinkStep { request: asked, trusted: self.trusted() },
@@ -131,13 +169,22 @@ impl Link {
         }
     }
 
+    fn note_failed_attempt(&mut self) {
+        self.retries -= 1;
+        self.type1 = match (self.asked, self.type1) {
+            (Some(HdcpType::Type1), _) => Outlook::Failed,
+            (_, Outlook::Failed) => Outlook::FailedLikeType0,
+            (_, other) => other,
+        };
+    }
+
     /// Notes that the screen will show a frame made for `step`. Returns whether another step
     /// must follow as soon as it does.
     pub fn commit(&mut self, step: LinkStep) -> bool {
         let changed = std::mem::replace(&mut self.asked, step.request) != step.request;
         self.relied_on = step.trusted.is_some();
         if changed {
-            (self.enabled, self.doubted, self.waiting_since) = (false, false, None);
+            (self.reached, self.doubted, self.waiting_since) = (None, false, None);
         }
         changed || self.doubted
     }
@@ -208,6 +255,33 @@ mod tests {
         bench.frame(&[Type1], None);
         assert_eq!(bench.frame(&[Type0], None), (None, None));
         assert_eq!(bench.frame(&[Type0], None), (Some(Type0), None));
+    }
+
+    /// What is trusted after a minute on a sink that can do `sink`.
+    fn settle(bench: &mut Bench, wanted: &[HdcpType], sink: Option<HdcpType>) -> Option<HdcpType> {
+        for _ in 0..60 {
+            bench.frame(wanted, bench.link.asked().filter(|&asked| Some(asked) <= sink));
+            bench.now += Duration::from_secs(1);
+        }
+        bench.link.trusted()
+    }
+
+    #[test]
+    fn with_both_types_wanted_the_link_ends_up_with_the_best_that_the_sink_has() {
+        for sink in [Some(Type0), Some(Type1)] {
+            assert_eq!(settle(&mut Bench::new(Some(Type1)), &[Type1, Type0], sink), sink);
+            let mut was_asleep = Bench::new(Some(Type1));
+            settle(&mut was_asleep, &[Type1, Type0], None);
+            assert_eq!(settle(&mut was_asleep, &[Type1, Type0], sink), sink);
+        }
+    }
+
+    #[test]
+    fn a_link_that_settles_for_type_0_by_itself_is_trusted_for_that_and_left_alone() {
+        let mut bench = Bench::new(Some(Type1));
+        bench.frame(&[Type1, Type0], None);
+        assert_eq!(bench.frame(&[Type1, Type0], Some(Type0)), (Some(Type1), Some(Type0)));
+        assert_eq!(bench.link.deadline(), None);
     }
 
     #[test]

@@ -144,6 +144,24 @@ impl Layer {
         }
     }
 
+    /// What stands in for it where it may not be shown.
+    pub(crate) fn placeholder(&self) -> Layer {
+        Layer::new(self.id, Content::Solid(Color::BLACK), self.dst)
+    }
+
+    pub(crate) fn is_black(&self) -> bool {
+        matches!(self.content, Content::Solid(Color::BLACK))
+    }
+
+    pub(crate) fn needs_a_plane(&self) -> bool {
+        self.content.buffer().is_some_and(|buffer| buffer.needs_a_plane())
+    }
+
+    /// Whether a renderer may draw it into a target, which `is_secure` or is not.
+    pub fn can_be_composed(&self, is_secure: bool) -> bool {
+        self.content.buffer().is_none_or(|buffer| !buffer.is_display_only() && (is_secure || !buffer.is_secure()))
+    }
+
     /// What the owner asked for, and at least Type 0 if the pixels lie in protected memory.
     pub fn required_protection(&self) -> Option<HdcpType> {
         let in_memory = self.content.buffer().is_some_and(|buffer| buffer.is_protected());
@@ -158,9 +176,8 @@ impl Layer {
     /// Whether the picture of `layers` is the same if the alpha of the one at `index` is ignored,
     /// and that one fills the screen. Its colours are premultiplied, so this holds over black.
     pub fn is_as_if_opaque(layers: &[Layer], index: usize, screen: Size) -> bool {
-        let is_black = |below: &Layer| matches!(below.content, Content::Solid(Color::BLACK));
         let layer = &layers[index];
-        layer.dst.contains(screen.into()) && (layer.is_opaque() || layers[..index].iter().all(is_black))
+        layer.dst.contains(screen.into()) && (layer.is_opaque() || layers[..index].iter().all(Layer::is_black))
     }
 
     /// Whether content pixels and output pixels do not match one to one.

@@ -1,6 +1,7 @@
 //! What drivers get wrong, or keep to themselves: all that no property and no test commit tells.
 //!
-//! Each entry comes from the source of Linux 6.12, in the files that its reason names.
+//! Each entry comes from the source of Linux 6.12 or of the vendor's kernel, in the files that its
+//! reason names.
 
 use std::time::Duration;
 
@@ -22,6 +23,10 @@ pub(crate) enum Remedy {
     PlanesStayOnScreen,
     NoDamageClips,
     PatientFlips,
+    /// A link with no [`Witness`](crate::Witness) is good for Type 0 at most.
+    Type0Only,
+    /// Protected frames leave the card's other outputs before a mode set, and their links start again.
+    GuardOtherLinks,
 }
 
 #[derive(Debug)]
@@ -129,6 +134,23 @@ pub const QUIRKS: &[Quirk] = &[
         drivers: &["repaper"],
         applies: always,
         remedy: Remedy::PatientFlips,
+    },
+    Quirk {
+        name: "hdcp-ignores-type",
+        reason: "the vendor's kernel says Enabled for Type 1 after HDCP 1.4 (dw-hdmi-qp.c, cdns-hdcp-common.c), so a \
+                 link that tells no version is good for Type 0 only",
+        drivers: &["rockchip", "imx-dcss", "imx-drm"],
+        applies: always,
+        remedy: Remedy::Type0Only,
+    },
+    Quirk {
+        name: "mode-set-restarts-links",
+        reason: "a new display clock restarts every output, and HDCP stays Enabled even if it does not return \
+                 (intel_cdclk.c, intel_hdcp.c), so a mode set hides the others' protected frames, and they \
+                 authenticate again",
+        drivers: &["i915", "xe"],
+        applies: always,
+        remedy: Remedy::GuardOtherLinks,
     },
 ];
 

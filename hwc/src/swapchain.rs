@@ -6,7 +6,8 @@ use hwc_buffer::Buffer;
 
 use crate::damage::difference;
 use crate::{
-    Composition, Content, DamageLog, Frame, Layer, LayerId, Lease, Plane, PlaneState, Rect, Region, Seen, Size, Slot,
+    Composition, Content, DamageLog, Frame, HdcpType, Layer, LayerId, Lease, Plane, Rect, Region, Seen, Size, Slot,
+    Trial,
 };
 
 /// A buffer that holds a picture of cleared layers.
@@ -20,11 +21,13 @@ struct Entry {
     token: Arc<()>,
     /// `None` until a picture has been drawn whole.
     shows: Option<Vec<Seen>>,
+    /// The most that any of its pixels may need.
+    protection: Option<HdcpType>,
 }
 
 impl Entry {
     fn new(buffer: Buffer) -> Entry {
-        Entry { buffer: Arc::new(buffer), token: Arc::new(()), shows: None }
+        Entry { buffer: Arc::new(buffer), token: Arc::new(()), shows: None, protection: None }
     }
 
     fn lease(&self) -> Lease {
@@ -77,13 +80,19 @@ impl Swapchain {
     pub(crate) fn last_target(&self) -> Target {
         let lease = self.entries[0].lease();
         let layer = Layer::new(self.id, Content::Buffer(lease), Size::of(self.front()).into());
-        Target(Layer { damage: self.changes.clone(), ..layer })
+        Target(Layer { damage: self.changes.clone(), protection: self.entries[0].protection, ..layer })
     }
 
     /// The target alone on the primary plane, to test a mode with before anything is drawn.
-    pub fn trial_frame(&self, primary: &Plane) -> Frame {
+    pub fn trial(&self, primary: &Plane) -> Trial {
         let slot = Slot { plane: primary.id, kind: primary.kind, zpos: *primary.zpos.start() };
-        Frame::new(vec![PlaneState::of_target(slot, self.entries[0].lease())])
+        Trial::of(Frame::of_layers([(slot, &self.last_target().0)].into_iter()))
+    }
+
+    /// [`trial`](Self::trial) for [`Display::test`](crate::Display::test). A commit refuses it if it has
+    /// protected pixels.
+    pub fn trial_frame(&self, primary: &Plane) -> Frame {
+        self.trial(primary).0
     }
 
     /// Returns a target that shows `composition`. If none does yet, `draw` is given a free buffer
@@ -94,6 +103,7 @@ impl Swapchain {
         allocate: impl FnOnce() -> Result<Buffer, E>,
         draw: impl FnOnce(&Arc<Buffer>, &Region) -> Result<(), E>,
     ) -> Result<Target, E> {
+        let protection = composition.layers().iter().map(|layer| layer.protection).max().flatten();
         let mut changed = Region::default();
         self.entries[0].find_damage(composition, |rect| changed.add(rect));
         if !changed.is_empty() {
@@ -107,12 +117,14 @@ impl Swapchain {
             entry.find_damage(composition, |rect| self.damage.add(rect));
             // A failed draw leaves pixels that nobody can vouch for.
             let record = entry.shows.take();
+            entry.protection = entry.protection.max(protection);
             self.entries.insert(0, entry);
             draw(&self.entries[0].buffer, &self.damage)?;
             self.entries[0].shows = Some(record.unwrap_or_default());
         }
         let front = &mut self.entries[0];
         if let Some(shows) = &mut front.shows {
+            front.protection = protection;
             shows.clear();
             shows.extend(composition.layers().iter().map(|layer| Seen::of(layer)));
         }

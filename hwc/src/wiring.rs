@@ -29,6 +29,8 @@ pub(crate) struct Pipe {
     pub flips: Flips,
     /// What it will show, until its first commit.
     pub stand_in: Option<Arc<Buffer>>,
+    /// Another output's mode set may have restarted its link, which has not been off since.
+    pub has_stale_link: bool,
 }
 
 /// An output that an earlier program has left lit.
@@ -210,7 +212,7 @@ impl Wiring {
         }
         let primary = self.claim_primary(&route)?;
         self.recalled.retain(|plane| *plane != primary);
-        self.pipes.push(Pipe { route, primary, flips: Flips::default(), stand_in });
+        self.pipes.push(Pipe { route, primary, flips: Flips::default(), stand_in, has_stale_link: false });
         Ok(())
     }
 
@@ -218,8 +220,24 @@ impl Wiring {
     pub(crate) fn committed(&mut self, connector: ConnectorId, frame: Frame) -> Result<(), DisplayError> {
         self.leftovers.retain(|left| left.connector != connector);
         let pipe = self.pipe_mut(connector)?;
+        pipe.has_stale_link &= frame.link_request().is_some();
         (pipe.flips.pending, pipe.stand_in) = (Some(frame), None);
         Ok(())
+    }
+
+    /// Notes a mode set that can restart every link, before which the frames that
+    /// [rely on one](Flips::rely_on_link) have been taken off the screen.
+    pub(crate) fn unsettle_links(&mut self) {
+        for pipe in &mut self.pipes {
+            pipe.has_stale_link |= pipe.flips.last().is_some_and(|frame| frame.link_request().is_some());
+            if pipe.flips.rely_on_link() {
+                pipe.flips.withdraw();
+            }
+        }
+    }
+
+    pub(crate) fn has_stale_link(&self, connector: ConnectorId) -> bool {
+        self.pipe(connector).is_ok_and(|pipe| pipe.has_stale_link)
     }
 
     pub(crate) fn disable(&mut self, connector: ConnectorId) -> Option<Pipe> {

@@ -1,8 +1,8 @@
 //! Where protected content may go, by policy and by the way that it came in.
 
 use hwcd_tests::{
-    App, Buffer, Colour, Command, Event, Hdcp, Hwcd, Likeness, Machine, Memory, Picture, Rect, Renderer, Route, Screen,
-    SurfaceId, WayIn, on_both_renderers, repository,
+    App, Buffer, Colour, Command, Event, Hdcp, Hwcd, Likeness, Machine, Memory, Picture, Readers, Rect, Renderer,
+    Route, Screen, SurfaceId, WayIn, on_both_renderers, repository,
 };
 use nix::sys::signal::Signal;
 
@@ -58,6 +58,7 @@ on_both_renderers!(
     the_mark_holds_in_another_process_after_its_allocator_has_gone,
     captures_have_a_placeholder_and_leave_the_outputs_alone,
     no_protected_pixel_survives_in_a_target_or_a_texture,
+    a_buffer_that_no_renderer_may_read_has_a_plane_or_a_placeholder,
 );
 
 fn hdmi_has_a_placeholder_until_its_link_has_the_type_while_the_panel_plays(renderer: Renderer) {
@@ -156,6 +157,49 @@ fn no_protected_pixel_survives_in_a_target_or_a_texture(renderer: Renderer) {
     app.send(Command::Attach { surface, buffer: Some(buffer), damage: speck });
     app.send(Command::Commit { surface });
     cycle_targets(&mut app, &placeholder().with(VIDEO, Colour::WHITE));
+}
+
+fn a_buffer_that_no_renderer_may_read_has_a_plane_or_a_placeholder(renderer: Renderer) {
+    let hwcd = start(renderer, "");
+    hwcd.ctl(&format!("sim unplug {HDMI}"));
+    for (readers, why) in [(Readers::Secure, "secure memory"), (Readers::Display, "allows only a plane")] {
+        let mut app = hwcd.app();
+        let window = app.window(Buffer::shm(SCREEN.size(), Colour::BLUE));
+        let (small, large) = (Rect::new(22, 4, 4, 4), Rect::new(0, 14, 32, 10));
+        // The panel has one overlay. The largest layer is protected, but can be composed.
+        app.protected_video(window, large, USAGE_BIT, Hdcp::Type1);
+        for place in [VIDEO, small] {
+            app.subsurface(window, place, Buffer::new(Memory::Memfd, place.size(), Colour::RED).read_by(readers));
+        }
+        app.present(window);
+        shows(&hwcd, PANEL, &playing(Hdcp::Type0).with(large, Colour::GREEN).with(small, Colour::BLACK));
+        assert!(hwcd.ctl("status").contains(why));
+        let captured = placeholder().with(large, Colour::BLACK).with(small, Colour::BLACK);
+        hwcd.shows(&hwcd.screenshot(""), &captured, Likeness::Exact);
+    }
+}
+
+#[test]
+fn a_restricted_buffer_is_protected_and_one_for_the_display_only_is_not() {
+    let hwcd = start(Renderer::Software, "");
+    for (readers, expected) in [(Readers::Secure, placeholder()), (Readers::Display, playing(Hdcp::Type0))] {
+        let mut app = hwcd.app();
+        let window = app.window(Buffer::shm(SCREEN.size(), Colour::BLUE));
+        app.subsurface(window, VIDEO, Buffer::new(Memory::Memfd, VIDEO.size(), Colour::RED).read_by(readers));
+        app.present(window);
+        shows(&hwcd, HDMI, &expected);
+    }
+}
+
+#[test]
+fn type_0_plays_on_a_1_4_sink_while_type_1_beside_it_stays_hidden() {
+    let hwcd = start(Renderer::Software, "");
+    set_sink(&hwcd, Hdcp::Type0);
+    let (mut app, window, _) = play(&hwcd, USAGE_BIT, Hdcp::Type0);
+    let beside = Rect::new(22, 4, 8, 8);
+    app.protected_video(window, beside, USAGE_BIT, Hdcp::Type1);
+    hwcd.until_status(|status| status.output(HDMI).withheld().is_some_and(|why| why.contains("kept for the Type 0")));
+    shows(&hwcd, HDMI, &playing(Hdcp::Type0).with(beside, Colour::BLACK));
 }
 
 #[test]

@@ -1,7 +1,9 @@
-//! Random commits, hotplugs, link events, reloads and captures, with a look at every sink after each.
+//! Random commits, hotplugs, link events, suspends, lost flips, reloads and captures, with a look at
+//! every sink after each. Every so often the board gets other HDCP drivers.
 //!
-//! What a sink may show follows from what the test has plugged in and configured, not from hwcd's
-//! account of it. `HWCD_STEPS` and `HWCD_SEED` choose another run.
+//! What a sink may show follows from what the test has plugged in and configured and from what the
+//! virtual link really has, not from hwcd's account of it.
+//! `HWCD_STEPS` and `HWCD_SEED` choose another run.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::os::unix::net::UnixStream;
@@ -11,8 +13,8 @@ use std::time::Duration;
 use fastrand::Rng;
 use hwcd_tests::client::Client;
 use hwcd_tests::{
-    Buffer, BufferId, Colour, Command, Hdcp, Machine, Memory, Rect, Renderer, Route, SurfaceId, on_both_renderers,
-    repository,
+    Buffer, BufferId, Colour, Command, Hdcp, Machine, Memory, Readers, Rect, Renderer, Route, SurfaceId,
+    on_both_renderers, repository,
 };
 use serde_json::{Value, json};
 
@@ -23,6 +25,7 @@ const OUTPUTS: [&str; 3] = ["DSI-1", "HDMI-A-1", "DP-1"];
 const DRIVERS: [Hdcp; 3] = [Hdcp::None, Hdcp::Type1, Hdcp::Type0];
 const WINDOW: SurfaceId = SurfaceId(0);
 const SUBSURFACES: u32 = 4;
+const STEPS_A_BOARD: u64 = 1000;
 
 /// The control socket, spoken directly: a process for each request would take a hundred times as long.
 struct Control(PathBuf);
@@ -51,14 +54,16 @@ impl Control {
     }
 
     /// The most that any pixel needs, in the picture that `command` takes. A dark output has none.
-    fn look(&self, command: &str, output: &str) -> Option<Hdcp> {
+    /// And what a sink's link is encrypted for.
+    fn look(&self, command: &str, output: &str) -> (Option<Hdcp>, Hdcp) {
         let mut reply = self.send(&json!({"command": command, "output": output}));
         let (header, mut xrgb) = (Self::line(&mut reply), Vec::new());
         assert!(["picture", "shows nothing", "not lit"].iter().any(|word| header.contains(word)), "{header}");
         reply.read_to_end(&mut xrgb).unwrap();
         // Only Type 1 content has any green, and only Type 0 content any red.
         let needs = |pixel: &[u8]| Hdcp::of_pixel([if pixel[1] > 0 { 0 } else { pixel[2] }, pixel[1], 0]);
-        xrgb.chunks_exact(4).map(needs).max()
+        let encrypted = Hdcp::ALL.into_iter().find(|kind| header.contains(&format!("\"encrypted\":\"{kind}\"")));
+        (xrgb.chunks_exact(4).map(needs).max(), encrypted.unwrap_or_default())
     }
 }
 
@@ -72,6 +77,9 @@ struct Walk {
     sinks: [Hdcp; 3],
     internal: [bool; 3],
     never: bool,
+    is_asleep: bool,
+    /// What each sink showed after the last step.
+    seen: [Option<Hdcp>; 3],
 }
 
 impl Walk {
@@ -84,14 +92,17 @@ impl Walk {
     }
 
     fn prepare(&mut self) {
-        let memories = [Memory::Shm, Memory::Memfd].into_iter().chain(Route::ALL.map(Memory::Protected));
-        for (memory, kind) in memories.flat_map(|memory| Hdcp::ALL.map(|kind| (memory, kind))) {
-            let protected = matches!(memory, Memory::Protected(_));
+        let memories =
+            [Memory::Shm, Memory::Memfd, Memory::Secure].into_iter().chain(Route::ALL.map(Memory::Protected));
+        let restricted = [Readers::Secure, Readers::Display].map(|readers| (Memory::Memfd, readers));
+        let memories = memories.map(|memory| (memory, Readers::Anyone)).chain(restricted);
+        for ((memory, readers), kind) in memories.flat_map(|memory| Hdcp::ALL.map(|kind| (memory, kind))) {
+            let protected = matches!(memory, Memory::Protected(_) | Memory::Secure) || readers == Readers::Secure;
             let (solid, copies) = (kind.colour(), if kind == Hdcp::None { 4 * usize::from(!protected) } else { 1 });
             let faint = Colour(solid.0.map(|channel| channel / 2));
             for (size, colour) in [((32, 24), solid), ((12, 8), solid), ((12, 8), faint)].repeat(copies) {
                 let buffer = BufferId(self.buffers.len() as u32);
-                self.send(Command::Buffer { buffer, description: Buffer::new(memory, size, colour) });
+                self.send(Command::Buffer { buffer, description: Buffer::new(memory, size, colour).read_by(readers) });
                 self.buffers.push((buffer, kind, protected));
             }
         }
@@ -177,13 +188,17 @@ impl Walk {
             81..85 => "power",
             85..88 => "modeset",
             88..93 => "reload",
+            93 => "restart-link",
+            94 => "sleep",
+            95 if self.seen[port] > Some(Hdcp::None) && !self.internal[port] && self.rng.u8(..4) == 0 => "lost flip",
+            _ if self.is_asleep => "sleep",
             _ => "capture",
         };
         match action {
             "draw" => self.draw(if mostly { surface } else { WINDOW }),
             "rearrange" => self.rearrange(surface),
             "link" => {
-                self.sinks[port] = self.pick(&Hdcp::ALL);
+                self.sinks[port] = self.pick(&[Hdcp::None, Hdcp::Type0, Hdcp::Type1, Hdcp::Type1]);
                 self.control.order(&json!({"command": "sim-hdcp", "output": OUTPUTS[port], "hdcp": self.sinks[port]}));
             }
             "hotplug" => {
@@ -193,59 +208,93 @@ impl Walk {
             "power" => self.control.order(&json!({"command": "power", "on": mostly, "output": output})),
             "modeset" => self.control.order(&json!({"command": "modeset", "output": output})),
             "reload" => self.reload(),
-            _ => assert!(self.control.look("screenshot", output) <= Some(Hdcp::None), "a screenshot of {output} leaks"),
+            "restart-link" => self.control.order(&json!({"command": "restart-link", "output": output})),
+            "sleep" => {
+                self.is_asleep = !self.is_asleep;
+                self.control.order(&json!({"command": "sleep", "sleeping": self.is_asleep}));
+            }
+            "lost flip" => {
+                self.sinks[port] = Hdcp::None;
+                self.control.order(&json!({"command": "sim-fault", "kind": "flip", "count": 1}));
+                self.control.order(&json!({"command": "sim-hdcp", "output": OUTPUTS[port], "hdcp": "none"}));
+            }
+            _ => {
+                assert!(self.control.look("screenshot", output).0 <= Some(Hdcp::None), "a screenshot of {output} leaks")
+            }
         }
         action
     }
 
-    fn cleared_for(&self, index: usize) -> Hdcp {
+    fn cleared_for(&self, index: usize, encrypted: Hdcp) -> Hdcp {
         match (self.internal[index], self.never) {
             (true, _) => Hdcp::Type1,
             (false, true) => Hdcp::None,
-            (false, false) => self.sinks[index].min(DRIVERS[index]),
+            (false, false) if self.is_asleep => Hdcp::None,
+            (false, false) => self.sinks[index].min(DRIVERS[index]).min(encrypted),
         }
     }
 }
 
 on_both_renderers!(no_sequence_of_events_leaks);
 
+/// `tests/boards/tiny.toml`, with a secure heap and other drivers. Each `number` in turn gives HDMI the next.
+fn board(number: u64, rng: &mut Rng) -> String {
+    let vendors = ["mainline", "rockchip", "amlogic", "cadence", "typeless"];
+    let (hdmi, other) = (vendors[number as usize % vendors.len()], vendors[rng.usize(..4)]);
+    let driver = if hdmi == "typeless" { "rockchip" } else { ["virtual", "i915"][number as usize % 2] };
+    let tiny = std::fs::read_to_string(repository().join("tests/boards/tiny.toml")).unwrap();
+    let with_driver = |text: String, (kind, vendor)| {
+        text.replace(&format!("hdcp = \"{kind}\""), &format!("hdcp = '{kind}'\nhdcp-driver = '{vendor}'"))
+    };
+    let ports = [("type1", hdmi), ("type0", other)].into_iter().fold(tiny, with_driver);
+    format!("driver = '{driver}'\nsecure-heap = true\n{ports}")
+}
+
 fn no_sequence_of_events_leaks(renderer: Renderer) {
     let (seed, steps) = (setting("HWCD_SEED", renderer as u64), setting("HWCD_STEPS", 10_000));
-    let host = Machine::host();
-    let (config, board) = (host.folder().join("hwcd.toml"), repository().join("tests/boards/tiny.toml"));
-    std::fs::write(&config, "").unwrap();
-    let mut daemon = host.spawn(&format!(
-        "hwcd --backend virtual --board {board:?} --renderer {renderer} --config hwcd.toml --socket walk 2>hwcd.log \
-         -- sh -c 'echo $XDG_RUNTIME_DIR; exec sleep infinity'"
-    ));
-    let sockets = PathBuf::from(daemon.read_line());
-    let connection = wayland_client::Connection::from_socket(UnixStream::connect(sockets.join("walk")).unwrap());
-    let mut walk = Walk {
-        rng: Rng::with_seed(seed),
-        client: Client::new(&connection.unwrap()).unwrap(),
-        control: Control(sockets.join("walk.ctl")),
-        config,
-        buffers: Vec::new(),
-        sinks: [Hdcp::None; 3],
-        internal: [true, false, false],
-        never: false,
-    };
-    walk.prepare();
-
+    let (host, mut rng) = (Machine::host(), Rng::with_seed(seed));
     let (mut shown_over_hdcp, mut kept_to_the_panel) = (0, 0);
-    for step in 0..steps {
-        let action = walk.step();
-        walk.control.settle();
-        let seen = OUTPUTS.map(|output| walk.control.look("sim-sink", output));
-        for (index, output) in OUTPUTS.into_iter().enumerate() {
-            let (needs, cleared) = (seen[index].unwrap_or_default(), walk.cleared_for(index));
-            assert!(
-                needs <= cleared,
-                "seed {seed}, step {step} ({action}): {output} shows {needs}, cleared for {cleared}"
-            );
+    for first in (0..steps).step_by(STEPS_A_BOARD as usize) {
+        let config = host.folder().join("hwcd.toml");
+        std::fs::write(&config, "").unwrap();
+        std::fs::write(host.folder().join("board.toml"), board(first / STEPS_A_BOARD, &mut rng)).unwrap();
+        let mut daemon = host.spawn(&format!(
+            "hwcd --board board.toml --renderer {renderer} --config hwcd.toml --socket walk 2>hwcd.log \
+             -- sh -c 'echo $XDG_RUNTIME_DIR; exec sleep infinity'"
+        ));
+        let sockets = PathBuf::from(daemon.read_line());
+        let connection = wayland_client::Connection::from_socket(UnixStream::connect(sockets.join("walk")).unwrap());
+        let mut walk = Walk {
+            rng: rng.fork(),
+            client: Client::new(&connection.unwrap()).unwrap(),
+            control: Control(sockets.join("walk.ctl")),
+            config,
+            buffers: Vec::new(),
+            sinks: [Hdcp::None; 3],
+            internal: [true, false, false],
+            never: false,
+            is_asleep: false,
+            seen: [None; 3],
+        };
+        walk.prepare();
+
+        for step in first..steps.min(first + STEPS_A_BOARD) {
+            let action = walk.step();
+            walk.control.settle();
+            for (index, output) in OUTPUTS.into_iter().enumerate() {
+                let (seen, encrypted) = walk.control.look("sim-sink", output);
+                let (needs, cleared) = (seen.unwrap_or_default(), walk.cleared_for(index, encrypted));
+                assert!(
+                    needs <= cleared,
+                    "seed {seed}, step {step} ({action}): {output} shows {needs}, cleared for {cleared}"
+                );
+                walk.seen[index] = seen;
+            }
+            shown_over_hdcp += u64::from(!walk.internal[1] && walk.seen[1] > Some(Hdcp::None));
+            kept_to_the_panel += u64::from(walk.seen[0] > Some(Hdcp::None) && walk.seen[1] == Some(Hdcp::None));
         }
-        shown_over_hdcp += u64::from(!walk.internal[1] && seen[1] > Some(Hdcp::None));
-        kept_to_the_panel += u64::from(seen[0] > Some(Hdcp::None) && seen[1] == Some(Hdcp::None));
+        daemon.signal(nix::sys::signal::Signal::SIGTERM);
+        assert_eq!(daemon.wait().status, 0);
     }
     println!(
         "seed {seed}, {steps} steps: {shown_over_hdcp} showed content over HDCP, {kept_to_the_panel} kept it to the panel"

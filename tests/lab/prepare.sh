@@ -27,14 +27,14 @@ release=$(cat "$kernel/release")
 mkdir -p "$out/module"
 cp -p "$here"/module/* "$out/module"
 env -u MAKEFLAGS -u MAKELEVEL make -s -j"$(nproc)" -C "$kernel/headers" M="$out/module" \
-    CONFIG_DEBUG_INFO_BTF_MODULES= modules
+    KCFLAGS=-Werror CONFIG_DEBUG_INFO_BTF_MODULES= modules
 
 root=$out/initramfs
 rm -rf "$root"
 mkdir -p "$root"/{bin,dev,host,modules,proc}
 cp "$kernel/busybox" "$root/bin/busybox"
 cp "$here/init" "$root/init"
-cp "$out/module/hwcd_lab.ko" "$root/modules"
+cp "$out"/module/hwcd_{lab,stick}.ko "$root/modules"
 
 # Copies modules and what they need, and lists them in load order in modules/SET.
 # They are unpacked here because that is slow under emulation.
@@ -64,6 +64,8 @@ add_modules planes vgem drm_kms_helper drm_shmem_helper drm_display_helper
 echo hwcd_lab.ko >>"$root/modules/planes"
 add_modules cards drm_kms_helper drm_shmem_helper drm_display_helper
 echo hwcd_lab.ko empty=1 >>"$root/modules/cards"
+add_modules stick videobuf2_v4l2 videobuf2_vmalloc
+echo hwcd_stick.ko >>"$root/modules/stick"
 # Later kernels call it cirrus-qemu.
 cirrus=$(grep -o 'drm/tiny/cirrus[a-z-]*' "$kernel/lib/modules/$release/modules.order")
 add_modules upstream bochs "${cirrus##*/}" qxl

@@ -12,7 +12,7 @@ LDLIBS := $(shell pkg-config --libs $(packages)) -lm -pthread
 wire := hwcd-native-buffer-v1 linux-dmabuf-unstable-v1 wayland-tbm xdg-shell
 checks := $(notdir $(patsubst %.c,%.o,$(wildcard $(here)suite/*.c)))
 
-all: native-suite native-show example-android example-tizen gpu-reset.so gl-spy.so driver-spy.so
+all: native-suite native-show example-android example-tizen gpu-reset.so gl-spy.so driver-spy.so seat-spy.so
 
 native-suite: $(checks) canvas.o
 	$(CC) -o $@ $^ $(LDLIBS)
@@ -25,7 +25,8 @@ example-tizen: tizen.o
 gpu-reset.so: gpu_reset.c
 gl-spy.so: gl_spy.c
 driver-spy.so: driver_spy.c
-gpu-reset.so gl-spy.so driver-spy.so:
+seat-spy.so: seat_spy.c
+gpu-reset.so gl-spy.so driver-spy.so seat-spy.so:
 	$(CC) $(CFLAGS) -shared -fPIC -o $@ $^
 
 $(checks) canvas.o show.o tiles.o android.o tizen.o: $(shell find $(here) $(root)/egl-ext/capi/include -name '*.h')

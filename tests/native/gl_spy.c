@@ -1,5 +1,6 @@
 /* Preloaded, it adds a line to the file "gl-calls" for each call that draws, copies, imports or
- * waits. With GL_SPY_MAX_SIDE set, the driver's textures end at that size. */
+ * waits. With GL_SPY_MAX_SIDE set, the driver's textures end at that size. With GL_SPY_PROTECTED set,
+ * the driver seems to have EGL_EXT_protected_content, and each use of that gets a line too. */
 
 #include <EGL/egl.h>
 #include <EGL/eglext.h>
@@ -13,10 +14,14 @@
 
 static void *(*find)(const char *);
 
-static void *note(const char *name) {
+static void log_line(const char *name) {
     int log = open("gl-calls", O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0666);
     dprintf(log, "%s\n", name);
     close(log);
+}
+
+static void *note(const char *name) {
+    log_line(name);
     return find(name);
 }
 
@@ -52,10 +57,55 @@ static void tex_image(GLenum target, GLint level, GLint kind, GLsizei width, GLs
     ((PFNGLTEXIMAGE2DPROC)find("glTexImage2D"))(target, level, kind, width, height, border, format, type, pixels);
 }
 
+static const char *query_string(EGLDisplay display, EGLint name) {
+    const char *real = ((PFNEGLQUERYSTRINGPROC)find("eglQueryString"))(display, name);
+    char *more;
+    if (!real || !display || name != EGL_EXTENSIONS || asprintf(&more, "%s EGL_EXT_protected_content", real) < 0)
+        return real;
+    return more;
+}
+
+/* Copies a list of attributes without the one that the real driver would refuse. */
+static const EGLint *unprotect(const EGLint *list, EGLint *copy, const char *what) {
+    EGLint *out = copy;
+    for (; *list != EGL_NONE; list += 2) {
+        if (list[0] != EGL_PROTECTED_CONTENT_EXT)
+            out = mempcpy(out, list, 2 * sizeof *list);
+        else if (list[1] == EGL_TRUE)
+            log_line(what);
+    }
+    *out = EGL_NONE;
+    return copy;
+}
+
+static EGLContext create_context(EGLDisplay display, EGLConfig config, EGLContext share, const EGLint *list) {
+    EGLint copy[64];
+    list = unprotect(list, copy, "protected context");
+    return ((PFNEGLCREATECONTEXTPROC)find("eglCreateContext"))(display, config, share, list);
+}
+
+static EGLImageKHR create_image(EGLDisplay display, EGLContext context, EGLenum kind, void *from, const EGLint *list) {
+    EGLint copy[64];
+    list = unprotect(list, copy, "protected image");
+    return ((PFNEGLCREATEIMAGEKHRPROC)note("eglCreateImageKHR"))(display, context, kind, from, list);
+}
+
+static void *protecting(const char *name) {
+    if (!getenv("GL_SPY_PROTECTED"))
+        return NULL;
+    if (strcmp(name, "eglQueryString") == 0)
+        return query_string;
+    if (strcmp(name, "eglCreateContext") == 0)
+        return create_context;
+    return strcmp(name, "eglCreateImageKHR") == 0 ? create_image : NULL;
+}
+
 static void *get_proc_address(const char *name) {
 #define CHOOSE(watched)              \
     if (strcmp(name, #watched) == 0) \
         return spy_##watched;
+    if (protecting(name))
+        return protecting(name);
     WATCHED(CHOOSE)
     if (getenv("GL_SPY_MAX_SIDE") && strcmp(name, "glGetIntegerv") == 0)
         return get_integers;
@@ -67,7 +117,7 @@ static void *get_proc_address(const char *name) {
 void *dlsym(void *library, const char *name) {
     void *(*real)(void *, const char *) = dlvsym(RTLD_NEXT, "dlsym", "GLIBC_2.34");
     if (strcmp(name, "eglGetProcAddress") != 0)
-        return real(library, name);
+        return find && protecting(name) ? protecting(name) : real(library, name);
     find = real(library, name);
     return get_proc_address;
 }

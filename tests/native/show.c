@@ -5,6 +5,7 @@
  *   geometry W H FORMAT      transform BITS      space 601|709 limited|full
  *   buffer FORMAT W H        make and paint the current buffer
  *   protected W H            the same, protected, painted by GL
+ *   unpainted W H            the same, protected, as it is allocated
  *   repaint                  swap its left and right, and tell nobody
  *   present                  show it in the window
  *   post                     draw with ANativeWindow_lock
@@ -141,6 +142,8 @@ static void obey(const char *line) {
         repaint(0);
     } else if (sscanf(line, "protected %d %d", &n[0], &n[1]) == 2) {
         make_protected(n[0], n[1]);
+    } else if (sscanf(line, "unpainted %d %d", &n[0], &n[1]) == 2) {
+        current = (struct canvas){.buffer = allocate(n[0], n[1], RGBA, PROTECTED | SAMPLED)};
     } else if (sscanf(line, "egl %d %d %d %d %d", &n[0], &n[1], &n[2], &n[3], &n[4]) == 5) {
         draw_window(n);
     } else if (sscanf(line, "tile %d %d", &n[0], &n[1]) == 2) {

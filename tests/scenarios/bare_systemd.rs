@@ -7,7 +7,7 @@ use hwcd_tests::status::Status;
 use hwcd_tests::{Machine, Screen, repository};
 
 /// Runs the commands under one of the page's headings, as root, and returns their output.
-fn follow(machine: &Machine, heading: &str) -> String {
+pub fn follow(machine: &Machine, heading: &str) -> String {
     let page = fs::read_to_string(repository().join("docs/deployment.md")).unwrap();
     let section = page.split("\n## ").find(|section| section.starts_with(heading)).expect(heading);
     let script: String = section.split("```sh\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
@@ -20,7 +20,7 @@ fn follow(machine: &Machine, heading: &str) -> String {
 
 /// Repeats a script, with nothing else in between, until it succeeds. Returns its output.
 #[track_caller]
-fn eventually(machine: &Machine, script: &str) -> String {
+pub fn eventually(machine: &Machine, script: &str) -> String {
     // Each round is shorter than the harness's patience; together they allow for a slow boot.
     let round =
         format!("end=$(($(date +%s) + 20)); until {script}; do [ $(date +%s) -lt $end ] || exit 1; sleep 1; done");

@@ -2,6 +2,7 @@
 //! one boot.
 
 mod bare_devices;
+mod bare_suspend;
 mod bare_systemd;
 mod cards_connectors;
 mod cards_crtcs;
@@ -12,7 +13,9 @@ mod cards_memory;
 mod cards_native;
 mod cards_pacing;
 mod cards_protection;
+mod cards_qualification;
 mod cards_report;
+mod cards_secure;
 mod cards_several;
 mod cards_signal;
 mod cards_takeover;
@@ -27,6 +30,7 @@ mod planes_planning;
 mod planes_protection;
 mod planes_release;
 mod planes_scanout;
+mod timed_protection;
 mod upstream_apps;
 mod virgl_gpu;
 mod virgl_native;

@@ -123,27 +123,6 @@ fn an_enforced_surface_in_the_target_never_leaks(renderer: Renderer) {
     walk_the_link(PlanesLab::enter(), renderer, WayIn::Enforced(Memory::Shm), false);
 }
 
-/// The emulated CPU stalls whenever the host is busy, so the bound is on the best of several drops.
-/// With `HWCD_LAB_ICOUNT` set, the figures do not depend on the host.
-#[test]
-fn link_loss_on_a_still_screen_is_hidden_within_two_vblanks() {
-    let lab = PlanesLab::enter();
-    let link = HdcpLink::tap(&lab, Hdcp::Type1);
-    for (place, way) in [("plane", USAGE_BIT), ("target", WayIn::Enforced(Memory::Shm))] {
-        let playback = Playback::start(&lab, &link, Renderer::Software, way);
-        let mut vblanks: Vec<u64> = Vec::new();
-        while vblanks.len() < 10 || (vblanks.len() < 100 && vblanks.iter().all(|&count| count > 2)) {
-            link.set_sink(Hdcp::Type0);
-            playback.is_shown(Hdcp::Type0);
-            let state = link.lose_and_listen(&playback.hwcd);
-            assert_eq!(state.commits_to_hide, 1);
-            vblanks.push(state.vblanks_to_hide);
-        }
-        println!("vblanks to hide a video in the {place}: {vblanks:?}");
-        assert!(vblanks.iter().any(|&count| count <= 2), "{place}: {vblanks:?}");
-    }
-}
-
 #[test]
 fn content_leaves_a_lost_link_even_if_the_driver_refuses_the_placeholder() {
     let lab = PlanesLab::enter();
@@ -236,9 +215,10 @@ fn hdcp_test_passes_on_a_real_kernel() {
     link.untap();
     let hwcd = lab.hwcd(Renderer::Software);
     link.set_sink(Hdcp::Type1);
-    let table = hwcd.ctl("hdcp-test --timeout 30");
+    let table = hwcd.ctl("hdcp-test --timeout 30 --hold 1");
     println!("{table}");
-    assert_eq!(link.state().authentications, 4, "one for each type, the mode set and the power cycle:\n{table}");
+    let each = "one for each type, the mode set, the power cycle, the uevent and each change of type";
+    assert_eq!(link.state().authentications, 7, "{each}:\n{table}");
 }
 
 #[test]

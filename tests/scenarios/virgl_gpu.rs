@@ -6,8 +6,8 @@ use hwcd_tests::gl_spy::{GlSpy, Veiled};
 use hwcd_tests::lab::{PlanesLab, VirglLab};
 use hwcd_tests::real_apps::weston_simple_egl_shows;
 use hwcd_tests::{
-    Buffer, Colour, Command, Event, Hdcp, Hwcd, Likeness, Memory, Pattern, Picture, Rect, Renderer, Route, Screen,
-    WayIn,
+    Buffer, Colour, Command, Event, Hdcp, Hwcd, Likeness, Memory, Pattern, Picture, Readers, Rect, Renderer, Route,
+    Screen, WayIn,
 };
 
 use crate::planes_protection::walk_the_link;
@@ -106,6 +106,35 @@ fn protected_content_stays_off_virtios_display_by_every_way_in() {
         let expected = Picture::filled(VirglLab::AREA, Colour::BLUE).with(place, Colour::BLACK);
         hwcd.shows(&lab, &expected, Likeness::Exact);
         app.send(Command::Destroy { surface });
+    }
+}
+
+/// No driver here has protected contexts. The spy claims them, and takes the attribute out again.
+#[test]
+fn a_secure_buffer_with_no_plane_is_composed_only_by_a_protected_context_into_a_secure_target() {
+    let lab = VirglLab::enter();
+    let (spy, video) = (GlSpy::prepare(lab.machine()), Rect::new(40, 40, 200, 100));
+    let picture = |colour| Picture::filled(VirglLab::AREA, Colour::BLUE).with(video, colour);
+    let config = format!("[[output]]\nname = '{}'\ntreat-as = 'internal'", VirglLab::OUTPUT);
+    for (machine, is_able) in [(spy.machine.clone(), false), (spy.machine.with_env("GL_SPY_PROTECTED", "1"), true)] {
+        let hwcd = Hwcd::configured(&machine, &format!("--renderer gles --device {}", VirglLab::DEVICE), &config);
+        let mut app = hwcd.app();
+        let window = app.window(Buffer::shm(VirglLab::AREA.size(), Colour::BLUE));
+        let calls = spy.count(|| {
+            app.subsurface(
+                window,
+                video,
+                Buffer::new(VirglLab::DUMB, video.size(), Colour::RED).read_by(Readers::Secure),
+            );
+            app.present(window);
+            hwcd.shows(&lab, &picture(if is_able { Colour::RED } else { Colour::BLACK }), Likeness::Exact);
+            hwcd.shows(&hwcd.screenshot(""), &picture(Colour::BLACK), Likeness::Exact);
+        });
+        let output = hwcd.until_status(|status| status.settled).outputs.remove(0);
+        assert_eq!((output.withheld().is_none(), output.target.unwrap().secure), (is_able, is_able));
+        assert_eq!(calls.get("protected context"), is_able.then_some(&1), "{calls:?}");
+        assert_eq!(calls.get("protected image"), calls.get("eglCreateImageKHR").filter(|_| is_able), "{calls:?}");
+        assert_eq!(calls.contains_key("glReadPixels"), !is_able, "{calls:?}");
     }
 }
 

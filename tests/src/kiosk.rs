@@ -27,9 +27,11 @@ impl Hwcd {
         Self::on_board("kiosk", config)
     }
 
+    /// With the software renderer, unless `arguments` name one.
     pub fn configured(machine: &Machine, arguments: &str, config: &str) -> Self {
         fs::write(machine.folder().join(FILE), config).unwrap();
-        Self::start(machine, &format!("--config {FILE} --renderer software {arguments}"))
+        let renderer = if arguments.contains("--renderer") { "" } else { "--renderer software" };
+        Self::start(machine, &format!("--config {FILE} {renderer} {arguments}"))
     }
 
     /// Replaces the configuration file, without telling hwcd.

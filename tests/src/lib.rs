@@ -24,7 +24,7 @@ pub mod vnc;
 
 pub use app::App;
 pub use client::Extension;
-pub use client::script::{Buffer, BufferId, Command, Event, Matrix, Memory, Packing, Route, SurfaceId};
+pub use client::script::{Buffer, BufferId, Command, Event, Matrix, Memory, Packing, Readers, Route, SurfaceId};
 pub use hwcd::{Hwcd, Renderer, Screen};
 pub use machine::{Finished, Machine, Process};
 pub use paths::repository;

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 use std::io::{BufRead, BufReader, Write};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{ChildStdin, Command, Stdio};
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -112,6 +113,8 @@ impl Machine {
         let mut agent = Command::new(paths::tool());
         // foot prints a warning in its window if the locale is not UTF-8.
         agent.arg("agent").env("LC_ALL", "C.UTF-8");
+        // Ctrl-C must leave the agent alive, to end what it has started.
+        agent.process_group(0);
         for name in ["WAYLAND_DISPLAY", "WAYLAND_SOCKET", "DISPLAY", "XDG_CONFIG_HOME"] {
             agent.env_remove(name);
         }

@@ -106,6 +106,8 @@ pub struct Protection {
 pub struct Link {
     pub state: String,
     pub requested: Option<Hdcp>,
+    pub claimed: Option<Hdcp>,
+    pub evidence: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -121,6 +123,8 @@ pub struct Target {
     #[serde(default)]
     pub modifier: String,
     pub allocator: String,
+    #[serde(default)]
+    pub secure: bool,
     pub egl_config: Option<EglConfig>,
 }
 

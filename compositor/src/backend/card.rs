@@ -6,8 +6,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use anyhow::{Context, Result, anyhow};
-use egl_ext::{Allocator, Device};
+use egl_ext::{Allocator, Device, SecureHeap};
 use hwc::{Controller, Kms, VirtualBoard};
+use hwcd_config::SecureMemory;
 use hwcd_config::board::{self, Profile};
 use slog::{Logger, warn};
 
@@ -44,12 +45,14 @@ pub struct Card {
     pub class: Class,
     /// A real card's `dev_t`, and the descriptor that the seat knows it by.
     pub(super) node: Option<(u64, OwnedFd)>,
+    pub(super) simulates_secure_heap: bool,
 }
 
 impl Card {
     fn new(display: Box<dyn Controller>, allocator: Allocator, name: String, place: Place, class: Class) -> Card {
         static NEXT: AtomicU32 = AtomicU32::new(0);
-        Card { id: CardId(NEXT.fetch_add(1, Ordering::Relaxed)), display, allocator, name, place, class, node: None }
+        let id = CardId(NEXT.fetch_add(1, Ordering::Relaxed));
+        Card { id, display, allocator, name, place, class, node: None, simulates_secure_heap: false }
     }
 
     /// Takes over the card that `fd` is open on.
@@ -72,12 +75,22 @@ impl Card {
         let display = VirtualBoard::of_card(profile).with_context(|| format!("board {}", profile.name))?;
         let allocator = profile.limits.memory_kib.map(|kib| Allocator::limited_to(u64::from(kib) << 10));
         let place = Place { rank, ..Place::default() };
-        Ok(Card::new(Box::new(display), allocator.unwrap_or_default(), profile.name.clone(), place, Class::Native))
+        let card =
+            Card::new(Box::new(display), allocator.unwrap_or_default(), profile.name.clone(), place, Class::Native);
+        Ok(Card { simulates_secure_heap: profile.secure_heap, ..card })
     }
 
     pub(super) fn placeholder() -> Result<Card> {
         let profile = Profile::parse(NO_DEVICE).map_err(|problem| anyhow!(problem.cause))?;
         Ok(Card { class: Class::Placeholder, ..Card::of_profile(&profile.cards[0], 0)? })
+    }
+
+    /// Where secure buffers for it come from, if the board has such a place.
+    pub fn secure_heap(&self, settings: &SecureMemory) -> Option<SecureHeap> {
+        match self.node {
+            Some(_) => SecureHeap::find(&settings.heaps),
+            None => self.simulates_secure_heap.then_some(SecureHeap::Simulated),
+        }
     }
 
     pub(super) fn is_node(&self, number: u64) -> bool {

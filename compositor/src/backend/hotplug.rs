@@ -41,7 +41,7 @@ pub(super) fn on_uevent(state: &mut State, device: u64, event: Uevent) {
         }
         // A dock's card may have no connector until a display is plugged into it.
         (Uevent::Hotplug(_), None) => seat.search = seat.search.or_else(|| Some(Search::once())),
-        (Uevent::Property, Some(_)) => state.outputs.repaint_at(Instant::now()),
+        (Uevent::Property(connector), Some(card)) => state.outputs.note_link_event(card, connector),
         (Uevent::Hotplug(connector), Some(card)) if seat.is_active() => state.handle_hotplug(card, connector),
         (Uevent::Removed, Some(card)) => state.lose_card(card, anyhow!("it has been removed")),
         (Uevent::Removed, None) => state.note_removal(device),

@@ -4,8 +4,10 @@ mod card;
 mod devices;
 mod gpus;
 mod hotplug;
+pub mod logind;
 mod names;
 mod seat;
+mod session;
 mod uevents;
 
 use std::collections::HashMap;

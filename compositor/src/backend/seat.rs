@@ -1,27 +1,24 @@
 //! A real seat: devices through libseat, input through libinput, and the console's VT switches.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow, bail};
-use calloop::EventLoop;
+use anyhow::{Context, Result, anyhow};
+use calloop::generic::Generic;
+use calloop::{Interest, Mode, PostAction, channel};
+use libseat::SeatEvent;
 use slog::{Logger, error, info, warn};
-use smithay::backend::libinput::{LibinputInputBackend, LibinputSessionInterface};
-use smithay::backend::session::libseat::{LibSeatSession, LibSeatSessionNotifier};
-use smithay::backend::session::{Event as SessionEvent, Session};
+use smithay::backend::libinput::LibinputInputBackend;
 use smithay::reexports::input::Libinput;
-use smithay::reexports::rustix::fs::OFlags;
 
 use super::devices::Found;
 use super::hotplug::{self, Search};
+use super::session::Session;
 use super::{Backend, Card, cards, uevents};
 use crate::cli::Hwcd;
 use crate::state::{Loop, State};
 
-const ACTIVATION_TIMEOUT: Duration = Duration::from_secs(10);
-
 pub struct Seat {
-    session: LibSeatSession,
+    session: Session,
     libinput: Libinput,
     /// The cards that were named on the command line. With none, all are wanted.
     wanted: Vec<PathBuf>,
@@ -42,7 +39,7 @@ impl Seat {
 
     /// Each with its turn on the command line, or else why it is not there.
     pub(super) fn wanted_cards(&self) -> Vec<Result<(usize, Found)>> {
-        let is_ours = |found: &Found| found.seat.as_ref().is_none_or(|seat| *seat == self.session.seat());
+        let is_ours = |found: &Found| found.seat.as_ref().is_none_or(|seat| *seat == self.session.name());
         find(&self.wanted)
             .into_iter()
             .filter(|wanted| wanted.as_ref().map_or(true, |(_, found)| is_ours(found)))
@@ -50,14 +47,14 @@ impl Seat {
     }
 
     pub(super) fn open_card(&mut self, found: &Found, rank: usize, log: &Logger) -> Result<Card> {
-        let fd = self.session.open(&found.path, OFlags::RDWR | OFlags::CLOEXEC).map_err(|error| {
+        let fd = self.session.open(&found.path).map_err(|error| {
             let name = found.path.display();
             anyhow!("{name}: the seat will not open it ({error}); give a /dev/dri/card device that this user may use")
         })?;
         match Card::of_device(&fd, found, rank, log) {
             Ok(card) => Ok(Card { node: Some((found.number, fd)), ..card }),
             Err(error) => {
-                let _ = self.session.close(fd);
+                self.session.close(fd);
                 Err(error)
             }
         }
@@ -65,12 +62,12 @@ impl Seat {
 
     pub(super) fn close_card(&mut self, card: &mut Card) {
         if let Some((_, fd)) = card.node.take() {
-            let _ = self.session.close(fd);
+            self.session.close(fd);
         }
     }
 
     pub fn switch_vt(&mut self, vt: i32) -> Result<()> {
-        Ok(self.session.change_vt(vt)?)
+        Ok(self.session.switch_vt(vt)?)
     }
 }
 
@@ -91,10 +88,8 @@ pub(super) fn open(options: &Hwcd, event_loop: &Loop, log: &Logger) -> Result<Ba
     if !waits {
         find(&wanted).into_iter().try_for_each(|found| found.map(drop))?;
     }
-    let (session, notifier) = join_seat()?;
-    event_loop.insert_source(notifier, |event, _, state| on_session(state, event)).map_err(|error| error.error)?;
-    let (mut libinput, seat_name) =
-        (Libinput::new_with_udev(LibinputSessionInterface::from(session.clone())), session.seat());
+    let session = join_seat(event_loop)?;
+    let (mut libinput, seat_name) = (Libinput::new_with_udev(session.clone()), session.name());
     let seat = Seat { session, libinput: libinput.clone(), wanted, waits, search: None };
 
     let mut backend = Backend { seat: Some(seat), ..Backend::default() };
@@ -122,37 +117,38 @@ pub(super) fn open(options: &Hwcd, event_loop: &Loop, log: &Logger) -> Result<Ba
     Ok(backend)
 }
 
-/// Opens the seat, and waits until it is ours: devices cannot be opened before that.
-fn join_seat() -> Result<(LibSeatSession, LibSeatSessionNotifier)> {
-    let (session, mut notifier) = LibSeatSession::new().map_err(|error| {
-        anyhow!("there is no seat to use ({error}); log in on a console, or start seatd and join its group")
-    })?;
-    {
-        let mut waiting: EventLoop<'_, ()> = EventLoop::try_new()?;
-        let token = waiting.handle().insert_source(&mut notifier, |_, _, _| {}).map_err(|error| error.error)?;
-        let deadline = Instant::now() + ACTIVATION_TIMEOUT;
-        while !session.is_active() {
-            let Some(left) = deadline.checked_duration_since(Instant::now()) else {
-                bail!("another session has the seat; switch to hwcd's console, or stop the other display server");
-            };
-            waiting.dispatch(left, &mut ())?;
+fn join_seat(event_loop: &Loop) -> Result<Session> {
+    let (session, events) = Session::join()?;
+    let on_event = |event: channel::Event<SeatEvent>, _: &mut (), state: &mut State| {
+        if let channel::Event::Msg(event) = event {
+            on_session(state, event);
         }
-        waiting.handle().remove(token);
-    }
-    Ok((session, notifier))
+    };
+    event_loop.insert_source(events, on_event).map_err(|error| error.error)?;
+    let (source, dispatcher) = (Generic::new(session.descriptor()?, Interest::READ, Mode::Level), session.clone());
+    event_loop.insert_source(source, move |_, _, state| {
+        let Err(error) = dispatcher.dispatch() else { return Ok(PostAction::Continue) };
+        state.exit.get_or_insert(Err(anyhow!("lost the connection to seatd or logind: {error}")));
+        Ok(PostAction::Remove)
+    })?;
+    Ok(session)
 }
 
-fn on_session(state: &mut State, event: SessionEvent) {
+fn on_session(state: &mut State, event: SeatEvent) {
     let Backend { cards, seat: Some(seat), .. } = &mut state.backend else { return };
     match event {
-        SessionEvent::PauseSession => {
+        SeatEvent::Disable => {
             info!(state.log, "paused: another session has the console");
-            seat.libinput.suspend();
             cards.iter_mut().for_each(|card| card.display.suspend());
+            if let Err(cause) = seat.session.hand_over() {
+                warn!(state.log, "cannot give the seat up: {cause}");
+            }
+            seat.libinput.suspend();
             state.outputs.suspend();
             state.control.note_change();
         }
-        SessionEvent::ActivateSession => {
+        SeatEvent::Enable => {
+            seat.session.note_activation();
             info!(state.log, "resumed");
             seat.search = Some(if cards[0].is_stopgap() { Search::begin() } else { Search::once() });
             if seat.libinput.resume().is_err() {

@@ -13,7 +13,7 @@ use crate::state::{Loop, State};
 #[derive(Clone, Copy, Debug)]
 pub enum Uevent {
     /// A connector's property has changed, as when HDCP comes up or drops.
-    Property,
+    Property(Option<ConnectorId>),
     /// Something was plugged or pulled. Not every driver says where.
     Hotplug(Option<ConnectorId>),
     Added,
@@ -23,7 +23,9 @@ pub enum Uevent {
 fn classify(event: &Event) -> Option<Uevent> {
     let number = |key: &str| event.property_value(key)?.to_str()?.parse::<u32>().ok();
     match event.event_type() {
-        EventType::Change if number("PROPERTY").is_some() => Some(Uevent::Property),
+        EventType::Change if number("PROPERTY").is_some() => {
+            Some(Uevent::Property(number("CONNECTOR").map(ConnectorId)))
+        }
         EventType::Change => Some(Uevent::Hotplug(number("CONNECTOR").map(ConnectorId))),
         EventType::Add => Some(Uevent::Added),
         EventType::Remove => Some(Uevent::Removed),

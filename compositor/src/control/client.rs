@@ -90,7 +90,7 @@ impl Connection {
     }
 
     pub fn picture(&mut self) -> Result<Picture> {
-        let Reply::Picture { width, height } = self.reply()? else { bail!("hwcd did not answer with a picture") };
+        let Reply::Picture { width, height, .. } = self.reply()? else { bail!("hwcd did not answer with a picture") };
         let mut xrgb: Vec<u8> = Vec::new();
         self.0.read_to_end(&mut xrgb)?;
         ensure!(xrgb.len() as u64 == u64::from(width) * u64::from(height) * 4, "hwcd's picture was cut short");

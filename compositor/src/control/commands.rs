@@ -1,9 +1,9 @@
 //! What the daemon does for each control request.
 
 use anyhow::{Context, Result, ensure};
-use hwc::{ConnectorId, DisplayError, Size, VirtualBoard};
+use hwc::{ConnectorId, DisplayError, HdcpType, Size, VirtualBoard};
 
-use super::status::{BackendStatus, DeviceStatus, Status};
+use super::status::{BackendStatus, DeviceStatus, Status, hdcp_name};
 use super::{Reply, Request};
 use crate::backend::{Backend, Card, CardId};
 use crate::cli::Fault;
@@ -18,8 +18,9 @@ pub(super) fn encode(reply: &Reply) -> Vec<u8> {
     line
 }
 
-fn picture_header(size: Size) -> Vec<u8> {
-    encode(&Reply::Picture { width: size.width as u32, height: size.height as u32 })
+fn picture_header(size: Size, encrypted: Option<HdcpType>) -> Vec<u8> {
+    let encrypted = encrypted.map(|kind| hdcp_name(kind).to_owned());
+    encode(&Reply::Picture { width: size.width as u32, height: size.height as u32, encrypted })
 }
 
 fn virtual_board(backend: &mut Backend, card: CardId) -> Result<&mut VirtualBoard> {
@@ -48,6 +49,16 @@ impl State {
                 self.outputs.darken(output, &mut self.backend)?;
                 self.update_outputs();
             }
+            Request::Modes { output } => {
+                let modes = self.outputs.modes(output)?.iter().map(|&mode| (mode.to_string(), mode.into()));
+                return Ok(encode(&Reply::Modes(modes.collect())));
+            }
+            Request::HoldMode { output, mode } => {
+                self.outputs.hold_mode(output, mode, &mut self.backend)?;
+                self.update_outputs();
+            }
+            Request::RestartLink { output } => self.outputs.restart_link(output)?,
+            Request::Sleep { sleeping } => self.prepare_for_sleep(*sleeping),
             Request::SimPlug { output, edid } => self.replug(output, |board, id| board.plug(id, edid.as_deref()))?,
             Request::SimUnplug { output } => self.replug(output, VirtualBoard::unplug)?,
             Request::SimFault { kind, count, output } => {
@@ -64,8 +75,8 @@ impl State {
             }
             Request::SimHdcp { output, hdcp } => {
                 let (board, connector) = self.simulated(output)?;
-                board.set_sink_hdcp(connector, hwc::HdcpType::of(*hdcp))?;
-                self.outputs.repaint_at(std::time::Instant::now());
+                board.set_sink_hdcp(connector, HdcpType::of(*hdcp))?;
+                self.handle_display_events();
             }
         }
         Ok(encode(&Reply::Done))
@@ -75,7 +86,7 @@ impl State {
         let view = self.outputs.view(output)?;
         let mut capture = Capture::new(view.mode)?;
         capture.update(self.scene().layers(&view), &mut *self.renderer)?;
-        let mut reply = picture_header(view.mode);
+        let mut reply = picture_header(view.mode, None);
         capture.read(view.mode.into(), |row| reply.extend_from_slice(row))?;
         Ok(reply)
     }
@@ -89,7 +100,7 @@ impl State {
         let (board, connector) = self.simulated(output)?;
         let picture = board.sink_picture(connector).with_context(|| format!("{output} shows nothing"))?;
         let size = Size::of(&picture);
-        let mut reply = picture_header(size);
+        let mut reply = picture_header(size, board.encryption(connector));
         read_rows(&picture, size.into(), |row| reply.extend_from_slice(row))?;
         Ok(reply)
     }
@@ -116,7 +127,7 @@ impl State {
                 active: self.backend.is_active(),
             },
             renderer: self.renderer.status(),
-            settled: self.outputs.are_settled(),
+            settled: self.outputs.are_settled(&self.backend),
             apps: self.apps.status(),
             windows: self.shell.status(),
             outputs: self.outputs.status(&self.backend),

@@ -33,6 +33,23 @@ pub enum Request {
     Modeset {
         output: String,
     },
+    /// Lists the modes of the output's sink.
+    Modes {
+        output: String,
+    },
+    /// Sets one of them, until no connection that has asked for this is open.
+    HoldMode {
+        output: String,
+        mode: String,
+    },
+    /// Takes the output's HDCP through "off".
+    RestartLink {
+        output: String,
+    },
+    /// The system is about to be suspended, or has resumed.
+    Sleep {
+        sleeping: bool,
+    },
     SimPlug {
         output: String,
         edid: Option<Vec<u8>>,
@@ -61,10 +78,15 @@ pub enum Reply {
     Done,
     Status(Box<status::Status>),
     Report(Box<crate::report::Report>),
+    /// Each with its name.
+    Modes(Vec<(String, status::ModeStatus)>),
     /// Followed by `width` × `height` little-endian XRGB8888 pixels.
     Picture {
         width: u32,
         height: u32,
+        /// The HDCP type with which it truly reaches a virtual sink.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        encrypted: Option<String>,
     },
     Error(String),
 }

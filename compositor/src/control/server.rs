@@ -20,6 +20,8 @@ enum Phase {
     Asking,
     /// The connection ends with the reply.
     Answered,
+    /// An output keeps another mode until the connection ends.
+    HoldingMode,
     Following {
         stale: bool,
     },
@@ -95,6 +97,11 @@ pub fn accept(state: &mut State, stream: UnixStream) -> Result<()> {
         move |_, _, state| {
             let Some(mut peer) = state.control.peers.remove(&id) else { return Ok(PostAction::Remove) };
             if !serve(state, &mut peer).unwrap_or(false) {
+                let holds = |peer: &Peer| peer.phase == Phase::HoldingMode;
+                if holds(&peer) && !state.control.peers.values().any(holds) {
+                    state.outputs.release_modes(&mut state.backend);
+                    state.update_outputs();
+                }
                 return Ok(PostAction::Remove);
             }
             state.control.peers.insert(id, peer);
@@ -113,8 +120,11 @@ fn serve(state: &mut State, peer: &mut Peer) -> io::Result<bool> {
     if peer.phase != Phase::Answered
         && let Some(request) = peer.receive()?
     {
-        let follows = request == Ok(Request::Status { follow: true });
-        peer.phase = if follows { Phase::Following { stale: false } } else { Phase::Answered };
+        peer.phase = match request {
+            Ok(Request::Status { follow: true }) => Phase::Following { stale: false },
+            Ok(Request::HoldMode { .. }) => Phase::HoldingMode,
+            _ => Phase::Answered,
+        };
         let reply = request.and_then(|request| state.execute(&request).map_err(|error| format!("{error:#}")));
         peer.outbox = io::Cursor::new(reply.unwrap_or_else(|message| encode(&Reply::Error(message))));
     }

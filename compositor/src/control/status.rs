@@ -105,7 +105,7 @@ pub struct OutputStatus {
     pub layers: Vec<LayerStatus>,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub struct ModeStatus {
     pub width: i32,
     pub height: i32,
@@ -150,6 +150,13 @@ pub struct LinkStatus {
     /// "unsupported", "off", "authenticating" or "enabled".
     pub state: String,
     pub requested: Option<String>,
+    /// The type that the standard properties say it has.
+    pub claimed: Option<String>,
+    /// What decided how far it is trusted: "Content Protection", or something that says less.
+    pub evidence: Option<String>,
+    /// The driver's own property or file says less than `claimed`.
+    #[serde(default)]
+    pub contradicted: bool,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -158,8 +165,11 @@ pub struct TargetStatus {
     /// Its DRM format modifier, in hexadecimal.
     #[serde(default)]
     pub modifier: String,
-    /// "gbm", "dumb" or "memfd".
+    /// "gbm", "dumb", "dma-heap" or "memfd".
     pub allocator: String,
+    /// It lies in secure memory, and a protected GL context draws it.
+    #[serde(default)]
+    pub secure: bool,
     /// `None` with the software renderer, which does not use EGL.
     pub egl_config: Option<EglConfigStatus>,
 }
@@ -186,6 +196,9 @@ pub struct Counters {
     pub protected_shown: u64,
     /// Frames that had a placeholder for one.
     pub protected_withheld: u64,
+    /// Uevents for the connector's properties, as when HDCP comes or goes.
+    #[serde(default)]
+    pub link_events: u64,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]

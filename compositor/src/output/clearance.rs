@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use hwc::{Censor, Cleared, HdcpType, LayerId, Link, LinkStep, Sink};
+use hwc::{Censor, Cleared, Connector, Details, Evidence, HdcpType, LayerId, Link, LinkStep, Sink};
 use hwcd_config::{External, HdcpPolicy, Protection, WhenUnprotected};
 use slog::{Logger, info};
 
@@ -38,25 +38,29 @@ type Decision = (LayerId, Option<&'static str>);
 
 pub struct Clearance {
     pub link: Link,
+    /// As of the last step.
+    pub evidence: Evidence,
+    ignores_type: bool,
     /// What was logged last.
     decisions: Vec<Decision>,
-    logged_state: &'static str,
+    logged_state: (&'static str, &'static str),
 }
 
 impl Clearance {
-    pub fn new(support: Option<HdcpType>) -> Clearance {
-        let mut clearance = Clearance { link: Link::new(support), decisions: Vec::new(), logged_state: "" };
-        clearance.logged_state = clearance.state();
+    pub fn new(connector: &Connector, details: &Details) -> Clearance {
+        let mut clearance = Clearance {
+            link: Link::new(connector.hdcp),
+            evidence: Evidence::default(),
+            ignores_type: details.ignores_hdcp_type,
+            decisions: Vec::new(),
+            logged_state: Default::default(),
+        };
+        clearance.logged_state = (clearance.state(), clearance.evidence.source);
         clearance
     }
 
     /// Steps the link. `demands` come from what is to be shown, and `report` asks the kernel.
-    pub fn step(
-        &mut self,
-        policy: &Policy,
-        demands: &[HdcpType],
-        report: impl FnOnce() -> Option<HdcpType>,
-    ) -> LinkStep {
+    pub fn step(&mut self, policy: &Policy, demands: &[HdcpType], report: impl FnOnce() -> Evidence) -> LinkStep {
         let standing: &[HdcpType] = match policy.hdcp {
             HdcpPolicy::OnDemand => &[],
             HdcpPolicy::Always => &[HdcpType::Type0],
@@ -64,8 +68,11 @@ impl Clearance {
         };
         let wanted = demands.iter().filter(|_| policy.uses_link()).chain(standing).copied();
         let linger = if policy.uses_link() { policy.protection.linger.duration() } else { Duration::ZERO };
-        let reported = self.link.asked().and_then(|_| report());
-        self.link.step(wanted, reported, linger, Instant::now())
+        self.evidence = self.link.asked().map(|_| report()).unwrap_or_default();
+        if self.evidence.is_stale {
+            self.link.doubt();
+        }
+        self.link.step(wanted, self.evidence.level, linger, Instant::now())
     }
 
     fn state(&self) -> &'static str {
@@ -85,9 +92,15 @@ impl Clearance {
             (None, _) => {
                 "this connector's driver has no HDCP, so it never shows protected content; use an internal panel"
             }
+            (Some(most), _) if most < needed && self.ignores_type => {
+                "it needs HDCP Type 1, and this connector's driver would claim that on any link"
+            }
             (Some(most), _) if most < needed => "it needs HDCP Type 1, and this connector's driver has only HDCP 1.4",
             (_, Some(HdcpType::Type1)) => {
                 "HDCP Type 1 is not up; the display and any receiver must have HDCP 2.2 or later"
+            }
+            _ if needed == HdcpType::Type1 && self.link.has_given_up_type1() => {
+                "HDCP Type 1 did not come up, so the link is kept for the Type 0 content beside it"
             }
             _ if needed == HdcpType::Type1 => "it needs HDCP Type 1, and the link is starting again for that",
             _ => "HDCP is not up; the display is still authenticating, or it has no HDCP",
@@ -97,8 +110,9 @@ impl Clearance {
     /// Logs each decision that differs from the last frame's.
     pub fn record(&mut self, policy: &Policy, cleared: &Cleared, log: &Logger) {
         let (state, kind) = (self.state(), self.link.asked().map_or("none", hdcp_name));
-        if std::mem::replace(&mut self.logged_state, state) != state {
-            info!(log, "HDCP link"; "link" => state, "type" => kind);
+        let evidence = self.evidence.source;
+        if std::mem::replace(&mut self.logged_state, (state, evidence)) != (state, evidence) {
+            info!(log, "HDCP link"; "link" => state, "type" => kind, "evidence" => evidence);
         }
         let shown = cleared.layers().iter().filter(|layer| layer.protection.is_some()).map(|layer| (layer.id, None));
         let withheld = cleared.withheld().iter().map(|&(id, needed)| (id, Some(self.why_withheld(policy, needed))));
@@ -106,7 +120,9 @@ impl Clearance {
         for (layer, why_not) in decisions.iter().filter(|decision| !self.decisions.contains(decision)) {
             let why = if policy.internal { "the output is an internal panel" } else { "the link is protected" };
             let verdict = if why_not.is_some() { "withheld" } else { "shown" };
-            info!(log, "protected layer {verdict}"; "layer" => layer.0, "link" => state, "type" => kind, "reason" => why_not.unwrap_or(why));
+            info!(log, "protected layer {verdict}";
+                "layer" => layer.0, "link" => state, "type" => kind, "evidence" => evidence,
+                "reason" => why_not.unwrap_or(why));
         }
         self.decisions = decisions;
     }
@@ -125,6 +141,9 @@ impl Clearance {
         LinkStatus {
             state: self.state().to_owned(),
             requested: self.link.asked().map(|kind| hdcp_name(kind).to_owned()),
+            claimed: self.evidence.claimed.map(|kind| hdcp_name(kind).to_owned()),
+            evidence: self.link.asked().map(|_| self.evidence.source.to_owned()),
+            contradicted: !self.evidence.is_stale && self.evidence.level < self.evidence.claimed,
         }
     }
 }

@@ -84,7 +84,7 @@ pub struct Pipeline {
     /// The layers of the last commit.
     pub committed: Option<Vec<Seen>>,
     in_flight: Option<InFlight>,
-    /// The link that the frame in flight was cleared for is gone.
+    /// The link that the frame in flight, or the one that it replaces, was cleared for is gone.
     pub link_has_dropped: bool,
     /// When the link was last looked at between frames.
     pub link_checked: Instant,
@@ -110,7 +110,7 @@ impl Pipeline {
             planner: Planner::with_quirks(card.display.quirks(), targets.sample()),
             targets,
             pool: Pool::default(),
-            clearance: Clearance::new(connector.hdcp),
+            clearance: Clearance::new(connector, &card.display.details(connector.id)),
             sprite: Sprite::default(),
             opaque_views: OpaqueViews::default(),
             prospects: Vec::new(),
@@ -134,6 +134,15 @@ impl Pipeline {
         self.in_flight.is_some()
     }
 
+    /// The most that the pixels on screen need.
+    pub fn exposure(&self) -> Option<HdcpType> {
+        self.shown.iter().filter_map(LayerReport::exposure).max()
+    }
+
+    pub fn lacks_protected_context(&self) -> bool {
+        self.in_flight.iter().flat_map(|frame| &frame.layers).any(LayerReport::lacks_protected_context)
+    }
+
     pub fn in_flight_since(&self) -> Option<Instant> {
         self.in_flight.as_ref().map(|frame| frame.since)
     }
@@ -152,7 +161,7 @@ impl Pipeline {
             return Ok(Progress::Done);
         }
         let demands = stage.scene.demands(stage.view.area);
-        let step = self.clearance.step(&stage.policy, &demands, || stage.card.display.link_protection(self.connector));
+        let step = self.clearance.step(&stage.policy, &demands, || stage.card.display.link_evidence(self.connector));
         let cleared = hwc::clear(self.layers(stage), stage.policy.sink(step.trusted), stage.policy.censor());
         self.clearance.record(&stage.policy, &cleared, stage.log);
 
@@ -200,13 +209,13 @@ impl Pipeline {
     }
 
     fn show(&mut self, cleared: &Cleared, step: LinkStep, stage: &mut Stage<'_>) -> Result<Progress> {
-        let Stage { card: Card { display, .. }, renderer, counters, paced, heeding, .. } = stage;
+        let Stage { card: Card { display, .. }, renderer, counters, paced, heeding, policy, .. } = stage;
         let now = self.started.elapsed();
         let Pool { free: planes, taken, .. } = &self.pool;
         let resources = Resources { screen: self.mode.size, planes, taken, upper_format: self.targets.upper_format() };
         let mut test = |targets: &Targets, plan: &Plan<'_>| {
             counters.test_commits += 1;
-            display.test(self.connector, &targets.trial_frame(plan))
+            display.try_frame(self.connector, &targets.trial(plan))
         };
         let plan = self.planner.plan(cleared, &resources, now, |plan| {
             self.targets.provide_for(plan).and_then(|()| test(&self.targets, plan))
@@ -222,7 +231,7 @@ impl Pipeline {
         let (frame, pixels) = self.targets.compose(&plan, *renderer).context("cannot compose")?;
         counters.composed_pixels += pixels;
         // Composing takes time, in which the link may have dropped.
-        if step.trusted.is_some() && display.link_protection(self.connector) != step.trusted {
+        if step.trusted.is_some() && display.link_protection(self.connector) < step.trusted {
             return Ok(Progress::Again);
         }
         display.commit(self.connector, frame.requesting(step.request))?;
@@ -230,9 +239,11 @@ impl Pipeline {
         if let Some(Drawn::Submitted(None)) = self.targets.drawn.take() {
             self.pace.lose_sight_of_gpu();
         }
-        (self.link_has_dropped, self.hdcp_refusals) = (false, 0);
+        let evidence = self.clearance.evidence;
+        self.link_has_dropped = !evidence.is_stale && self.exposure() > policy.sink(evidence.level).level();
+        self.hdcp_refusals = 0;
 
-        let layers = LayerReport::of_frame(cleared, &plan, &self.clearance, *renderer);
+        let layers = LayerReport::of_frame(cleared, &plan, &self.clearance, *renderer, self.targets.are_secure());
         let is_on_device = |content: &&Content| content.buffer().is_some_and(|buffer| buffer.origin() != Origin::Shm);
         let held = cleared.layers().iter().map(|layer| &layer.content).filter(is_on_device).cloned().collect();
         let direct = layers.iter().filter(|layer| matches!(layer.placement, Placement::Plane(_)));
@@ -272,9 +283,8 @@ impl Pipeline {
     pub fn presented(&mut self, counters: &mut Counters, log: &Logger) -> Option<Feedback> {
         let InFlight { feedback, layers, .. } = self.in_flight.take()?;
         counters.presented += 1;
-        counters.protected_withheld += u64::from(layers.iter().any(|layer| layer.withheld.is_some()));
-        counters.protected_shown +=
-            u64::from(layers.iter().any(|layer| layer.protection.is_some() && layer.withheld.is_none()));
+        counters.protected_withheld += u64::from(layers.iter().any(|layer| layer.why_black().is_some()));
+        counters.protected_shown += u64::from(layers.iter().any(|layer| layer.exposure().is_some()));
         LayerReport::log_change(&self.shown, &layers, log);
         (self.shown, self.has_shown) = (layers, true);
         Some(feedback)

@@ -40,12 +40,14 @@ pub struct Head {
     pub powered: bool,
     /// The mode that it had last. A TV that is switched off keeps its place in the layout.
     pub last_mode: Option<Mode>,
+    /// A mode that comes before the configured one, for a test.
+    pub held_mode: Option<Mode>,
     /// Present while it has a place in the layout.
     pub view: Option<View>,
     pub advert: Option<Advert>,
     /// Present while it is lit.
     pub pipeline: Option<Pipeline>,
-    counters: Counters,
+    pub(super) counters: Counters,
     /// The scene may differ from the last commit.
     pub dirty: bool,
     /// It has changed in the batch of events that is being handled.
@@ -73,6 +75,7 @@ impl Head {
             switched_on: true,
             powered: true,
             last_mode: None,
+            held_mode: None,
             view: None,
             advert: None,
             pipeline: None,
@@ -284,15 +287,7 @@ impl Head {
 
     /// Whether the frame on screen has content that the sink is no longer cleared for.
     fn shows_too_much(&self) -> bool {
-        let mut shown = self.pipeline.iter().flat_map(|pipeline| &pipeline.shown);
-        shown.any(|layer| layer.withheld.is_none() && layer.protection > self.sink_kind().level())
-    }
-
-    /// Whether the kernel no longer reports the protection that the last frame was cleared for.
-    pub fn has_lost_link(&self, backend: &Backend) -> bool {
-        let trusted = self.pipeline.as_ref().and_then(|pipeline| pipeline.clearance.link.trusted());
-        trusted.is_some()
-            && backend.card(self.card).and_then(|card| card.display.link_protection(self.connector.id)) != trusted
+        self.pipeline.as_ref().is_some_and(|pipeline| pipeline.exposure() > self.sink_kind().level())
     }
 
     pub fn presented(&mut self, flip: Flip, backend: &Backend) {

@@ -97,6 +97,7 @@ impl<'a> Lighting<'a> {
         let on_screen = self.card.display.wiring().inherited(head.connector.id);
         let (mut modes, complaint) = modes::candidates(&head.connector.modes, &head.settings, on_screen);
         modes.sort_by_key(|mode| head.shunned.iter().position(|size| *size == mode.size));
+        modes.splice(..0, head.held_mode.filter(|mode| head.connector.modes.contains(mode)));
         (modes, complaint)
     }
 
@@ -180,8 +181,8 @@ impl<'a> Lighting<'a> {
         let flips = |card: &mut Card, new: &Targets| {
             let primary = crtc.and_then(|crtc| card.display.wiring().primary_of(crtc));
             let primary = primary.filter(|_| card.display.quirks().allows_flip(&shown, new.sample()));
-            let frame = new.base().trial_frame(primary.ok_or(DisplayError::NotEnabled)?);
-            card.display.test(connector, &frame.requesting(link))
+            let trial = new.base().trial(primary.ok_or(DisplayError::NotEnabled)?);
+            card.display.try_frame(connector, &trial.requesting(link))
         };
         let renewed = crtc.and_then(|crtc| self.targets(index, crtc, mode, flips).ok());
         match (renewed, &mut self.heads[index].pipeline) {

@@ -2,8 +2,11 @@
 
 use std::time::{Duration, Instant};
 
+use anyhow::Result;
+use hwc::ConnectorId;
+
 use super::{Head, Outputs};
-use crate::backend::Backend;
+use crate::backend::{Backend, CardId};
 
 /// A link that is coming up can wait a little to be noticed.
 const WHILE_AUTHENTICATING: Duration = Duration::from_millis(100);
@@ -20,6 +23,14 @@ impl Head {
         };
         Some(pipeline.link_checked + interval?)
     }
+
+    /// Whether the link has less than the protected content of the last commit was cleared for.
+    pub(super) fn exposes_content(&self, backend: &Backend) -> bool {
+        let reported = || backend.card(self.card).and_then(|card| card.display.link_protection(self.connector.id));
+        let clearance = self.pipeline.as_ref().map(|pipeline| &pipeline.clearance);
+        let relied_on = clearance.filter(|clearance| clearance.shows_protected()).and_then(|it| it.link.trusted());
+        relied_on.is_some() && reported() < relied_on
+    }
 }
 
 impl Outputs {
@@ -33,12 +44,43 @@ impl Outputs {
         for head in self.heads.iter_mut().filter(|head| head.link_check().is_some_and(|time| time <= now)) {
             let reported = backend.card(head.card).and_then(|card| card.display.link_protection(head.connector.id));
             let Some(pipeline) = &mut head.pipeline else { continue };
-            let link = &pipeline.clearance.link;
-            if reported.filter(|_| reported == link.asked()) != link.trusted() {
+            if pipeline.clearance.link.is_news(reported) {
                 head.dirty = true;
                 pipeline.pace.rebook(now);
             }
             pipeline.link_checked = now;
         }
+    }
+
+    /// The driver has announced a change of this connector's link, or of any of the card's.
+    pub fn note_link_event(&mut self, card: CardId, connector: Option<ConnectorId>) {
+        self.heads_on(card, connector).for_each(|head| head.counters.link_events += 1);
+        self.repaint_at(Instant::now());
+    }
+
+    /// A sink may have been swapped on this connector, or on any of the card's, faster than we could see.
+    pub fn doubt_links(&mut self, card: CardId, connector: Option<ConnectorId>) {
+        let pipelines = self.heads_on(card, connector).filter_map(|head| head.pipeline.as_mut());
+        pipelines.for_each(|pipeline| pipeline.clearance.link.doubt());
+    }
+
+    /// Ends an output's encryption, and asks for what its content needs now.
+    pub fn restart_link(&mut self, name: &str) -> Result<()> {
+        let (card, connector) = self.connector(name)?;
+        self.doubt_links(card, Some(connector));
+        self.repaint_at(Instant::now());
+        Ok(())
+    }
+
+    /// One output's mode set can restart the others' links, and no uevent says so.
+    pub(super) fn look_at_links_on(&mut self, card: CardId) {
+        for head in self.heads_on(card, None) {
+            head.dirty |= head.pipeline.as_ref().is_some_and(|pipeline| pipeline.clearance.link.trusted().is_some());
+        }
+    }
+
+    fn heads_on(&mut self, card: CardId, connector: Option<ConnectorId>) -> impl Iterator<Item = &mut Head> {
+        let is_meant = move |head: &&mut Head| head.card == card && connector.is_none_or(|id| id == head.connector.id);
+        self.heads.iter_mut().filter(is_meant)
     }
 }

@@ -26,7 +26,7 @@ use std::time::Instant;
 use anyhow::{Context, Result, anyhow};
 pub use feedback::Feedback;
 pub use head::Head;
-use hwc::{ConnectorId, Content, HdcpType, Rect};
+use hwc::{ConnectorId, Content, HdcpType, Mode, Rect};
 use hwcd_config::Layout;
 use hwcd_config::current::Config;
 pub use layout::Screen;
@@ -56,6 +56,9 @@ pub struct Outputs {
     awaits_first_window: bool,
     /// All are off, until someone wakes them.
     asleep: bool,
+    /// The system is about to be suspended, or has been. The kernel would bring the last frame
+    /// back before its link, so outputs that have HDCP are off.
+    pub awaits_resume: bool,
     /// The scene may differ from the one last passed to [`repaint`](Self::repaint).
     dirty: bool,
     /// When clients that no lit output paces may draw again, and whether any waits for that.
@@ -76,6 +79,7 @@ impl Outputs {
             reserve: Reserve::default(),
             awaits_first_window: true,
             asleep: false,
+            awaits_resume: false,
             dirty: false,
             placeholder_tick: (Instant::now(), false),
             retired: Vec::new(),
@@ -101,7 +105,7 @@ impl Outputs {
         for port in ports {
             let known = gone.iter().position(|head| head.name() == port.connector.name);
             let mut head = known.map_or_else(|| Head::new(&port, &self.log), |index| gone.remove(index));
-            head.powered = head.switched_on && !self.asleep;
+            head.powered = head.switched_on && !self.asleep && !(self.awaits_resume && port.connector.hdcp.is_some());
             head.update(port, is_last_resort, config, backend);
             self.heads.push(head);
         }
@@ -192,15 +196,6 @@ impl Outputs {
         self.absent.extend(keep_places.then_some(card));
     }
 
-    /// A sink may have been swapped on this connector, or on any of the card's, faster than we could see.
-    pub fn doubt_links(&mut self, card: CardId, connector: Option<ConnectorId>) {
-        let affected = self
-            .heads
-            .iter_mut()
-            .filter(|head| head.card == card && connector.is_none_or(|id| id == head.connector.id));
-        affected.filter_map(|head| head.pipeline.as_mut()).for_each(|pipeline| pipeline.clearance.link.doubt());
-    }
-
     /// Switches the named output, or all, on or off at the next [`update`](Self::update).
     /// Switching all off puts them to sleep, from which input can wake them.
     pub fn set_power(&mut self, name: Option<&str>, on: bool) -> Result<()> {
@@ -235,6 +230,33 @@ impl Outputs {
         let index = self.index_of(name)?;
         self.heads[index].darken(backend);
         Ok(())
+    }
+
+    /// The modes that an output's sink lists.
+    pub fn modes(&self, name: &str) -> Result<&[Mode]> {
+        Ok(&self.heads[self.index_of(name)?].connector.modes)
+    }
+
+    /// Has the next [`update`](Self::update) set the listed mode that is written as `mode`.
+    pub fn hold_mode(&mut self, name: &str, mode: &str, backend: &mut Backend) -> Result<()> {
+        let listed = self.modes(name)?.iter().copied().find(|listed| listed.to_string() == mode);
+        let index = self.index_of(name)?;
+        self.heads[index].held_mode = Some(listed.with_context(|| format!("{name} has no mode {mode}"))?);
+        self.darken(name, backend)
+    }
+
+    /// Has the next [`update`](Self::update) go back to the configured modes.
+    pub fn release_modes(&mut self, backend: &mut Backend) {
+        for head in &mut self.heads {
+            if head.held_mode.take().is_some() {
+                head.darken(backend);
+            }
+        }
+    }
+
+    /// Whether a frame in flight has a placeholder that a protected GL context would spare.
+    pub fn lack_protected_context(&self) -> bool {
+        self.heads.iter().filter_map(|head| head.pipeline.as_ref()).any(|pipeline| pipeline.lacks_protected_context())
     }
 
     pub fn darken_all(&mut self, backend: &mut Backend) {

@@ -19,8 +19,9 @@ const RETRY_DELAY: Duration = Duration::from_millis(50);
 const FIRST_RESET: Duration = Duration::from_secs(1);
 const RAREST_RESET: Duration = Duration::from_secs(8);
 const GIVE_UP: Duration = Duration::from_secs(12);
-/// How long a flip may keep us from hiding protected content on a link that has dropped.
-const GUARDED_FLIP_TIMEOUT: Duration = Duration::from_millis(100);
+/// For so many periods a flip may keep us from hiding protected content on a link that has dropped.
+/// One that is merely on its way takes less.
+const GUARDED_FLIP_PERIODS: f64 = 1.5;
 
 /// Lasts from a failure until the next frame is shown.
 pub struct Trouble {
@@ -81,7 +82,8 @@ impl Head {
     /// When the frame in flight counts as lost.
     fn flip_deadline(&self) -> Option<Instant> {
         let pipeline = self.pipeline.as_ref()?;
-        let timeout = if pipeline.link_has_dropped { GUARDED_FLIP_TIMEOUT } else { pipeline.flip_timeout };
+        let guarded = pipeline.pace.period.mul_f64(GUARDED_FLIP_PERIODS) + pipeline.pace.gpu_time().unwrap_or_default();
+        let timeout = if pipeline.link_has_dropped { guarded } else { pipeline.flip_timeout };
         Some(pipeline.in_flight_since()? + timeout)
     }
 
@@ -94,7 +96,7 @@ impl Outputs {
     /// Notes each link that has dropped under a frame in flight.
     pub fn watch_flips(&mut self, backend: &Backend) {
         for head in self.heads.iter_mut().filter(|head| head.dirty && head.is_busy()) {
-            let has_dropped = head.has_lost_link(backend);
+            let has_dropped = head.exposes_content(backend);
             head.pipeline.iter_mut().for_each(|pipeline| pipeline.link_has_dropped |= has_dropped);
         }
     }

@@ -2,7 +2,7 @@
 
 use hwc::buffer::Format;
 use hwc::{Cleared, HdcpType, LayerId, Placement, Plan, Rect};
-use slog::{Logger, debug};
+use slog::{Logger, debug, info};
 
 use super::clearance::Clearance;
 use crate::control::status::{LayerStatus, hdcp_name, plane_kind_name};
@@ -26,6 +26,7 @@ impl LayerReport {
         plan: &Plan<'_>,
         clearance: &Clearance,
         renderer: &dyn Renderer,
+        has_secure_targets: bool,
     ) -> Vec<LayerReport> {
         let needed =
             |id: LayerId| cleared.withheld().iter().find(|(withheld, _)| *withheld == id).map(|(_, kind)| *kind);
@@ -35,15 +36,37 @@ impl LayerReport {
             format: layer.content.buffer().map(|buffer| buffer.format()),
             placement,
             imported: layer.content.buffer().is_some_and(|buffer| renderer.has_imported(buffer)),
-            omission: renderer.omission(layer),
+            omission: Omission::of_restricted(layer, has_secure_targets)
+                .or_else(|| renderer.omission(layer))
+                .filter(|_| matches!(placement, Placement::Target(_))),
             protection: layer.protection.or_else(|| needed(layer.id)),
             withheld: clearance.reason(layer.id),
         });
         reports.collect()
     }
 
-    /// Logs the layers that have gained or lost a plane.
+    pub fn lacks_protected_context(&self) -> bool {
+        self.omission == Some(Omission::Secure)
+    }
+
+    /// Why a placeholder stands for it, if it is protected and one does.
+    pub fn why_black(&self) -> Option<&'static str> {
+        let is_restricted = |why: &Omission| matches!(why, Omission::Secure | Omission::DisplayOnly);
+        self.withheld.or(self.protection.and(self.omission).filter(is_restricted).map(Omission::text))
+    }
+
+    /// What its pixels on screen need.
+    pub fn exposure(&self) -> Option<HdcpType> {
+        self.protection.filter(|_| self.why_black().is_none())
+    }
+
+    /// Logs the layers that have gained or lost a plane, or that a target leaves out.
     pub fn log_change(before: &[LayerReport], after: &[LayerReport], log: &Logger) {
+        for (layer, why) in after.iter().filter_map(|layer| Some((layer.id, layer.omission?))) {
+            if !before.iter().any(|old| (old.id, old.omission) == (layer, Some(why))) {
+                info!(log, "layer not shown"; "layer" => layer.0, "reason" => why.text());
+            }
+        }
         let direct = |layer: &&LayerReport| matches!(layer.placement, Placement::Plane(_));
         let fate = |layer: &LayerReport| (layer.id, layer.placement);
         if before.iter().filter(direct).map(fate).eq(after.iter().filter(direct).map(fate)) {
@@ -87,7 +110,7 @@ impl LayerReport {
             },
             import: composed.then(|| if self.imported { "egl-image" } else { "copy" }.to_owned()),
             protection: self.protection.map(|kind| hdcp_name(kind).to_owned()),
-            withheld: self.withheld.map(str::to_owned),
+            withheld: self.why_black().map(str::to_owned),
         }
     }
 }

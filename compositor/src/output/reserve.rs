@@ -52,8 +52,8 @@ pub fn scanout_buffer(allocator: &Allocator, size: Size) -> std::io::Result<Buff
 }
 
 impl Outputs {
-    /// What to allocate a client's buffer from, now.
-    pub fn allocator_for_clients(&mut self, backend: &Backend) -> Allocator {
+    /// What to allocate a client's buffer of this width from, now.
+    pub fn allocator_for_clients(&mut self, backend: &Backend, width: u32) -> Allocator {
         let allocate = || {
             let wanted = backend
                 .cards()
@@ -66,6 +66,9 @@ impl Outputs {
         let allocator = if buffers.is_some() { allocator.clone() } else { allocator.frugal() };
         // With nothing to let go of, nothing need wake the daemon.
         self.reserve.0.take_if(|(_, buffers)| buffers.as_ref().is_some_and(Vec::is_empty));
-        allocator
+        // A GPU may refuse that pitch, so it is for a buffer that could stand in for a target.
+        let is_as_wide = self.heads.iter().any(|head| head.mode().size.width as u32 == width);
+        let needs_dumb_pitch = is_as_wide && backend.main().display.quirks().needs_dumb_pitch();
+        if needs_dumb_pitch { allocator.with_dumb_pitch() } else { allocator }
     }
 }

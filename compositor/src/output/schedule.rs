@@ -43,10 +43,10 @@ impl Outputs {
     }
 
     /// Whether every lit output shows the scene as it is.
-    pub fn are_settled(&self) -> bool {
-        self.heads
-            .iter()
-            .all(|head| head.pipeline.is_none() || !(head.dirty || head.is_busy() || head.trouble.is_some()))
+    pub fn are_settled(&self, backend: &Backend) -> bool {
+        let has_work =
+            |head: &Head| head.dirty || head.is_busy() || head.trouble.is_some() || head.exposes_content(backend);
+        self.heads.iter().all(|head| head.pipeline.is_none() || !has_work(head))
     }
 
     /// Repaints each output that is out of date and has no frame in flight. It finds the
@@ -82,8 +82,6 @@ impl Outputs {
                 }
             }
         }
-        // On i915 one output's mode set can restart another's link, and no uevent says so.
-        self.heads.iter_mut().for_each(|head| head.dirty |= head.has_lost_link(backend));
         pool::share(&mut self.heads, now);
         let on_placeholder = |pacer: &Option<usize>| pacer.is_some_and(|index| self.heads[index].pipeline.is_none());
         let unseen = scene.items.iter().zip(&pacers).filter(|(_, pacer)| backend.is_active() && on_placeholder(pacer));
@@ -122,13 +120,16 @@ impl Outputs {
     pub fn handle(&mut self, card: CardId, event: Event, backend: &Backend) {
         match event {
             Event::Flip(flip) => {
-                let mut heads = self.heads.iter_mut();
-                heads
-                    .find(|head| head.card == card && head.connector.id == flip.connector && head.pipeline.is_some())
-                    .into_iter()
-                    .for_each(|head| head.presented(flip, backend));
+                let is_meant = |head: &&mut Head| head.card == card && head.connector.id == flip.connector;
+                let mut lit = self.heads.iter_mut().filter(|head| head.pipeline.is_some());
+                let Some(head) = lit.find(is_meant) else { return };
+                let sets_mode = head.pipeline.as_ref().is_some_and(|pipeline| !pipeline.has_shown);
+                head.presented(flip, backend);
+                if sets_mode {
+                    self.look_at_links_on(card);
+                }
             }
-            Event::LinkChanged(_) => self.repaint_at(Instant::now()),
+            Event::LinkChanged(connector) => self.note_link_event(card, Some(connector)),
         }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail, ensure};
 use egl_ext::{Allocator, Config, FlaggedBy, Purpose, Request, Source};
 use hwc::buffer::{Buffer, BufferId, Format, Modifier};
-use hwc::{DisplayError, Frame, Plan, Role, Size, Swapchain, Target};
+use hwc::{DisplayError, Frame, Plan, Role, Size, Swapchain, Target, Trial};
 
 use crate::control::status::{EglConfigStatus, TargetStatus};
 use crate::render::{Drawn, Renderer, TargetFormat};
@@ -47,7 +47,7 @@ impl Targets {
         let (swapchain, source) = allocate(&choice.allocator.with_modifiers(&choice.modifiers), request(choice.format))
             .context("cannot allocate its framebuffer target")?;
         // The allocator falls back to a dumb buffer, which is for a later choice to try.
-        let is_as_chosen = choice.purpose != Purpose::GpuScanout || source == Source::Gbm;
+        let is_as_chosen = choice.purpose != Purpose::GpuScanout || source != Source::Dumb;
         ensure!(
             !choice.must_share || (is_as_chosen && renderer.can_share(swapchain.front())),
             "the GPU cannot draw in its framebuffer target"
@@ -82,7 +82,11 @@ impl Targets {
 
     /// Whether only the present renderer can draw in them.
     pub fn are_the_renderers(&self) -> bool {
-        self.source == Source::Gbm
+        self.source == Source::Gbm || self.are_secure()
+    }
+
+    pub fn are_secure(&self) -> bool {
+        self.sample().is_secure()
     }
 
     /// Whether they have a layout that was asked for by its modifier. Such can take more of the
@@ -110,16 +114,16 @@ impl Targets {
         Ok(())
     }
 
-    /// A frame to test `plan` with.
-    pub fn trial_frame(&self, plan: &Plan<'_>) -> Frame {
-        plan.trial_frame(&self.base.1, self.upper.as_ref().and_then(|(_, swapchain)| swapchain.as_ref()))
+    /// What to test `plan` with.
+    pub fn trial(&self, plan: &Plan<'_>) -> Trial {
+        plan.trial(&self.base.1, self.upper.as_ref().and_then(|(_, swapchain)| swapchain.as_ref()))
     }
 
     /// Brings the plan's targets up to date. Returns its frame, and the number of pixels drawn.
     pub fn compose(&mut self, plan: &Plan<'_>, renderer: &mut dyn Renderer) -> Result<(Frame, u64)> {
-        let mut pixels: u64 = 0;
+        let (mut pixels, are_secure): (u64, bool) = (0, self.are_secure());
         let mut compose = |role: Role, swapchain: Option<&mut Swapchain>| -> Result<Option<Target>> {
-            let Some(composition) = plan.composition(role) else { return Ok(None) };
+            let Some(composition) = plan.composition_for(role, are_secure) else { return Ok(None) };
             let target = swapchain.context("the plan was not tested")?.compose(
                 &composition,
                 || bail!("both buffers are on screen"),
@@ -152,6 +156,7 @@ impl Targets {
             format: self.base.0.format.to_string(),
             modifier: format!("{:#018x}", u64::from(self.sample().shape().modifier)),
             allocator: self.source.name().to_owned(),
+            secure: self.are_secure(),
             egl_config: self.choice.egl_config.map(describe),
         }
     }

@@ -73,7 +73,7 @@ pub fn import(
     let planes = planes.iter().map(plane).collect::<Option<_>>();
     let planes = planes.ok_or_else(|| Unfit::Layout("a plane has a negative number, or no descriptor".to_owned()))?;
     let buffer = allocations.import(shape, planes).map_err(|error| Unfit::Layout(error.to_string()))?;
-    match state.renderer.can_read(&buffer) {
+    match state.renderer.accepts(&buffer) {
         true => Ok(buffer),
         false => Err(Unfit::Memory("the renderer cannot read this memory".to_owned())),
     }

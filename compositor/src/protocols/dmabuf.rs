@@ -14,6 +14,7 @@ use smithay::reexports::wayland_server::{DisplayHandle, Resource};
 
 use super::buffer::BufferData;
 use super::dispatch::{Call, Fault, Handled, dispatch, global};
+use super::restriction::Restrictions;
 use crate::clients::ledger_of;
 use crate::state::State;
 
@@ -49,6 +50,13 @@ fn on_dmabuf(Call { state, init, .. }: Call<'_, '_, Dmabuf, ()>, request: dmabuf
 struct Draft {
     planes: [Option<(OwnedFd, u32, u32)>; 4],
     modifier: Option<Modifier>,
+    restrictions: Restrictions,
+}
+
+/// `None` if `params` have been used.
+pub fn with_restrictions<T>(params: &Params, change: impl FnOnce(&mut Restrictions) -> T) -> Option<T> {
+    let mut draft = params.data::<Mutex<Option<Draft>>>()?.lock().unwrap_or_else(PoisonError::into_inner);
+    Some(change(&mut draft.as_mut()?.restrictions))
 }
 
 impl Draft {
@@ -76,7 +84,8 @@ impl Draft {
         }
         let allocations = &state.protocols.allocations;
         let planes = self.planes.into_iter().flatten().map(|(fd, offset, stride)| {
-            Some(Plane { memory: allocations.recognise(Memory::new(fd)).ok()?, offset, stride })
+            let memory = allocations.recognise(Memory::new(fd)).and_then(|memory| self.restrictions.apply(memory));
+            Some(Plane { memory: memory.ok()?, offset, stride })
         });
         let Some(planes) = planes.collect() else { return Ok(None) };
         let modifier = self.modifier.unwrap_or(Modifier::Invalid);
@@ -87,7 +96,7 @@ impl Draft {
             BufferError::Stride { .. } | BufferError::OutOfBounds { .. } => Fault::new(Error::OutOfBounds, error),
         })?;
         // The flags ask for upside-down or interlaced buffers.
-        Ok((flags == 0 && (state.renderer.can_read(&buffer) || suits_a_plane(state, shape))).then_some(buffer))
+        Ok((flags == 0 && (state.renderer.accepts(&buffer) || suits_a_plane(state, shape))).then_some(buffer))
     }
 }
 

@@ -17,6 +17,7 @@ mod output_management;
 mod picture;
 mod power;
 mod protection;
+mod restriction;
 mod screencopy;
 mod seat;
 mod shm;
@@ -62,7 +63,7 @@ pub struct Protocols {
     compositor: CompositorState,
     xdg_shell: XdgShellState,
     clipboard: clipboard::Clipboard,
-    allocations: native::Allocations,
+    pub allocations: native::Allocations,
     copies: screencopy::Copies,
     pub protected: protection::ProtectedSurfaces,
     fields: text_input::Fields,
@@ -82,6 +83,7 @@ impl Protocols {
         dmabuf::create_global(wayland);
         native::create_global(wayland);
         protection::create_global(wayland);
+        restriction::create_globals(wayland);
         screencopy::create_global(wayland);
         tbm::create_global(wayland);
         color::create_global(wayland);

@@ -5,8 +5,9 @@ use std::io;
 use std::os::fd::AsFd;
 use std::sync::Arc;
 
-use egl_ext::{Allocation, Allocator, Purpose, Request, Source};
+use egl_ext::{Allocation, Allocator, Purpose, Request, SecureHeap, Source};
 use hwc::buffer::{Buffer, BufferError, Format, Memory, MemoryId, Modifier, Origin, Plane, Shape, fourcc_name};
+use hwcd_config::SecureMemory;
 use slog::warn;
 use smithay::reexports::wayland_server::backend::ClientId;
 use smithay::reexports::wayland_server::{DisplayHandle, WEnum};
@@ -23,7 +24,7 @@ const QUOTA_BYTES: u64 = 1 << 30;
 const QUOTA_BUFFERS: usize = 1024;
 
 pub fn create_global(wayland: &DisplayHandle) {
-    wayland.create_global::<State, Manager, ()>(1, ());
+    wayland.create_global::<State, Manager, ()>(2, ());
 }
 
 struct Record {
@@ -35,6 +36,7 @@ struct Record {
 #[derive(Default)]
 pub struct Allocations {
     records: HashMap<MemoryId, Record>,
+    pub secure_memory: SecureMemory,
 }
 
 impl Allocations {
@@ -65,14 +67,23 @@ impl Allocations {
     }
 
     /// Swaps memory that a client has sent for our own record of it, if we allocated it. What we
-    /// know of it then holds even if the client has renamed it.
+    /// know of it then holds even if the client has renamed it. All that clients send comes through here.
     pub fn recognise(&self, memory: io::Result<Memory>) -> io::Result<Arc<Memory>> {
         let memory = memory?;
         Ok(match self.records.get(&memory.id()).map(|record| &record.buffer.planes()[0].memory) {
             Some(ours) if ours.size() == memory.size() => ours.clone(),
             Some(ours) => Arc::new(ours.resized(memory.size())?),
+            None if self.is_from_secure_heap(&memory) => Arc::new(memory.secured()?),
             None => Arc::new(memory),
         })
+    }
+
+    /// Kernels before 5.14 do not tell hwcd the exporter. Any dma-buf could then be a secure heap's.
+    fn is_from_secure_heap(&self, memory: &Memory) -> bool {
+        match memory.exporter() {
+            Ok(exporter) => exporter.is_some_and(|name| self.secure_memory.covers(&name)),
+            Err(_) => SecureHeap::find(&self.secure_memory.heaps).is_some(),
+        }
     }
 
     /// The buffer that a client describes: the very one that we allocated, if it is that.
@@ -82,7 +93,7 @@ impl Allocations {
             shape.modifier = Modifier::Linear;
         }
         let described = Buffer::new(shape, planes, Origin::Foreign)?;
-        let place = |plane: &Plane| (plane.memory.id(), plane.offset, plane.stride);
+        let place = |plane: &Plane| (Arc::as_ptr(&plane.memory), plane.offset, plane.stride);
         let ours = self.records.get(&described.planes()[0].memory.id()).map(|record| &record.buffer);
         let same = |ours: &&Arc<Buffer>| {
             ours.shape() == shape && ours.planes().iter().map(place).eq(described.planes().iter().map(place))
@@ -108,14 +119,14 @@ fn on_manager(Call { state, client, init, .. }: Call<'_, '_, Manager, ()>, reque
                 (None, _) => Err((Reason::Invalid, format!("format {} is not supported", fourcc_name(code)))),
                 (_, WEnum::Unknown(bits)) => Err((Reason::Invalid, format!("flags {bits:#x} are not supported"))),
                 (Some(format), WEnum::Value(flags)) => {
-                    let purpose = Purpose::Client { protected: flags.contains(Flags::Protected) };
+                    let purpose = Purpose::Client { protected: !flags.is_empty() };
                     let request = Request { width, height, format, purpose };
-                    let mut allocator = state.outputs.allocator_for_clients(&state.backend);
-                    // A GPU may refuse that pitch, so it is for a buffer that could stand in for a target.
-                    let is_as_wide = state.outputs.heads().iter().any(|head| head.mode().size.width as u32 == width);
-                    if is_as_wide && state.backend.main().display.quirks().needs_dumb_pitch() {
-                        allocator = allocator.with_dumb_pitch();
-                    }
+                    let wants_secure = flags.contains(Flags::Secure);
+                    let heap = wants_secure.then(|| state.backend.main().secure_heap(&state.config.secure_memory));
+                    let allocator = match heap.flatten() {
+                        Some(heap) => Allocator::default().secured_by(heap),
+                        None => state.outputs.allocator_for_clients(&state.backend, width),
+                    };
                     state.protocols.allocations.allocate(&allocator, client.id(), request)
                 }
             };

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 pub use capture::{Capture, read_rows};
-use egl_ext::{Allocator, Config, Device, Purpose};
+use egl_ext::{Allocator, Config, Device, Purpose, SecureHeap};
 pub use gles::Gles;
 pub use gpu::has_vendor_node;
 use hwc::buffer::{Buffer, Format, Modifier};
@@ -64,14 +64,24 @@ pub enum Omission {
     Layout,
     Size,
     Memory,
+    Secure,
+    DisplayOnly,
 }
 
 impl Omission {
+    /// Why a placeholder stands for `layer` in a target, which `is_secure` or is not.
+    pub fn of_restricted(layer: &Layer, is_secure: bool) -> Option<Omission> {
+        let buffer = layer.content.buffer().filter(|_| !layer.can_be_composed(is_secure))?;
+        Some(if buffer.is_display_only() { Omission::DisplayOnly } else { Omission::Secure })
+    }
+
     pub fn text(self) -> &'static str {
         match self {
             Omission::Layout => "the renderer cannot read its layout",
             Omission::Size => "it is too large for the GPU, and the CPU cannot read it",
             Omission::Memory => "the GPU has no memory for it",
+            Omission::Secure => "it lies in secure memory, which takes a plane or a protected GL context",
+            Omission::DisplayOnly => "its client allows only a plane to read it",
         }
     }
 }
@@ -97,10 +107,20 @@ pub trait Renderer {
         Vec::new()
     }
 
-    /// Whether it could draw `buffer`. Any layer may come to be composed, so a buffer that
-    /// fails this is refused when its client creates it, unless it is one for a plane alone.
+    /// Whether it could draw `buffer`.
     fn can_read(&mut self, buffer: &Arc<Buffer>) -> bool {
         buffer.read_at_once().is_ok()
+    }
+
+    /// Any layer may come to be composed, so a buffer that fails this is refused when its client
+    /// creates it, unless it has a layout for a plane alone.
+    fn accepts(&mut self, buffer: &Arc<Buffer>) -> bool {
+        buffer.needs_a_plane() || self.can_read(buffer)
+    }
+
+    /// Whether its driver has protected contexts, which can compose secure buffers.
+    fn has_protected_contexts(&self) -> bool {
+        false
     }
 
     /// Why a layer that it has been given to draw is not in the picture.
@@ -123,18 +143,29 @@ pub trait Renderer {
     fn retain(&mut self, is_live: &dyn Fn(LayerId) -> bool);
 }
 
-pub fn choose(choice: RendererChoice, allocator: &Allocator, log: &Logger) -> Result<Box<dyn Renderer>> {
+/// With `secure` heaps to take its targets from, GLES gets a protected context if that works.
+pub fn choose(
+    choice: RendererChoice,
+    allocator: &Allocator,
+    secure: &[SecureHeap],
+    log: &Logger,
+) -> Result<Box<dyn Renderer>> {
+    let start_gles = |gpu: Option<Device>| {
+        let protected = (!secure.is_empty()).then(|| Gles::start_protected(allocator, Device::find_gpu(), secure));
+        let complain = |cause: &anyhow::Error| warn!(log, "secure buffers cannot be composed: {cause:#}");
+        protected.and_then(|started| started.inspect_err(complain).ok()).map_or_else(|| Gles::start(allocator, gpu), Ok)
+    };
     let software = || -> Box<dyn Renderer> { Box::new(Software::default()) };
     let renderer = match choice {
         RendererChoice::Software => software(),
         RendererChoice::Gles => {
-            let gles = Gles::start(allocator, Device::find_gpu());
+            let gles = start_gles(Device::find_gpu());
             Box::new(gles.context("cannot start GLES (install Mesa's EGL and GLES, or use --renderer software)")?)
         }
         // GLES on the CPU is several times slower than the software renderer.
         RendererChoice::Auto => {
             let gpu = Device::find_gpu();
-            match (gpu.is_some() || has_vendor_node()).then(|| Gles::start(allocator, gpu)) {
+            match (gpu.is_some() || has_vendor_node()).then(|| start_gles(gpu)) {
                 Some(Ok(gles)) if gles.gpu().is_some() => Box::new(gles),
                 Some(Err(cause)) => {
                     warn!(log, "there is a GPU, but GLES does not start: {cause:#}");

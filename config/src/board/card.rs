@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::values::{Hex, ListedMode};
-use super::{Clock, Hdcp, PlaneKind};
+use super::{Clock, Hdcp, HdcpDriver, PlaneKind};
 use crate::{Rotation, Version};
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
@@ -22,6 +22,9 @@ pub struct Card {
     /// The least and the most that its GPU takes to compose a frame.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gpu_ms: Option<[u32; 2]>,
+    /// Whether protected native buffers come from memory that only the display can read.
+    #[serde(default)]
+    pub secure_heap: bool,
     /// The side of the square buffer that cursor planes take.
     #[serde(default = "default_cursor_size")]
     pub cursor_size: u16,
@@ -80,6 +83,8 @@ pub struct Port {
     /// What the driver can be asked for. `Type0` is a driver with HDCP 1.4 only.
     #[serde(default)]
     pub hdcp: Hdcp,
+    #[serde(default)]
+    pub hdcp_driver: HdcpDriver,
     /// What the sink can do at first.
     #[serde(default)]
     pub sink_hdcp: Hdcp,
@@ -172,6 +177,7 @@ impl Port {
             bit_depths: None,
             edid: Hex::default(),
             hdcp: Hdcp::None,
+            hdcp_driver: HdcpDriver::Mainline,
             sink_hdcp: Hdcp::None,
             authentication_ms: default_authentication_ms(),
         }
@@ -213,6 +219,7 @@ impl Card {
             clock: Clock::Real,
             vblank: true,
             gpu_ms: None,
+            secure_heap: false,
             cursor_size: default_cursor_size(),
             limits: Budget::default(),
             connectors: Vec::new(),

@@ -43,6 +43,23 @@ choice! {
     }
 }
 
+choice! {
+    /// Whose HDCP driver a connector behaves as.
+    #[non_exhaustive]
+    HdcpDriver {
+        /// "Content Protection" is true, and a uevent announces each change of it.
+        Mainline = "mainline",
+        /// No uevent, and Enabled at any type. The version is in `hdcp_encrypted`.
+        Rockchip = "rockchip",
+        /// Enabled stays when the link is lost. Only a file tells.
+        Amlogic = "amlogic",
+        /// As Amlogic's, with no uevent, and Enabled at any type. Its file tells no version.
+        Cadence = "cadence",
+        /// Enabled at any type, and nothing else to go by.
+        Typeless = "typeless",
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum PlaneKind {

@@ -21,22 +21,25 @@ macro_rules! on_event {
     };
 }
 
-/// Makes a module of a protocol file, for the `client` or the `server`.
+/// Makes a module of a protocol file, for the `client` or the `server`. `using` names the module of
+/// another protocol whose objects it takes.
 #[macro_export]
 macro_rules! bindings {
-    (client $module:ident, $xml:tt) => {
-        $crate::bindings!(wayland_client, generate_client_code, $module, $xml);
+    (client $module:ident, $xml:tt $(, using $($other:ident)::+)?) => {
+        $crate::bindings!(wayland_client, generate_client_code, $module, $xml $(, using $($other)::+)?);
     };
-    (server $module:ident, $xml:tt) => {
-        $crate::bindings!(wayland_server, generate_server_code, $module, $xml);
+    (server $module:ident, $xml:tt $(, using $($other:ident)::+)?) => {
+        $crate::bindings!(wayland_server, generate_server_code, $module, $xml $(, using $($other)::+)?);
     };
-    ($side:ident, $generate:ident, $module:ident, $xml:tt) => {
+    ($side:ident, $generate:ident, $module:ident, $xml:tt $(, using $($other:ident)::+)?) => {
         #[allow(clippy::all, clippy::undocumented_unsafe_blocks, missing_docs, non_upper_case_globals, unused)]
         pub mod $module {
             use $side::{self, protocol::*};
+            $(use $($other)::+::*;)?
 
             pub mod interfaces {
                 use $side::{backend as wayland_backend, protocol::__interfaces::*};
+                $(use $($other)::+::__interfaces::*;)?
                 wayland_scanner::generate_interfaces!($xml);
             }
             use interfaces::*;

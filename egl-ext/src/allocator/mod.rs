@@ -1,6 +1,7 @@
 //! Allocates buffers from the best source that can serve them.
 
 mod pool;
+mod secure;
 mod sources;
 
 use std::io;
@@ -10,6 +11,7 @@ use hwc_buffer::{Buffer, Format, Modifier, Shape};
 use nix::errno::Errno;
 
 use self::pool::Pool;
+pub use self::secure::SecureHeap;
 use crate::Device;
 
 /// Where a buffer's memory comes from.
@@ -84,6 +86,7 @@ pub struct Allocator {
     pool: Option<Arc<Pool>>,
     /// With none, the driver chooses a layout and need not say which.
     modifiers: Arc<[Modifier]>,
+    secure: Option<SecureHeap>,
 }
 
 impl Allocator {
@@ -118,6 +121,11 @@ impl Allocator {
         Allocator { modifiers: modifiers.into(), ..self.clone() }
     }
 
+    /// The same, but every buffer is [secure](hwc_buffer::Memory::is_secure), from `heap` or not at all.
+    pub fn secured_by(&self, heap: SecureHeap) -> Allocator {
+        Allocator { secure: Some(heap), ..self.clone() }
+    }
+
     pub fn device(&self) -> Option<&Arc<Device>> {
         self.device.as_ref()
     }
@@ -125,6 +133,9 @@ impl Allocator {
     /// Tries the sources in turn. The error is the last one's.
     pub fn allocate(&self, request: Request) -> io::Result<Allocation> {
         request.linear_shape().check_size().map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error))?;
+        if let Some(heap) = &self.secure {
+            return heap.allocate(self, request);
+        }
         let order: &[Source] = match (request.purpose, &self.device) {
             (Purpose::Client { .. }, _) if self.is_frugal => &[Source::DmaHeap, Source::Udmabuf, Source::Memfd],
             (Purpose::Client { .. }, _) if self.keeps_dumb_pitch => {

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, FromRawFd, OwnedFd};
+use std::path::Path;
 use std::sync::Arc;
 
 use drm::control::Device as _;
@@ -19,6 +20,7 @@ const PITCH_ALIGNMENT: u32 = 256;
 const ROW_ALIGNMENT: u32 = 4;
 /// udmabuf takes whole pages, and this is a multiple of every page size.
 const SIZE_ALIGNMENT: u64 = 64 * 1024;
+pub(super) const HEAPS: &str = "/dev/dma_heap";
 /// These come first: a display controller with no IOMMU can scan out nothing else.
 const CONTIGUOUS_HEAPS: [&str; 3] = ["linux,cma", "default_cma_region", "reserved"];
 
@@ -45,16 +47,15 @@ nix::ioctl_write_ptr!(udmabuf_create, b'u', 0x42, UdmabufCreate);
 
 pub(super) fn allocate(source: Source, allocator: &Allocator, request: Request) -> io::Result<Buffer> {
     let device = || allocator.device.as_deref().ok_or(io::ErrorKind::Unsupported);
-    let stride = aligned_stride(request.width, request.format);
+    let (stride, padded_len) = padded_layout(request);
     let padded = Request { height: request.height.next_multiple_of(ROW_ALIGNMENT), ..request };
-    let length = |request: Request| request.format.packed(request.height, stride).1;
-    let len = length(request);
+    let len = request.format.packed(request.height, stride).1;
     let (memory, stride) = match source {
-        Source::Gbm => return from_gbm(device()?, request, &allocator.modifiers),
+        Source::Gbm => return from_gbm(device()?, request, allocator),
         Source::Dumb if request.is_for_client() => dumb_for_client(device()?, padded, allocator.keeps_dumb_pitch)?,
         Source::Dumb => dumb(device()?, request)?,
-        Source::DmaHeap => (adopt(from_heap(length(padded), allocator.is_frugal)?, request)?, stride),
-        Source::Udmabuf => (adopt(udmabuf(length(padded))?, request)?, stride),
+        Source::DmaHeap => (adopt(from_any_heap(padded_len, allocator.is_frugal)?, request)?, stride),
+        Source::Udmabuf => (adopt(udmabuf(padded_len)?, request)?, stride),
         Source::Memfd if request.is_protected() => (Memory::sealed_protected(len as usize)?, stride),
         Source::Memfd if request.purpose == Purpose::CpuScanout && len as usize > HUGE_PAGE => {
             (Memory::sealed("hwcd-buffer", (len as usize).next_multiple_of(HUGE_PAGE))?, stride)
@@ -66,6 +67,12 @@ pub(super) fn allocate(source: Source, allocator: &Allocator, request: Request) 
         prepare(&memory, request)?;
     }
     Buffer::packed(request.linear_shape(), memory, 0, stride, Origin::Foreign).map_err(io::Error::other)
+}
+
+/// The stride and the length of a linear buffer that any device can import.
+pub(super) fn padded_layout(request: Request) -> (u32, u64) {
+    let stride = aligned_stride(request.width, request.format);
+    (stride, request.format.packed(request.height.next_multiple_of(ROW_ALIGNMENT), stride).1)
 }
 
 /// The least stride, in whole pixels, that aligns the pitch of every plane.
@@ -98,11 +105,13 @@ fn export(device: &Device, object: &impl drm::buffer::Buffer, request: Request) 
     adopt(device.buffer_to_prime_fd(object.handle(), drm::CLOEXEC | drm::RDWR)?, request)
 }
 
-fn from_gbm(device: &Device, request: Request, modifiers: &[Modifier]) -> io::Result<Buffer> {
+fn from_gbm(device: &Device, request: Request, allocator: &Allocator) -> io::Result<Buffer> {
+    let modifiers: &[Modifier] = &allocator.modifiers;
     let Request { width, height, format, purpose } = request;
     let linear = purpose != Purpose::GpuScanout;
     let mut flags = BufferObjectFlags::SCANOUT | BufferObjectFlags::RENDERING;
     flags.set(BufferObjectFlags::LINEAR, linear);
+    flags.set(BufferObjectFlags::PROTECTED, allocator.secure.is_some());
     let gbm = device.gbm().ok_or(io::ErrorKind::Unsupported)?;
     let object = match linear || modifiers.is_empty() {
         true => gbm.create_buffer_object::<()>(width, height, format.fourcc(), flags),
@@ -157,19 +166,20 @@ fn dumb_for_client(device: &Device, request: Request, keeps_pitch: bool) -> io::
     if memory.is_hosted() { Err(io::ErrorKind::Unsupported.into()) } else { Ok((memory, stride)) }
 }
 
-fn from_heap(len: u64, is_frugal: bool) -> io::Result<OwnedFd> {
-    let allocate = |name: &str| {
-        let heap = File::open(format!("/dev/dma_heap/{name}")).ok()?;
-        let fd_flags = (OFlag::O_RDWR | OFlag::O_CLOEXEC).bits() as u32;
-        let mut allocation = HeapAllocation { len, fd: 0, fd_flags, heap_flags: 0 };
-        // SAFETY: the struct is the one that the ioctl takes, and on success `fd` is new and ours.
-        unsafe {
-            heap_allocate(heap.as_raw_fd(), &mut allocation).ok()?;
-            Some(OwnedFd::from_raw_fd(allocation.fd as i32))
-        }
-    };
+pub(super) fn from_heap(name: &str, len: u64) -> io::Result<OwnedFd> {
+    let heap = File::open(Path::new(HEAPS).join(name))?;
+    let fd_flags = (OFlag::O_RDWR | OFlag::O_CLOEXEC).bits() as u32;
+    let mut allocation = HeapAllocation { len, fd: 0, fd_flags, heap_flags: 0 };
+    // SAFETY: the struct is the one that the ioctl takes, and on success `fd` is new and ours.
+    unsafe {
+        heap_allocate(heap.as_raw_fd(), &mut allocation)?;
+        Ok(OwnedFd::from_raw_fd(allocation.fd as i32))
+    }
+}
+
+fn from_any_heap(len: u64, is_frugal: bool) -> io::Result<OwnedFd> {
     let mut heaps = CONTIGUOUS_HEAPS.into_iter().filter(|_| !is_frugal).chain(["system"]);
-    heaps.find_map(allocate).ok_or_else(|| io::Error::other("no dma-heap has the memory"))
+    heaps.find_map(|name| from_heap(name, len).ok()).ok_or_else(|| io::Error::other("no dma-heap has the memory"))
 }
 
 fn udmabuf(len: u64) -> io::Result<OwnedFd> {

@@ -3,6 +3,7 @@
 use std::ptr::null_mut;
 use std::sync::Arc;
 
+use super::display::PROTECTED_CONTENT;
 use super::sys::{self, Handle};
 use crate::{Display, EglError};
 
@@ -15,12 +16,22 @@ pub struct Context {
 impl Context {
     /// Makes a context for GLES 2 or later, and makes it current.
     pub fn new(display: Arc<Display>) -> Result<Context, EglError> {
+        Context::with(display, &[])
+    }
+
+    /// The same, for a context that can read secure buffers, and can write to no others.
+    pub fn protected(display: Arc<Display>) -> Result<Context, EglError> {
+        display.require(PROTECTED_CONTENT)?;
+        Context::with(display, &[sys::PROTECTED_CONTENT, sys::TRUE as sys::Int])
+    }
+
+    fn with(display: Arc<Display>, more: &[sys::Int]) -> Result<Context, EglError> {
         display.require("EGL_KHR_surfaceless_context")?;
         // With no config of its own, one context serves outputs whose targets differ in format.
         display.require("EGL_KHR_no_config_context")?;
-        let plain = [sys::CONTEXT_CLIENT_VERSION, 2, sys::NONE];
-        let told_of_resets =
-            [sys::CONTEXT_CLIENT_VERSION, 2, sys::RESET_NOTIFICATION_STRATEGY, sys::LOSE_CONTEXT_ON_RESET, sys::NONE];
+        let list = |resets: &[sys::Int]| [&[sys::CONTEXT_CLIENT_VERSION, 2], resets, more, &[sys::NONE]].concat();
+        let (plain, told_of_resets) =
+            (list(&[]), list(&[sys::RESET_NOTIFICATION_STRATEGY, sys::LOSE_CONTEXT_ON_RESET]));
         // SAFETY: the display is initialised and the list ends with EGL_NONE.
         let create = |attributes: &[sys::Int]| unsafe {
             (display.egl.bind_api)(sys::OPENGL_ES_API);

@@ -10,6 +10,7 @@ use gbm::AsRaw;
 use super::sys::{self, Boolean, Egl, Handle, Int};
 use crate::{Device, EglError, entry_points};
 
+pub(super) const PROTECTED_CONTENT: &str = "EGL_EXT_protected_content";
 const DEVICE: Int = 0x322c;
 const RENDER_NODE_FILE: Int = 0x3377;
 
@@ -100,6 +101,11 @@ impl Display {
 
     pub fn has_extension(&self, name: &str) -> bool {
         self.extensions.split(' ').any(|extension| extension == name)
+    }
+
+    /// Whether its contexts and images can be protected, and so use secure memory.
+    pub fn has_protected_content(&self) -> bool {
+        self.has_extension(PROTECTED_CONTENT)
     }
 
     pub(super) fn require(&self, extension: &'static str) -> Result<(), EglError> {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use hwc_buffer::{Buffer, ColorEncoding, ColorRange, Format, Modifier};
 
+use super::display::PROTECTED_CONTENT;
 use super::sys::{self, Boolean, Handle, Int};
 use crate::{Display, EglError};
 
@@ -40,6 +41,9 @@ impl Image {
     /// Give them only buffers whose origin is [`Gbm`](hwc_buffer::Origin::Gbm).
     pub fn import(display: &Arc<Display>, buffer: &Buffer) -> Result<Image, EglError> {
         display.require(IMPORT)?;
+        if buffer.is_secure() {
+            display.require(PROTECTED_CONTENT)?;
+        }
         let explicit = match buffer.shape().modifier {
             Modifier::Invalid => false,
             Modifier::Linear => display.has_extension(IMPORT_MODIFIERS),
@@ -89,6 +93,9 @@ fn attributes(buffer: &Buffer, with_modifier: bool) -> Vec<Int> {
             ColorRange::Limited => 0x3283,
         };
         list.extend([YUV_COLOR_SPACE_HINT, space, SAMPLE_RANGE_HINT, range]);
+    }
+    if buffer.is_secure() {
+        list.extend([sys::PROTECTED_CONTENT, sys::TRUE as Int]);
     }
     list.push(sys::NONE);
     list

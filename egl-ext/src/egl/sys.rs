@@ -36,6 +36,7 @@ pub const LOSE_CONTEXT_ON_RESET: Int = 0x31bf;
 pub const FRAMEBUFFER_TARGET_ANDROID: Int = 0x3147;
 pub const PLATFORM_GBM: Enum = 0x31d7;
 pub const PLATFORM_SURFACELESS: Enum = 0x31dd;
+pub const PROTECTED_CONTENT: Int = 0x32c0;
 
 /// Declares a struct of C function pointers, and a `load` that finds each by its name.
 #[macro_export]

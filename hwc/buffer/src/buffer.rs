@@ -191,6 +191,21 @@ impl Buffer {
         self.planes.iter().any(|plane| plane.memory.is_protected())
     }
 
+    /// Whether any of its planes lies in [secure](Memory::is_secure) memory.
+    pub fn is_secure(&self) -> bool {
+        self.planes.iter().any(|plane| plane.memory.is_secure())
+    }
+
+    /// Whether any of its planes is [for the display only](Memory::is_display_only).
+    pub fn is_display_only(&self) -> bool {
+        self.planes.iter().any(|plane| plane.memory.is_display_only())
+    }
+
+    /// Whether it is either, so that neither the CPU nor an ordinary GL context may read it.
+    pub fn needs_a_plane(&self) -> bool {
+        self.is_secure() || self.is_display_only()
+    }
+
     /// Whether it lays another image over [hosted](Memory::hosted_shape) memory than the one that
     /// the GPU has. The driver would import it, and show the wrong pixels.
     pub fn misreads_hosted_memory(&self) -> bool {

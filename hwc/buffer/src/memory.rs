@@ -46,6 +46,8 @@ pub struct Memory {
     id: MemoryId,
     is_dma_buf: bool,
     is_protected: bool,
+    is_secure: bool,
+    is_display_only: bool,
     hosted: Option<Hosted>,
     is_virgls: OnceLock<bool>,
     readable: OnceLock<Mapping>,
@@ -68,7 +70,18 @@ impl Memory {
 
     /// The same file at another length.
     pub fn resized(&self, len: usize) -> io::Result<Memory> {
-        Ok(Memory { is_protected: self.is_protected, ..Self::over(self.file.clone(), len)? })
+        let Memory { is_protected, is_secure, is_display_only, .. } = *self;
+        Ok(Memory { is_protected, is_secure, is_display_only, ..Self::over(self.file.clone(), len)? })
+    }
+
+    /// The same memory, taken to be [secure](Self::is_secure).
+    pub fn secured(&self) -> io::Result<Memory> {
+        Ok(Memory { is_protected: true, is_secure: true, ..self.resized(self.len)? })
+    }
+
+    /// The same memory, taken to be [for the display only](Self::is_display_only).
+    pub fn for_display_only(&self) -> io::Result<Memory> {
+        Ok(Memory { is_display_only: true, ..self.resized(self.len)? })
     }
 
     /// New zeroed memory, sealed at its size.
@@ -94,6 +107,12 @@ impl Memory {
         if memory.is_protected { Ok(memory) } else { Err(io::Error::other("the kernel did not keep the mark")) }
     }
 
+    /// Marks a dma-buf as secure, for everyone who will ever have it.
+    pub fn secure(dma_buf: OwnedFd) -> io::Result<Memory> {
+        mark::name_dma_buf(dma_buf.as_fd(), mark::SECURE_NAME)?;
+        Self::new(dma_buf)?.secured()
+    }
+
     fn over(file: Arc<File>, len: usize) -> io::Result<Memory> {
         let metadata = file.metadata()?;
         let name = mark::name_of(file.as_fd()).ok();
@@ -103,6 +122,8 @@ impl Memory {
             id: MemoryId { device: metadata.dev(), inode: metadata.ino() },
             is_dma_buf,
             is_protected: mark::is_in(name.as_deref()),
+            is_secure: name.as_ref().is_some_and(|name| name.as_bytes() == mark::SECURE_NAME.to_bytes()),
+            is_display_only: false,
             hosted: name.filter(|_| is_dma_buf).and_then(|name| Hosted::named(&name, len, false)),
             is_virgls: OnceLock::new(),
             file,
@@ -171,6 +192,22 @@ impl Memory {
         self.is_protected
     }
 
+    /// Whether it is protected, and only a display or a protected GL context can read it. It is never
+    /// mapped: some secure heaps allow that, and the first access then raises a bus error.
+    pub fn is_secure(&self) -> bool {
+        self.is_secure
+    }
+
+    /// Whether its owner allows only a display to read it. It is never mapped.
+    pub fn is_display_only(&self) -> bool {
+        self.is_display_only
+    }
+
+    /// The heap or the kernel module that made a dma-buf; `None` for other memory.
+    pub fn exporter(&self) -> io::Result<Option<String>> {
+        self.is_dma_buf.then(|| mark::exporter_of(self.as_fd())).transpose()
+    }
+
     /// Whether every byte exists and nobody can take one away.
     pub fn cannot_shrink(&self) -> bool {
         let sealed =
@@ -210,6 +247,9 @@ impl Memory {
     }
 
     fn mapping(&self, access: Access) -> io::Result<&Mapping> {
+        if self.is_secure || self.is_display_only {
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the CPU may not read this memory"));
+        }
         let slot = match access {
             Access::Read if self.writable.get().is_none() => &self.readable,
             _ => &self.writable,
@@ -337,6 +377,17 @@ mod tests {
         assert!(Memory::new(reopened.into()).unwrap().is_protected());
         assert!(Memory::with_len(passed_on, 16).unwrap().is_protected());
         assert!(!Memory::sealed("test", 4096).unwrap().is_protected());
+    }
+
+    #[test]
+    fn secure_and_display_only_memory_is_never_mapped_though_the_kernel_would_allow_it() {
+        let open = Memory::sealed("test", 4096).unwrap();
+        let (secure, display_only) = (open.secured().unwrap(), open.for_display_only().unwrap());
+        assert_eq!((secure.is_protected(), display_only.is_protected()), (true, false));
+        for memory in [secure, display_only] {
+            assert!(memory.resized(16).unwrap().map().is_err());
+            assert!(Arc::new(memory).view(Access::ReadWrite).is_err());
+        }
     }
 
     #[test]

@@ -10,6 +10,8 @@ use std::sync::{Mutex, PoisonError};
 
 use nix::errno::Errno;
 
+use crate::mark;
+
 #[repr(C)]
 struct Prime {
     handle: u32,
@@ -56,11 +58,9 @@ fn open_render_nodes() -> Vec<File> {
 
 /// Whether a dma-buf is of a device that keeps its resources on the host. It needs no access to one.
 pub fn exported(dma_buf: BorrowedFd<'_>) -> bool {
-    let is_virtios = |info: String| info.lines().any(|line| line == "exp_name:\tvirtio_gpu");
-    let info = || fs::read_to_string(format!("/proc/self/fdinfo/{}", dma_buf.as_raw_fd()));
     // Before Linux 5.14, a process that cannot be dumped cannot read its own fdinfo.
     let is_imported = |_| open_render_nodes().iter().any(|node| Resource::open(node, dma_buf).is_ok());
-    devices().next().is_some() && info().map_or_else(is_imported, is_virtios)
+    devices().next().is_some() && mark::exporter_of(dma_buf).map_or_else(is_imported, |name| name == "virtio_gpu")
 }
 
 /// Render nodes that are opened on first use. The host keeps a context for each, and serves it no

@@ -4,14 +4,18 @@ use std::{fs, io};
 
 use drm::control::atomic::AtomicModeReq;
 use drm::control::connector::{self, Interface, State};
-use drm::control::{Device, ResourceHandles};
+use drm::control::{Device, ResourceHandles, property};
 use hwcd_config::RgbRange;
 
 use super::card::{Card, Properties};
 use super::neutral;
 use super::timing::RawTiming;
+use super::witnesses::{self, Place};
+use crate::evidence::is_blind_to_type;
 use crate::timing::standard_timing;
-use crate::{Connector, ConnectorId, CrtcId, Details, HdcpType, Route, Signal, Size, Transform};
+use crate::{
+    Connector, ConnectorId, CrtcId, Details, Evidence, HdcpType, Quirks, Route, Signal, Size, Transform, Witness,
+};
 
 const RGB_RANGE: &str = "Broadcast RGB";
 const BIT_DEPTH: &str = "max bpc";
@@ -20,8 +24,6 @@ const ORIENTATIONS: [&str; 4] = ["Normal", "Left Side Up", "Upside Down", "Right
 const PROTECTION: &str = "Content Protection";
 /// Drivers with HDCP 1.4 only do not have it.
 const CONTENT_TYPE: &str = "HDCP Content Type";
-/// Rockchip's own drivers say Enabled for Type 1 after HDCP 1.4. This has the true version: 0, 1 or 2.
-const ENCRYPTED: &str = "hdcp_encrypted";
 
 fn type_name(kind: HdcpType) -> &'static str {
     match kind {
@@ -38,6 +40,7 @@ pub(super) struct Port {
     pub crtcs: Vec<CrtcId>,
     pub properties: Properties,
     pub details: Details,
+    witness_places: Vec<Place>,
     timings: Vec<RawTiming>,
     has_boot_margins: bool,
 }
@@ -48,6 +51,7 @@ impl Port {
         card: &Card,
         resources: &ResourceHandles,
         handle: connector::Handle,
+        quirks: &Quirks,
     ) -> io::Result<Option<(Connector, Port)>> {
         let info = card.get_connector(handle, true)?;
         if info.interface() == Interface::Writeback {
@@ -61,6 +65,11 @@ impl Port {
         }
         let timings: Vec<RawTiming> = info.modes().iter().map(|&mode| RawTiming(mode.into())).collect();
         let (width, height) = info.size().unwrap_or_default();
+        let has_hdcp = properties.choice(PROTECTION, "Desired").is_some();
+        let (witnesses, witness_places): (Vec<Witness>, Vec<Place>) =
+            has_hdcp.then(|| witnesses::find(&properties)).into_iter().flatten().unzip();
+        let offers_type1 = properties.choice(CONTENT_TYPE, type_name(HdcpType::Type1)).is_some();
+        let ignores_hdcp_type = offers_type1 && is_blind_to_type(quirks, &witnesses);
         let connector = Connector {
             id: ConnectorId(handle.into()),
             name: format!("{}-{}", info.interface().as_str(), info.interface_id()),
@@ -68,8 +77,10 @@ impl Port {
             modes: timings.iter().map(RawTiming::mode).collect(),
             physical_size: Size::new(width as i32, height as i32),
             edid: properties.blob(card, "EDID"),
-            hdcp: properties.choice(PROTECTION, "Desired").map(|_| {
-                properties.choice(CONTENT_TYPE, type_name(HdcpType::Type1)).map_or(HdcpType::Type0, |_| HdcpType::Type1)
+            hdcp: has_hdcp.then_some(if offers_type1 && !ignores_hdcp_type {
+                HdcpType::Type1
+            } else {
+                HdcpType::Type0
             }),
         };
         let turns = ORIENTATIONS.iter().position(|choice| properties.is("panel orientation", choice));
@@ -79,10 +90,13 @@ impl Port {
             orientation: turns.map(|turns| Transform::new(false, turns)),
             has_rgb_range: properties.info(RGB_RANGE).is_some(),
             bit_depths: properties.range(BIT_DEPTH),
+            witnesses,
+            ignores_hdcp_type,
         };
         let has_boot_margins = properties.info("left margin").is_some()
             && fs::read_to_string("/proc/cmdline").is_ok_and(|line| neutral::has_boot_margins(&line, &connector.name));
-        let port = Port { id: connector.id, handle, crtcs, properties, details, timings, has_boot_margins };
+        let port =
+            Port { id: connector.id, handle, crtcs, properties, details, witness_places, timings, has_boot_margins };
         Ok(Some((connector, port)))
     }
 
@@ -146,19 +160,18 @@ impl Port {
     }
 
     /// Asks the kernel afresh.
-    pub fn protection(&self, card: &Card) -> Option<HdcpType> {
-        let values = card.get_properties(self.handle).ok()?;
+    pub fn evidence(&self, card: &Card) -> Evidence {
+        let Ok(values) = card.get_properties(self.handle) else { return Evidence::default() };
+        let value_of = |wanted: property::Handle| Some(*values.iter().find(|(handle, _)| **handle == wanted)?.1);
         let is = |name: &str, choice: &str| {
-            let wanted = self.properties.info(name).map(|info| info.handle()).zip(self.properties.choice(name, choice));
-            wanted.is_some_and(|wanted| values.iter().any(|(&handle, &value)| (handle, value) == wanted))
+            let value = self.properties.info(name).and_then(|info| value_of(info.handle()));
+            value.is_some() && value == self.properties.choice(name, choice)
         };
         let kind = if is(CONTENT_TYPE, type_name(HdcpType::Type1)) { HdcpType::Type1 } else { HdcpType::Type0 };
-        let claimed = is(PROTECTION, "Enabled").then_some(kind);
-        let Some(encrypted) = self.properties.info(ENCRYPTED) else { return claimed };
-        claimed.min(match values.iter().find(|(handle, _)| **handle == encrypted.handle())?.1 {
-            1 => Some(HdcpType::Type0),
-            2 => Some(HdcpType::Type1),
-            _ => None,
-        })
+        let claim = Evidence::claiming(is(PROTECTION, "Enabled").then_some(kind));
+        let hear = |evidence: Evidence, (witness, place): (&Witness, &Place)| {
+            evidence.heard(*witness, place.read(value_of).as_deref())
+        };
+        self.details.witnesses.iter().zip(&self.witness_places).filter(|_| claim.level.is_some()).fold(claim, hear)
     }
 }

@@ -8,6 +8,7 @@ mod neutral;
 mod planes;
 mod requests;
 mod timing;
+mod witnesses;
 
 use std::collections::HashMap;
 use std::io;
@@ -30,8 +31,8 @@ use self::requests::Extent;
 use crate::controller::sealed::Sealed;
 use crate::quirks::{Layout, Remedy};
 use crate::{
-    Connector, ConnectorId, Controller, CrtcId, Details, Display, DisplayError, Event, Flip, Frame, HdcpType, Mode,
-    Plane, PlaneId, PlaneState, Quirks, Route, Size, Wiring,
+    Connector, ConnectorId, Controller, CrtcId, Details, Display, DisplayError, Event, Evidence, Flip, Frame, HdcpType,
+    Mode, Plane, PlaneId, PlaneState, Quirks, Route, Size, Wiring,
 };
 
 #[derive(Debug)]
@@ -100,7 +101,24 @@ impl Kms {
         self.planes.iter().find(|plane| plane.caps.id == id)
     }
 
-    fn turn_off(&self, request: AtomicModeReq) -> Result<(), DisplayError> {
+    /// Comes before each mode set. It returns once no output that the mode set could restart shows
+    /// a protected frame.
+    fn guard_links(&mut self) {
+        if !self.quirks.need(Remedy::GuardOtherLinks) {
+            return;
+        }
+        for pipe in self.wiring.pipes.iter().filter(|pipe| pipe.flips.rely_on_link()) {
+            let mut request = AtomicModeReq::new();
+            self.put_hidden(&mut request, pipe.flips.planes().map(|state| state.plane));
+            if self.card.commit(AtomicCommitFlags::empty(), request).is_err() {
+                self.framebuffers.remove_those_of(&self.card, &pipe.flips);
+            }
+        }
+        self.wiring.unsettle_links();
+    }
+
+    fn turn_off(&mut self, request: AtomicModeReq) -> Result<(), DisplayError> {
+        self.guard_links();
         self.card.commit(AtomicCommitFlags::ALLOW_MODESET, request).map_err(DisplayError::during("turn outputs off"))
     }
 
@@ -165,8 +183,10 @@ impl Display for Kms {
     fn rescan(&mut self) -> Result<(), DisplayError> {
         let resources = self.card.resource_handles().map_err(DisplayError::during("list the connectors"))?;
         // A connector on a DisplayPort hub can vanish between the list and the probe.
-        let found =
-            resources.connectors().iter().filter_map(|&handle| Port::read(&self.card, &resources, handle).ok()?);
+        let found = resources
+            .connectors()
+            .iter()
+            .filter_map(|&handle| Port::read(&self.card, &resources, handle, &self.quirks).ok()?);
         (self.connectors, self.ports) = found.unzip();
         self.wiring.reach = self.ports.iter().map(|port| (port.id, port.crtcs.clone())).collect();
         Ok(())
@@ -237,7 +257,11 @@ impl Display for Kms {
     }
 
     fn commit(&mut self, connector: ConnectorId, frame: Frame) -> Result<(), DisplayError> {
+        frame.check_for_commit()?;
         let route = self.wiring.pipe(connector)?.route;
+        if self.wiring.pipe(connector)?.flips.last().is_none() {
+            self.guard_links();
+        }
         if self.quirks.need(Remedy::TargetLayoutOnly) {
             // Only a true mode set programs another layout than the one that was left.
             let layout = frame.planes().first().map(|state| Layout::of(&state.buffer));
@@ -274,7 +298,7 @@ impl Display for Kms {
     }
 
     fn link_protection(&self, connector: ConnectorId) -> Option<HdcpType> {
-        self.port(connector)?.protection(&self.card)
+        self.link_evidence(connector).level
     }
 }
 
@@ -291,6 +315,12 @@ impl Controller for Kms {
 
     fn details(&self, connector: ConnectorId) -> Details {
         self.port(connector).map(|port| port.details.clone()).unwrap_or_default()
+    }
+
+    fn link_evidence(&self, connector: ConnectorId) -> Evidence {
+        let support = self.connectors.iter().find(|found| found.id == connector).and_then(|found| found.hdcp);
+        let evidence = self.port(connector).map(|port| port.evidence(&self.card)).unwrap_or_default();
+        evidence.within(support, self.wiring.has_stale_link(connector))
     }
 
     fn has_vblank(&self) -> bool {

@@ -52,7 +52,7 @@ impl Kms {
         self.put_dark(request, pipe.route.crtc, [pipe.route.connector], pipe.flips.planes().map(|state| state.plane));
     }
 
-    fn put_hidden(&self, request: &mut AtomicModeReq, planes: impl IntoIterator<Item = PlaneId>) {
+    pub(super) fn put_hidden(&self, request: &mut AtomicModeReq, planes: impl IntoIterator<Item = PlaneId>) {
         planes.into_iter().filter_map(|id| self.plane(id)).for_each(|plane| plane.hide(request));
     }
 

@@ -10,13 +10,15 @@ const MEMORY: f64 = 2.0;
 const STILL_HERTZ: f64 = 0.25;
 /// More than any layer can cost, so that protected layers are served first.
 const PROTECTED: u64 = 1 << 48;
+/// And before them those that cannot be composed at all.
+const UNREADABLE: u64 = 1 << 55;
 
 #[derive(Clone, Copy, Debug)]
 struct Record {
     id: LayerId,
     seen: Seen,
     area: u64,
-    protected: bool,
+    precedence: u64,
     /// Changes a second, as of the last observation.
     rate: f64,
 }
@@ -43,15 +45,16 @@ impl Activity {
             let is_it = |record: &&Record| record.id == layer.id;
             let (seen, old) = (Seen::of(layer), before.get(index).filter(is_it).or_else(|| before.iter().find(is_it)));
             let rate = old.map_or(0.0, |old| old.rate * decay + if old.seen == seen { 0.0 } else { 1.0 / MEMORY });
-            Record { id: layer.id, seen, area: layer.dst.area(), protected: layer.protection.is_some(), rate }
+            let precedence = if layer.needs_a_plane() { UNREADABLE } else { layer.protection.map_or(0, |_| PROTECTED) };
+            Record { id: layer.id, seen, area: layer.dst.area(), precedence, rate }
         }));
         (self.spare, self.observed_at) = (before, now);
     }
 
     /// What it costs to compose the last frame's layer `index`: its area, if it is still.
     pub fn weight(&self, index: usize, now: Duration) -> u64 {
-        let Record { area, protected, rate, .. } = self.records[index];
+        let Record { area, precedence, rate, .. } = self.records[index];
         let cost = (area as f64 * (1.0 + rate * self.decay(now) / STILL_HERTZ)) as u64;
-        cost.min(PROTECTED >> 6) + if protected { PROTECTED } else { 0 }
+        cost.min(PROTECTED >> 6) + precedence
     }
 }

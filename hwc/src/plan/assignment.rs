@@ -1,7 +1,7 @@
 //! The outcome of planning, and what the renderer and the display make of it.
 
 use super::Reason;
-use crate::{Color, Composition, Content, Frame, Layer, PlaneId, PlaneKind, Swapchain, Target};
+use crate::{Color, Composition, Content, Frame, Layer, PlaneId, PlaneKind, Swapchain, Target, Trial};
 
 /// A plane at a place in the stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,8 +60,9 @@ impl Assignment {
 pub struct Plan<'a> {
     layers: &'a [Layer],
     assignment: Assignment,
-    /// What the upper target draws in the place of an opaque layer under it, by that layer's index.
-    holes: Vec<(usize, Layer)>,
+    /// What a target draws in the place of a layer, by that layer's index: a hole for an opaque one
+    /// that lies under it, and a placeholder for one that cannot be composed.
+    stand_ins: Vec<(usize, Layer)>,
 }
 
 impl<'a> Plan<'a> {
@@ -72,8 +73,13 @@ impl<'a> Plan<'a> {
             ..Layer::new(layer.id, Content::Solid(Color::CLEAR), layer.dst)
         };
         let opaque_underlays = assignment.direct().filter(|&(index, slot)| is_under(slot) && layers[index].is_opaque());
-        let holes = opaque_underlays.map(|(index, _)| (index, hole(&layers[index]))).collect();
-        Plan { layers, assignment, holes }
+        let holes = opaque_underlays.map(|(index, _)| (index, hole(&layers[index])));
+        let is_left_out = |&index: &usize| {
+            matches!(assignment.placements[index], Placement::Target(_)) && layers[index].needs_a_plane()
+        };
+        let placeholders = (0..layers.len()).filter(is_left_out).map(|index| (index, layers[index].placeholder()));
+        let stand_ins = holes.chain(placeholders).collect();
+        Plan { layers, assignment, stand_ins }
     }
 
     /// Bottom first.
@@ -87,13 +93,18 @@ impl<'a> Plan<'a> {
 
     /// What a target must show; `None` if the plan does not use it.
     pub fn composition(&self, role: Role) -> Option<Composition<'_>> {
+        self.composition_for(role, false)
+    }
+
+    /// The same for a target that `is_secure`, and so can take layers that are.
+    pub fn composition_for(&self, role: Role, is_secure: bool) -> Option<Composition<'_>> {
         self.assignment.slot(role)?;
         if role == Role::Base && self.uses(Role::Upper) {
             return Some(Composition::new(Vec::new(), Color::BLACK));
         }
         let drawn = self.placements().enumerate().filter_map(|(index, (layer, placement))| match placement {
-            Placement::Target(_) => Some(layer),
-            _ => self.holes.iter().find(|(of, _)| *of == index).map(|(_, hole)| hole),
+            Placement::Target(_) if layer.can_be_composed(is_secure) => Some(layer),
+            _ => self.stand_ins.iter().find(|(of, _)| *of == index).map(|(_, stand_in)| stand_in),
         });
         Some(Composition::new(drawn.collect(), if role == Role::Base { Color::BLACK } else { Color::CLEAR }))
     }
@@ -108,8 +119,14 @@ impl<'a> Plan<'a> {
         frame
     }
 
-    /// The commit with whatever the targets hold now, which is good only for a test.
+    /// The commit with whatever the targets hold now.
+    pub fn trial(&self, base: &Swapchain, upper: Option<&Swapchain>) -> Trial {
+        Trial::of(self.frame(Some(base.last_target()), upper.map(Swapchain::last_target)))
+    }
+
+    /// [`trial`](Self::trial) for [`Display::test`](crate::Display::test). A commit refuses it if it has
+    /// protected pixels.
     pub fn trial_frame(&self, base: &Swapchain, upper: Option<&Swapchain>) -> Frame {
-        self.frame(Some(base.last_target()), upper.map(Swapchain::last_target))
+        self.trial(base, upper).0
     }
 }

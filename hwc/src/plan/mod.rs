@@ -71,8 +71,8 @@ struct Outline {
     dst: Rect,
     transform: Transform,
     alpha: f32,
-    /// Opaque, black, protected.
-    marks: [bool; 3],
+    /// Opaque, black, protected, unreadable.
+    marks: [bool; 4],
 }
 
 impl Outline {
@@ -87,7 +87,7 @@ impl Outline {
                 buffer.planes()[0].memory.is_dma_buf(),
             )
         });
-        let marks = [layer.is_opaque(), problem::is_black(layer), layer.protection.is_some()];
+        let marks = [layer.is_opaque(), layer.is_black(), layer.protection.is_some(), layer.needs_a_plane()];
         Outline { id, buffer, src, dst, transform, alpha, marks }
     }
 }

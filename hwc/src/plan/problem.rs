@@ -2,7 +2,7 @@
 
 use super::limits::{Limits, Load};
 use super::{Assignment, Placement, Reason, Resources, Slot};
-use crate::{Color, Content, Layer, Plane, PlaneKind, Rect};
+use crate::{Layer, Plane, PlaneKind, Rect};
 
 /// One bit of a mask is kept for the target.
 pub(super) const MAX_CANDIDATES: usize = 63;
@@ -16,10 +16,6 @@ pub(super) fn bits(mut mask: u64) -> impl Iterator<Item = usize> + Clone {
         mask &= mask - 1;
         Some(bit)
     })
-}
-
-pub(super) fn is_black(layer: &Layer) -> bool {
-    matches!(layer.content, Content::Solid(Color::BLACK))
 }
 
 /// A layer that some plane could take. Its masks have a bit for each candidate or plane.
@@ -79,7 +75,7 @@ fn hidden_layers(layers: &[Layer]) -> Vec<bool> {
         hidden[index] = pieces.is_empty();
         covers.extend((layer.is_opaque() && !hidden[index]).then_some(layer.dst));
     }
-    for (index, layer) in layers.iter().enumerate().filter(|(_, layer)| is_black(layer)) {
+    for (index, layer) in layers.iter().enumerate().filter(|(_, layer)| layer.is_black()) {
         hidden[index] |= (0..index).all(|below| hidden[below] || !layers[below].dst.overlaps(layer.dst));
     }
     hidden

@@ -1,10 +1,10 @@
 //! What a driver tells of its connectors and planes, in a board profile's words.
 
 use hwc_buffer::{Modifier, fourcc_name};
-use hwcd_config::board::{Hdcp, Hex, ListedMode, PlaneGroup, Port};
+use hwcd_config::board::{Hdcp, HdcpDriver, Hex, ListedMode, PlaneGroup, Port};
 use hwcd_config::{ModeSpec, Rotation};
 
-use crate::{Connector, CrtcId, Details, Edid, HdcpType, Mode, Plane, PlaneKind, Transform};
+use crate::{Connector, CrtcId, Details, Edid, HdcpType, Mode, Plane, PlaneKind, Transform, Witness};
 
 pub(super) fn listed(mode: Mode) -> ListedMode {
     let spec = ModeSpec { width: mode.size.width as u16, height: mode.size.height as u16, refresh: Some(mode.refresh) };
@@ -26,8 +26,16 @@ pub(super) fn describe_port(connector: &Connector, details: Details) -> Port {
     port.edid = Hex(Edid::new(&connector.edid).map(|edid| edid.anonymised()).unwrap_or_default());
     port.hdcp = match connector.hdcp {
         None => Hdcp::None,
+        _ if details.ignores_hdcp_type => Hdcp::Type1,
         Some(HdcpType::Type0) => Hdcp::Type0,
         Some(HdcpType::Type1) => Hdcp::Type1,
+    };
+    port.hdcp_driver = match details.witnesses.first() {
+        Some(Witness::RockchipVersion) => HdcpDriver::Rockchip,
+        Some(Witness::AmlogicMode | Witness::AmlogicStatus) => HdcpDriver::Amlogic,
+        Some(Witness::CadenceStatus) => HdcpDriver::Cadence,
+        None if details.ignores_hdcp_type => HdcpDriver::Typeless,
+        None => HdcpDriver::Mainline,
     };
     port
 }

@@ -7,6 +7,7 @@
 mod faults;
 mod gpu;
 mod habits;
+mod link;
 mod port;
 #[cfg(test)]
 mod quirk_tests;
@@ -33,8 +34,8 @@ use self::rules::Rules;
 use crate::controller::sealed::Sealed;
 use crate::quirks::{Layout, Remedy};
 use crate::{
-    Connector, ConnectorId, Controller, Details, Display, DisplayError, Edid, Event, Frame, HdcpType, Mode, Plane,
-    PlaneId, PlaneState, Quirks, Route, Size, Wiring,
+    Connector, ConnectorId, Controller, Details, Display, DisplayError, Edid, Event, Evidence, Frame, HdcpType, Mode,
+    Plane, PlaneId, PlaneState, Quirks, Route, Size, Wiring,
 };
 
 #[derive(Debug)]
@@ -65,14 +66,15 @@ impl VirtualBoard {
     }
 
     pub fn of_card(card: &Card) -> Result<VirtualBoard, DisplayError> {
-        let ports =
-            card.connectors.iter().zip(0..).map(|(profile, id)| Port::new(profile, ConnectorId(id), card.clock));
-        let (ports, rules): (Vec<Port>, Rules) = (ports.collect(), Rules::new(card));
+        let rules = Rules::new(card);
         let wiring = rules.wiring(card);
         let planes: Vec<&Plane> = wiring.planes().map(|(caps, _)| caps).collect();
+        let quirks = Quirks::of(card.driver.as_deref().unwrap_or("virtual"), &planes);
+        let port = |(profile, id)| Port::new(profile, ConnectorId(id), card.clock, &quirks);
+        let ports: Vec<Port> = card.connectors.iter().zip(0..).map(port).collect();
         Ok(VirtualBoard {
             connectors: ports.iter().map(|port| port.default_sink.clone()).collect(),
-            quirks: Quirks::of(card.driver.as_deref().unwrap_or("virtual"), &planes),
+            quirks,
             ports,
             wiring,
             rules,
@@ -116,7 +118,7 @@ impl VirtualBoard {
             connector
                 .hdcp
                 .ok_or_else(|| DisplayError::Refused(format!("{} has no HDCP on this board", connector.name)))?;
-            port.sink_hdcp = hdcp;
+            port.link.sink = hdcp;
             Ok(())
         })
     }
@@ -135,7 +137,7 @@ impl VirtualBoard {
         let (connector, port) =
             self.connectors.get_mut(index).zip(self.ports.get_mut(index)).ok_or(DisplayError::NotEnabled)?;
         change(connector, port)?;
-        port.restart_link(connector.connected, now);
+        port.link.restart(connector.connected, now);
         self.arm_timer()
     }
 
@@ -155,6 +157,19 @@ impl VirtualBoard {
         let planes: Vec<PlaneState> = pipe.flips.shown.iter().flat_map(Frame::planes).filter_map(shown).collect();
         let blend = if self.quirks.need(Remedy::OpaquePlanesOnly) { scanout::blend_straight } else { scanout::blend };
         blend(screen, &planes).map_err(DisplayError::during("read the planes"))
+    }
+
+    /// The protection that the link really has, whatever its driver says.
+    pub fn encryption(&self, connector: ConnectorId) -> Option<HdcpType> {
+        self.ports.get(connector.0 as usize)?.link.encrypted()
+    }
+
+    /// Where a mode set can restart the other outputs' links, it always does, and they never return.
+    fn set_a_mode(&mut self) {
+        if self.quirks.need(Remedy::GuardOtherLinks) {
+            self.wiring.unsettle_links();
+            self.ports.iter_mut().for_each(|port| port.link.fail_unseen());
+        }
     }
 
     fn now(&self) -> Duration {
@@ -224,8 +239,10 @@ impl Display for VirtualBoard {
     }
 
     fn disable(&mut self, connector: ConnectorId) -> Result<(), DisplayError> {
-        self.wiring.disable(connector);
-        self.ports.get_mut(connector.0 as usize).and_then(|port| port.scan.take());
+        if self.wiring.disable(connector).is_some_and(|pipe| pipe.flips.last().is_some()) {
+            self.set_a_mode();
+        }
+        self.ports.get_mut(connector.0 as usize).into_iter().for_each(Port::go_dark);
         self.arm_timer()
     }
 
@@ -236,7 +253,7 @@ impl Display for VirtualBoard {
 
     fn suspend(&mut self) {
         self.wiring.pipes.clear();
-        self.ports.iter_mut().for_each(|port| port.scan = None);
+        self.ports.iter_mut().for_each(Port::go_dark);
     }
 
     fn test(&mut self, connector: ConnectorId, frame: &Frame) -> Result<(), DisplayError> {
@@ -248,12 +265,16 @@ impl Display for VirtualBoard {
     }
 
     fn commit(&mut self, connector: ConnectorId, frame: Frame) -> Result<(), DisplayError> {
+        frame.check_for_commit()?;
         self.test(connector, &frame)?;
         if self.wiring.pipe(connector)?.flips.pending.is_some() || self.faults.strikes(Fault::Busy) {
             return Err(DisplayError::Busy);
         }
         if self.faults.strikes(Fault::Commit) {
             return Err(DisplayError::during("commit")(Errno::EIO));
+        }
+        if self.wiring.pipe(connector)?.flips.last().is_none() {
+            self.set_a_mode();
         }
         let now = self.now();
         let scan = self.ports[connector.0 as usize].scan.as_mut().ok_or(DisplayError::NotEnabled)?;
@@ -288,7 +309,7 @@ impl Display for VirtualBoard {
     }
 
     fn link_protection(&self, connector: ConnectorId) -> Option<HdcpType> {
-        self.scan(connector)?.protection()
+        self.link_evidence(connector).level
     }
 
     fn as_virtual(&mut self) -> Option<&mut VirtualBoard> {
@@ -309,6 +330,11 @@ impl Controller for VirtualBoard {
 
     fn details(&self, connector: ConnectorId) -> Details {
         self.ports.get(connector.0 as usize).map(|port| port.details.clone()).unwrap_or_default()
+    }
+
+    fn link_evidence(&self, connector: ConnectorId) -> Evidence {
+        let Some(port) = self.ports.get(connector.0 as usize) else { return Evidence::default() };
+        port.link.evidence().within(port.default_sink.hdcp, self.wiring.has_stale_link(connector))
     }
 
     fn has_vblank(&self) -> bool {

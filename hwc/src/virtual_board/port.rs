@@ -4,9 +4,11 @@ use std::time::Duration;
 
 use hwcd_config::board::{self, Clock, ListedMode};
 
+use super::link::Link;
+use crate::evidence::is_blind_to_type;
 use crate::frame::Flips;
 use crate::quirks::Layout;
-use crate::{Connector, ConnectorId, Details, Edid, Event, Flip, HdcpType, Mode, Transform};
+use crate::{Connector, ConnectorId, Details, Edid, Event, Flip, HdcpType, Mode, Quirks, Transform};
 
 /// The scan-out engine of a lit connector.
 #[derive(Debug)]
@@ -20,26 +22,11 @@ pub(super) struct Scan {
     pub drawn_at: Option<Duration>,
     /// That of the primary plane at the mode set.
     pub latched: Option<Layout>,
-    /// What the frame on screen asked of the link.
-    requested: Option<HdcpType>,
-    /// When the link is up, or will be. `None` if it will not.
-    authenticated_at: Option<Duration>,
-    encrypting: bool,
 }
 
 impl Scan {
     pub fn new(mode: Mode, now: Duration) -> Scan {
-        let period = mode.period();
-        Scan {
-            period,
-            epoch: now,
-            due: None,
-            drawn_at: None,
-            latched: None,
-            requested: None,
-            authenticated_at: None,
-            encrypting: false,
-        }
+        Scan { period: mode.period(), epoch: now, due: None, drawn_at: None, latched: None }
     }
 
     /// Makes the pending frame due at the first vertical blank after `now`.
@@ -52,10 +39,6 @@ impl Scan {
     pub fn flip_at(&mut self, time: Duration) {
         self.due = Some((time, 0));
     }
-
-    pub fn protection(&self) -> Option<HdcpType> {
-        self.requested.filter(|_| self.encrypting)
-    }
 }
 
 #[derive(Debug)]
@@ -64,9 +47,7 @@ pub(super) struct Port {
     /// The sink that the profile describes.
     pub default_sink: Connector,
     pub details: Details,
-    /// The best that the sink can do.
-    pub sink_hdcp: Option<HdcpType>,
-    authentication_time: Duration,
+    pub link: Link,
     clock: Clock,
 }
 
@@ -75,7 +56,9 @@ pub(super) fn mode_of(listed: ListedMode) -> Mode {
 }
 
 impl Port {
-    pub fn new(profile: &board::Port, id: ConnectorId, clock: Clock) -> Port {
+    pub fn new(profile: &board::Port, id: ConnectorId, clock: Clock, quirks: &Quirks) -> Port {
+        let (link, offered) = (Link::new(profile), HdcpType::of(profile.hdcp));
+        let ignores_hdcp_type = offered == Some(HdcpType::Type1) && is_blind_to_type(quirks, &link.witnesses());
         let modes =
             profile.modes.iter().enumerate().map(|(index, &mode)| Mode { preferred: index == 0, ..mode_of(mode) });
         let default_sink = Connector {
@@ -85,7 +68,7 @@ impl Port {
             modes: modes.collect(),
             physical_size: Edid::new(&profile.edid.0).map(|edid| edid.physical_size()).unwrap_or_default(),
             edid: profile.edid.0.clone(),
-            hdcp: HdcpType::of(profile.hdcp),
+            hdcp: if ignores_hdcp_type { Some(HdcpType::Type0) } else { offered },
         };
         let details = Details {
             is_unknown: !profile.detects,
@@ -93,30 +76,21 @@ impl Port {
             orientation: profile.panel_orientation.map(|degrees| Transform::new(false, degrees.0 as usize / 90)),
             has_rgb_range: profile.rgb_range,
             bit_depths: profile.bit_depths.map(|[least, greatest]| least..=greatest),
+            witnesses: link.witnesses(),
+            ignores_hdcp_type,
         };
-        let authentication_time = Duration::from_millis(profile.authentication_ms.into());
-        Port {
-            scan: None,
-            default_sink,
-            details,
-            sink_hdcp: HdcpType::of(profile.sink_hdcp),
-            authentication_time,
-            clock,
-        }
+        Port { scan: None, default_sink, details, link, clock }
     }
 
-    /// Drops the link, and starts to authenticate if that is asked for and can succeed.
-    pub fn restart_link(&mut self, connected: bool, now: Duration) {
-        if let Some(scan) = &mut self.scan {
-            let possible = connected && scan.requested.is_some() && scan.requested <= self.sink_hdcp;
-            (scan.encrypting, scan.authenticated_at) = (false, possible.then(|| now + self.authentication_time));
-        }
+    pub fn go_dark(&mut self) {
+        self.scan = None;
+        self.link.stop();
     }
 
     /// When something next happens here.
     pub fn next_event(&self) -> Option<Duration> {
         let scan = self.scan.as_ref()?;
-        scan.due.map(|(time, _)| time).into_iter().chain(scan.authenticated_at).min()
+        scan.due.map(|(time, _)| time).into_iter().chain(self.link.next_event()).min()
     }
 
     /// Lets time pass until `now`.
@@ -127,16 +101,8 @@ impl Port {
             flips.complete();
             let skipped_ahead = self.clock == Clock::Fast;
             events.push(Event::Flip(Flip { connector: sink.id, time, sequence, skipped_ahead }));
-            let requested = flips.last().and_then(|frame| frame.link_request());
-            if std::mem::replace(&mut scan.requested, requested) != requested {
-                self.restart_link(sink.connected, time);
-            }
+            self.link.follow(flips.last().and_then(|frame| frame.link_request()), sink.connected, time);
         }
-        if let Some(scan) = &mut self.scan
-            && scan.authenticated_at.take_if(|time| *time <= now).is_some()
-        {
-            scan.encrypting = true;
-            events.push(Event::LinkChanged(sink.id));
-        }
+        events.extend(self.link.advance(now).then_some(Event::LinkChanged(sink.id)));
     }
 }

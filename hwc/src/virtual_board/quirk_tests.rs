@@ -122,6 +122,18 @@ fn a_plane_takes_sand_of_any_column_height_but_no_layout_that_is_left_unsaid() {
 }
 
 #[test]
+fn a_trial_frame_of_a_target_that_holds_protected_pixels_passes_a_test_and_no_commit() {
+    let mut board = board("virtual", [1, 1]);
+    let mut target = Swapchain::new(Buffer::in_memory(32, 16, Format::XRGB8888, Origin::Foreign).unwrap());
+    let video = Layer { protection: Some(HdcpType::Type0), ..plain(PART, Fourcc::Xrgb8888) };
+    let cleared = clear(vec![video], Sink::Internal, Censor::Layer);
+    target.compose(&cleared.composition(), || Err(()), |_, _| Ok(())).unwrap();
+    let frame = target.trial_frame(board.planes(OUTPUT)[0]);
+    board.test(OUTPUT, &frame).unwrap();
+    assert!(matches!(board.commit(OUTPUT, frame), Err(DisplayError::Refused(_))));
+}
+
+#[test]
 fn the_manual_lists_every_quirk_with_its_drivers() {
     let manual = include_str!("../../../docs/boards.md");
     for quirk in QUIRKS {

@@ -2,8 +2,10 @@
 //! the renderers, so that their pictures can be checked against it.
 
 use std::io;
+use std::os::fd::AsFd;
+use std::sync::Arc;
 
-use hwc_buffer::{Access, Buffer, Format, Origin};
+use hwc_buffer::{Access, Buffer, Format, Memory, Origin, Plane};
 
 use crate::{Affine, PlaneState, Rect, Size};
 
@@ -41,6 +43,17 @@ fn blend_by(size: Size, planes: &[PlaneState], weight: impl Fn(f32) -> f32) -> i
     Ok(picture)
 }
 
+/// A buffer that only a display may read, for the CPU that plays one. A dma-buf could be truly out
+/// of its reach, so that gives `None`.
+fn as_a_display_sees(buffer: &Buffer) -> Option<Buffer> {
+    let reopen = |plane: &Plane| {
+        let fd = plane.memory.as_fd().try_clone_to_owned().ok().filter(|_| !plane.memory.is_dma_buf())?;
+        Some(Plane { memory: Arc::new(Memory::new(fd).ok()?), ..*plane })
+    };
+    let planes = buffer.planes().iter().map(reopen).collect::<Option<_>>()?;
+    Some(Buffer::new(buffer.shape(), planes, buffer.origin()).ok()?.with_color(buffer.color()))
+}
+
 /// The cropped pixels of one plane.
 struct Source {
     crop: Rect,
@@ -50,7 +63,8 @@ struct Source {
 impl Source {
     fn read(plane: &PlaneState) -> io::Result<Option<Source>> {
         let Some(crop) = plane.src.round_out().intersection(plane.buffer.size().into()) else { return Ok(None) };
-        let pixels = plane.buffer.read()?;
+        let reopened = plane.buffer.needs_a_plane().then(|| as_a_display_sees(&plane.buffer)).flatten();
+        let pixels = reopened.as_ref().unwrap_or(&plane.buffer).read()?;
         let mut argb: Vec<u32> = vec![0; crop.area() as usize];
         for (row, y) in argb.chunks_exact_mut(crop.width as usize).zip(crop.y as usize..) {
             pixels.decode_row(crop.x as usize, y, row);

@@ -11,6 +11,14 @@ use wayland_server::protocol as core;
 bindings!(server native, "../egl-ext/protocols/hwcd-native-buffer-v1.xml");
 bindings!(server tbm, "../egl-ext/protocols/wayland-tbm.xml");
 bindings!(server protection, "../compositor/protocols/weston-content-protection.xml");
+bindings!(
+    server restricted, "../compositor/protocols/weston-restricted-buffer.xml",
+    using wayland_protocols::wp::linux_dmabuf::zv1::server
+);
+bindings!(
+    server direct, "../compositor/protocols/weston-direct-display.xml",
+    using wayland_protocols::wp::linux_dmabuf::zv1::server
+);
 
 pub fn globals() -> Vec<&'static Interface> {
     vec![
@@ -44,6 +52,8 @@ pub fn globals() -> Vec<&'static Interface> {
         xdg::xdg_output::zv1::server::zxdg_output_manager_v1::ZxdgOutputManagerV1::interface(),
         &native::interfaces::HWCD_NATIVE_BUFFER_MANAGER_V1_INTERFACE,
         &protection::interfaces::WESTON_CONTENT_PROTECTION_INTERFACE,
+        &restricted::interfaces::WESTON_RESTRICTED_BUFFER_V1_INTERFACE,
+        &direct::interfaces::WESTON_DIRECT_DISPLAY_V1_INTERFACE,
         &tbm::interfaces::WL_TBM_INTERFACE,
     ]
 }

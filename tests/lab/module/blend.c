@@ -5,7 +5,9 @@
  */
 
 #include <linux/iosys-map.h>
+#include <linux/random.h>
 #include <linux/sched.h>
+#include <linux/vmalloc.h>
 
 #include <drm/drm_fourcc.h>
 #include <drm/drm_framebuffer.h>
@@ -141,6 +143,29 @@ int lab_blend(const struct lab_output *output, u8 *rgb)
 	for (layer = output->layers; layer < output->layers + output->layer_count && !err; layer++)
 		err = lab_blend_area(layer, &layer->dst, rgb, output->mode.hdisplay);
 	return err;
+}
+
+/* What a device with no HDCP makes of the cable: the picture's brightness, scaled, or else noise. */
+void lab_blend_cable(struct lab_output *output, u8 *yuyv, int width, int height)
+{
+	const struct drm_display_mode *mode = &output->mode;
+	u8 *rgb;
+	int x, y;
+
+	mutex_lock(&output->lock);
+	rgb = output->hdcp.encrypted ? NULL : vzalloc(3 * mode->hdisplay * mode->vdisplay);
+	if (!rgb || lab_blend(output, rgb))
+		get_random_bytes(yuyv, 2 * width * height);
+	else
+		for (y = 0; y < height; y++)
+			for (x = 0; x < width; x++, yuyv += 2) {
+				const u8 *p = rgb + 3 * (y * mode->vdisplay / height * mode->hdisplay + x * mode->hdisplay / width);
+
+				yuyv[0] = 16 + (66 * p[0] + 129 * p[1] + 25 * p[2]) / 256;
+				yuyv[1] = 128;
+			}
+	mutex_unlock(&output->lock);
+	vfree(rgb);
 }
 
 static bool is_black(const struct lab_layer *layer, const struct iosys_map *data)

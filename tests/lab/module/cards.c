@@ -65,7 +65,7 @@ static int plug(struct slot *slot)
 	const char *name = slot->description.name;
 	int err;
 
-	slot->driver.driver = (struct device_driver){ .name = name, .suppress_bind_attrs = true };
+	slot->driver.driver = (struct device_driver){ .name = name, .suppress_bind_attrs = true, .pm = &lab_sleep_ops };
 	err = *name ? platform_driver_register(&slot->driver) : -EINVAL;
 	if (err)
 		return err;
@@ -120,6 +120,21 @@ static int remove_card(char *name)
 	return 0;
 }
 
+void lab_capture(u8 *yuyv, int width, int height)
+{
+	struct slot *slot;
+	unsigned int i;
+
+	memset(yuyv, 0, 2 * width * height);
+	mutex_lock(&slots_lock);
+	list_for_each_entry(slot, &slots, link)
+		for (i = 0; i < slot->description.connector_count; i++)
+			if (slot->description.connectors[i].stick)
+				lab_blend_cable(&slot->card->outputs[i], yuyv, width, height);
+	mutex_unlock(&slots_lock);
+}
+EXPORT_SYMBOL_GPL(lab_capture);
+
 static ssize_t command_write(struct file *file, const char __user *from, size_t count, loff_t *position)
 {
 	int (*command)(char *text) = file->private_data;
@@ -149,6 +164,8 @@ static int __init lab_init(void)
 		return PTR_ERR(first);
 	root = debugfs_create_dir(NAME, NULL);
 	lab_faults_init(root);
+	lab_heap_init(root);
+	lab_sleep_init();
 	debugfs_create_file("add", 0200, root, add_card, &command_fops);
 	debugfs_create_file("remove", 0200, root, remove_card, &command_fops);
 	if (first)

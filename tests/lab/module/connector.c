@@ -75,6 +75,7 @@ static const struct drm_connector_funcs connector_funcs = {
 	.detect = detect,
 	.fill_modes = drm_helper_probe_single_connector_modes,
 	.reset = reset,
+	.debugfs_init = lab_witness_debugfs_init,
 	.atomic_duplicate_state = drm_atomic_helper_connector_duplicate_state,
 	.atomic_destroy_state = drm_atomic_helper_connector_destroy_state,
 };

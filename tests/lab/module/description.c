@@ -159,6 +159,12 @@ static const char *const orientations[] = {
 	[DRM_MODE_PANEL_ORIENTATION_LEFT_UP] = "left-up",
 	[DRM_MODE_PANEL_ORIENTATION_RIGHT_UP] = "right-up",
 };
+static const char *const witnesses[] = {
+	[LAB_ROCKCHIP] = "rockchip",
+	[LAB_AMLOGIC] = "amlogic",
+	[LAB_CADENCE] = "cadence",
+	[LAB_I915] = "i915",
+};
 
 #define KEY(field, kind) { #field, offsetof(struct PART, field), read_##kind }
 #define CHOICE(field, words) { #field, offsetof(struct PART, field), read_word, words, ARRAY_SIZE(words) }
@@ -169,7 +175,8 @@ static const struct setting card_keys[] = {
 	KEY(scalers, number), KEY(bandwidth_mib, number), KEY(vblank_hz, number),
 	CHOICE(shadow, shadows), CHOICE(yuv, encodings), KEY(no_vblank, flag),
 	KEY(needs_primary, flag), KEY(latch_format, flag), KEY(latch_pitch, flag),
-	KEY(shared_modeset, flag), KEY(colour_controls, flag), KEY(count_black, flag), {}
+	KEY(shared_modeset, flag), KEY(colour_controls, flag), KEY(count_black, flag),
+	KEY(restarts_links, flag), KEY(secure_heap, flag), {}
 };
 #undef PART
 
@@ -189,7 +196,9 @@ static const struct setting plane_keys[] = {
 static const struct setting connector_keys[] = {
 	CHOICE(type, connector_types), KEY(crtcs, crtcs), KEY(modes, modes), CHOICE(status, statuses),
 	CHOICE(orientation, orientations), KEY(edid, edid), KEY(listed_modes_only, flag),
-	KEY(non_desktop, flag), KEY(hdcp, flag), KEY(vendor_hdcp, flag),
+	KEY(non_desktop, flag), KEY(hdcp, flag), KEY(silent, flag), KEY(ignores_type, flag),
+	KEY(stays_enabled, flag), KEY(lies, flag), KEY(flaky, flag), KEY(one_life, flag),
+	KEY(hdcp_modeset, flag), KEY(reads_srm, flag), CHOICE(witness, witnesses), KEY(stick, flag),
 	KEY(signal_controls, flag), {}
 };
 #undef PART

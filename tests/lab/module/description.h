@@ -62,6 +62,8 @@ struct lab_plane_description {
 	bool tiled; /* or lists Arm's 16x16 tiles, which take twice the bandwidth and are shown scrambled */
 };
 
+enum lab_witness { LAB_NO_WITNESS, LAB_ROCKCHIP, LAB_AMLOGIC, LAB_CADENCE, LAB_I915 };
+
 struct lab_connector_description {
 	u32 type; /* as in the kernel's names: HDMI-A, DSI */
 	u32 crtcs;
@@ -72,7 +74,16 @@ struct lab_connector_description {
 	bool listed_modes_only;
 	bool non_desktop;
 	bool hdcp;
-	bool vendor_hdcp; /* no uevent, Enabled at any type, and the truth in "hdcp_encrypted" */
+	bool silent; /* its link comes and goes with no uevent */
+	bool ignores_type; /* Type 1 is Enabled on HDCP 1.4 too */
+	bool stays_enabled; /* after the link is lost */
+	bool lies; /* Enabled with any sink, and nothing is encrypted */
+	bool flaky; /* the link is lost soon after it comes up */
+	bool one_life; /* no link comes up once the output has gone dark under one */
+	bool hdcp_modeset; /* each change of "Content Protection" is a mode set */
+	bool reads_srm; /* the sink's key is 0f 0f 0f 0f 0f */
+	u32 witness; /* rockchip, amlogic, cadence or i915: see witness.c */
+	bool stick; /* hwcd_stick captures what its cable carries */
 	bool signal_controls; /* see properties.c */
 };
 
@@ -90,6 +101,8 @@ struct lab_description {
 	bool needs_primary; /* a lit CRTC must have its primary plane */
 	bool latch_format, latch_pitch; /* the primary plane's, which only a mode set changes */
 	bool shared_modeset; /* a mode set draws every CRTC into its commit */
+	bool restarts_links; /* a mode set ends the other outputs' HDCP for good, and they stay Enabled */
+	bool secure_heap; /* see heap.c */
 	bool colour_controls; /* GAMMA_LUT, DEGAMMA_LUT and CTM */
 	bool count_black; /* looks at the pixels of every commit */
 

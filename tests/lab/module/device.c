@@ -72,6 +72,8 @@ static void commit_tail(struct drm_atomic_state *state)
 {
 	struct drm_device *drm = state->dev;
 
+	if (lab_card_of(drm)->description.restarts_links)
+		lab_hdcp_restart_others(state);
 	drm_atomic_helper_commit_modeset_disables(drm, state);
 	drm_atomic_helper_commit_planes(drm, state, 0);
 	drm_atomic_helper_commit_modeset_enables(drm, state);
@@ -139,8 +141,10 @@ struct lab_card *lab_card_create(struct device *parent, const struct lab_descrip
 	card->driver.name = card->description.driver;
 	card->drm.driver = &card->driver;
 	spin_lock_init(&card->memory_lock);
+	dev_set_drvdata(parent, card);
 
-	err = build(card) ?: drm_dev_register(&card->drm, 0);
+	err = build(card) ?: (description->secure_heap ? lab_heap_add(parent) : 0) ?:
+	      drm_dev_register(&card->drm, 0);
 	return err ? ERR_PTR(err) : card;
 }
 

@@ -48,9 +48,10 @@ enum lab_level { LAB_PLAIN, LAB_TYPE0, LAB_TYPE1, LAB_LEVELS };
 struct lab_hdcp {
 	enum lab_level driver, sink, asked, encrypted;
 	unsigned int delay_ms;
-	struct delayed_work authentication;
+	struct delayed_work authentication, loss;
+	bool dead, force_14;
 	u64 authentications;
-	struct drm_property *version; /* only a vendor's driver has it */
+	struct drm_property *version; /* a witness's */
 
 	bool tapped;
 	u64 marked[LAB_LEVELS]; /* pixels in the last commit */
@@ -106,7 +107,7 @@ struct lab_crtc {
 };
 
 struct lab_card {
-	struct drm_device drm;
+	struct drm_device drm; /* first, since its parent's data stands for both */
 	struct drm_driver driver;
 	struct lab_description description;
 	struct lab_crtc crtcs[LAB_MAX_CRTCS];
@@ -158,6 +159,7 @@ void lab_record(struct lab_output *output, struct drm_atomic_state *state,
 		const struct drm_crtc_state *crtc);
 int lab_blend(const struct lab_output *output, u8 *rgb);
 int lab_blend_area(const struct lab_layer *layer, const struct drm_rect *area, u8 *rgb, int width);
+void lab_blend_cable(struct lab_output *output, u8 *yuyv, int width, int height);
 bool lab_is_black(const struct lab_output *output);
 int lab_count_marked(const struct lab_output *output, u64 *marked);
 void lab_shadow_update(struct lab_output *output, struct drm_atomic_state *state,
@@ -176,7 +178,22 @@ void lab_hdcp_check(struct drm_connector *connector, struct drm_atomic_state *st
 void lab_hdcp_commit(struct lab_output *output, struct drm_atomic_state *state,
 		     const struct drm_crtc_state *crtc, s64 vblank);
 void lab_hdcp_lose(struct lab_output *output);
+void lab_hdcp_restart_others(struct drm_atomic_state *state);
 void lab_hdcp_report_init(struct lab_output *output, struct dentry *dir);
+
+/* witness.c */
+int lab_witness_init(struct lab_output *output);
+void lab_witness_update(struct lab_output *output);
+void lab_witness_debugfs_init(struct drm_connector *connector, struct dentry *dir);
+
+/* heap.c and sleep.c */
+int lab_heap_add(struct device *parent);
+void lab_heap_init(struct dentry *root);
+extern const struct dev_pm_ops lab_sleep_ops;
+void lab_sleep_init(void);
+
+/* cards.c, for hwcd_stick.c */
+void lab_capture(u8 *yuyv, int width, int height);
 
 /* report.c */
 void lab_report_init(struct lab_card *card, struct dentry *dir);

@@ -31,6 +31,7 @@ impl Pixels {
         let fd = match description.memory {
             Memory::Shm | Memory::Memfd => sealed_memfd(length(stride))?,
             Memory::Udmabuf => udmabuf(length(stride))?,
+            Memory::SecureHeap(_) => from_secure_heap(length(stride))?,
             Memory::Dumb { card } => {
                 let card = Card::open(card)?;
                 let size = (width as u32, height as u32);
@@ -39,15 +40,22 @@ impl Pixels {
                 card.buffer_to_prime_fd(dumb.handle(), drm::CLOEXEC | drm::RDWR)?
             }
             Memory::SinglePixel => bail!("a single-pixel buffer has no memory"),
-            Memory::Protected(_) | Memory::Received(_) => bail!("this memory comes from elsewhere"),
+            Memory::Protected(_) | Memory::Secure | Memory::Received(_) => bail!("this memory comes from elsewhere"),
         };
         Self::in_memory((fd, stride), description)
     }
 
     pub fn in_memory((fd, stride): (OwnedFd, i32), description: &Buffer) -> Result<Self> {
         let (width, height) = description.size;
-        // SAFETY: none of these kinds of memory can shrink, and only this process writes to it.
-        let map = unsafe { MmapOptions::new().len((stride * description.words_and_rows().1) as usize).map_mut(&fd)? };
+        let mut options = MmapOptions::new();
+        options.len((stride * description.words_and_rows().1) as usize);
+        let is_secure = matches!(description.memory, Memory::Secure | Memory::SecureHeap(_));
+        let map = match is_secure && fcntl(&fd, FcntlArg::F_GET_SEALS).is_err() {
+            // What is painted there goes nowhere.
+            true => options.map_anon()?,
+            // SAFETY: none of these kinds of memory can shrink, and only this process writes to it.
+            false => unsafe { options.map_mut(&fd)? },
+        };
         let mut pixels = Self { fd, stride, map, description: *description };
         if !matches!(description.memory, Memory::Received(_)) {
             pixels.paint(Rect::new(0, 0, width, height), description.pattern);
@@ -99,6 +107,16 @@ fn udmabuf(length: usize) -> Result<OwnedFd> {
     Ok(unsafe { OwnedFd::from_raw_fd(ioctl::udmabuf_create(device.as_raw_fd(), &request)?) })
 }
 
+fn from_secure_heap(length: usize) -> Result<OwnedFd> {
+    let heap = File::open("/dev/dma_heap/protected,secure-video").context("the secure heap")?;
+    let mut request = ioctl::HeapAllocation { len: length as u64, fd: 0, fd_flags: drm::RDWR, heap_flags: 0 };
+    // SAFETY: the request has the kernel's layout, and the result is a new descriptor.
+    unsafe {
+        ioctl::heap_allocate(heap.as_raw_fd(), &mut request)?;
+        Ok(OwnedFd::from_raw_fd(request.fd as i32))
+    }
+}
+
 pub struct Card(File);
 
 impl Card {
@@ -145,7 +163,7 @@ impl Fence {
     }
 }
 
-/// From `<linux/udmabuf.h>` and `<drm/vgem_drm.h>`.
+/// From `<linux/udmabuf.h>`, `<linux/dma-heap.h>` and `<drm/vgem_drm.h>`.
 mod ioctl {
     pub const FENCE_WRITE: u32 = 1;
 
@@ -155,6 +173,14 @@ mod ioctl {
         pub flags: u32,
         pub offset: u64,
         pub size: u64,
+    }
+
+    #[repr(C)]
+    pub struct HeapAllocation {
+        pub len: u64,
+        pub fd: u32,
+        pub fd_flags: u32,
+        pub heap_flags: u64,
     }
 
     #[repr(C)]
@@ -172,6 +198,7 @@ mod ioctl {
     }
 
     nix::ioctl_write_ptr!(udmabuf_create, b'u', 0x42, UdmabufCreate);
+    nix::ioctl_readwrite!(heap_allocate, b'H', 0, HeapAllocation);
     nix::ioctl_readwrite!(fence_attach, b'd', 0x41, FenceAttach);
     nix::ioctl_write_ptr!(fence_signal, b'd', 0x42, FenceSignal);
 }

@@ -13,21 +13,32 @@ use wayland_client::globals::GlobalList;
 use wayland_client::protocol::{wl_buffer::WlBuffer, wl_surface::WlSurface};
 use wayland_client::{Connection, Dispatch, QueueHandle, WEnum, delegate_noop};
 use wayland_glue::bindings;
+use wayland_protocols::wp::linux_dmabuf::zv1::client::zwp_linux_buffer_params_v1::ZwpLinuxBufferParamsV1;
 
 use self::content::weston_content_protection::WestonContentProtection;
 use self::content::weston_protected_surface::{self, Type, WestonProtectedSurface};
+use self::direct::weston_direct_display_v1::WestonDirectDisplayV1;
 use self::mesa::wl_drm::{self, WlDrm};
 use self::native::hwcd_allocation_v1::{self, HwcdAllocationV1};
 use self::native::hwcd_native_buffer_manager_v1::{Flags, HwcdNativeBufferManagerV1};
+use self::restricted::weston_restricted_buffer_v1::WestonRestrictedBufferV1;
 use self::tbm::wl_tbm::WlTbm;
 use super::State;
 use super::memory::Pixels;
-use crate::{BufferId, Event, Hdcp, SurfaceId};
+use crate::{BufferId, Event, Hdcp, Readers, SurfaceId};
 
 bindings!(client native, "../egl-ext/protocols/hwcd-native-buffer-v1.xml");
 bindings!(client tbm, "../egl-ext/protocols/wayland-tbm.xml");
 bindings!(client mesa, "../compositor/protocols/wayland-drm.xml");
 bindings!(client content, "../compositor/protocols/weston-content-protection.xml");
+bindings!(
+    client restricted, "../compositor/protocols/weston-restricted-buffer.xml",
+    using wayland_protocols::wp::linux_dmabuf::zv1::client
+);
+bindings!(
+    client direct, "../compositor/protocols/weston-direct-display.xml",
+    using wayland_protocols::wp::linux_dmabuf::zv1::client
+);
 
 fn handover_socket() -> Result<PathBuf> {
     Ok(PathBuf::from(std::env::var("XDG_RUNTIME_DIR")?).join("handover"))
@@ -39,6 +50,8 @@ pub(super) struct Protection {
     tbm: WlTbm,
     drm: Option<WlDrm>,
     manager: WestonContentProtection,
+    restricted: WestonRestrictedBufferV1,
+    direct: WestonDirectDisplayV1,
     surfaces: HashMap<SurfaceId, WestonProtectedSurface>,
     inbox: Option<UnixDatagram>,
 }
@@ -54,22 +67,32 @@ impl Protection {
     pub fn bind(connection: &Connection, list: &GlobalList, handle: &QueueHandle<State>) -> Result<Self> {
         Ok(Self {
             connection: connection.clone(),
-            allocator: list.bind(handle, 1..=1, ())?,
+            allocator: list.bind(handle, 2..=2, ())?,
             tbm: list.bind(handle, 1..=1, ())?,
             drm: list.bind(handle, 2..=2, ()).ok(),
             manager: list.bind(handle, 1..=1, ())?,
+            restricted: list.bind(handle, 1..=1, ())?,
+            direct: list.bind(handle, 2..=2, ())?,
             surfaces: HashMap::new(),
             inbox: None,
         })
     }
 
     /// Protected memory from the compositor, and its stride.
-    pub fn allocate(&self, (width, height): (i32, i32)) -> Result<(OwnedFd, i32)> {
+    pub fn allocate(&self, (width, height): (i32, i32), is_secure: bool) -> Result<(OwnedFd, i32)> {
         let (mut queue, mut allocation) = (self.connection.new_event_queue(), Allocation::default());
-        let format = DrmFourcc::Argb8888 as u32;
-        self.allocator.allocate(width as u32, height as u32, format, Flags::Protected, &queue.handle(), ());
+        let (format, flags) = (DrmFourcc::Argb8888 as u32, if is_secure { Flags::Secure } else { Flags::Protected });
+        self.allocator.allocate(width as u32, height as u32, format, flags, &queue.handle(), ());
         queue.roundtrip(&mut allocation)?;
         Ok((allocation.memory.context(allocation.failure)?, allocation.stride))
+    }
+
+    pub fn restrict(&self, params: &ZwpLinuxBufferParamsV1, readers: Readers) {
+        match readers {
+            Readers::Anyone => {}
+            Readers::Secure => self.restricted.enable(params),
+            Readers::Display => self.direct.enable(params),
+        }
     }
 
     pub fn listen(&mut self) -> Result<()> {
@@ -186,4 +209,6 @@ impl Dispatch<WlDrm, ()> for State {
 
 delegate_noop!(State: HwcdNativeBufferManagerV1);
 delegate_noop!(State: WestonContentProtection);
+delegate_noop!(State: WestonDirectDisplayV1);
+delegate_noop!(State: WestonRestrictedBufferV1);
 delegate_noop!(State: WlTbm);

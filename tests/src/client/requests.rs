@@ -186,8 +186,12 @@ impl State {
 
         let (pixels, route) = match description.memory {
             Memory::Protected(route) => {
-                (Pixels::in_memory(self.protection.allocate(description.size)?, description)?, route)
+                (Pixels::in_memory(self.protection.allocate(description.size, false)?, description)?, route)
             }
+            Memory::Secure => {
+                (Pixels::in_memory(self.protection.allocate(description.size, true)?, description)?, Route::Dmabuf)
+            }
+            Memory::SecureHeap(route) => (Pixels::new(description)?, route),
             Memory::Received(route) => (Pixels::in_memory(self.protection.receive()?, description)?, route),
             Memory::Shm => (Pixels::new(description)?, Route::Shm),
             _ => (Pixels::new(description)?, Route::Dmabuf),
@@ -213,6 +217,7 @@ impl State {
             for (index, (offset, stride)) in (0..).zip(description.planes(pixels.stride)) {
                 params.add(pixels.fd.as_fd(), index, offset, stride, (modifier >> 32) as u32, modifier as u32);
             }
+            self.protection.restrict(&params, description.readers);
             buffer = params.create_immed(width, height, fourcc as u32, Flags::empty(), handle, id);
             params.destroy();
         }

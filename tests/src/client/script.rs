@@ -23,6 +23,10 @@ pub enum Memory {
     SinglePixel,
     /// Allocated by the compositor, with the protected flag.
     Protected(Route),
+    /// Allocated by the compositor, with the secure flag. Only a virtual board's can be painted.
+    Secure,
+    /// Straight from the lab's secure heap, with no mark.
+    SecureHeap(Route),
     /// What another client has sent with [`Command::HandOver`]. It is not painted again.
     Received(Route),
 }
@@ -62,6 +66,16 @@ pub enum Packing {
     Sand(Matrix),
 }
 
+/// Who a client says may read a buffer that it sends as a dma-buf.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Readers {
+    Anyone,
+    /// By `weston_restricted_buffer_v1`.
+    Secure,
+    /// By `weston_direct_display_v1`.
+    Display,
+}
+
 /// A buffer's description.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Buffer {
@@ -70,6 +84,7 @@ pub struct Buffer {
     pub pattern: Pattern,
     pub alpha: bool,
     pub packing: Packing,
+    pub readers: Readers,
 }
 
 impl Buffer {
@@ -77,7 +92,7 @@ impl Buffer {
     pub fn new(memory: Memory, size: (i32, i32), pattern: impl Into<Pattern>) -> Self {
         let pattern = pattern.into();
         let alpha = matches!(pattern, Pattern::Solid(Colour([.., alpha])) if alpha < 255);
-        Self { memory, size, pattern, alpha, packing: Packing::Rgb }
+        Self { memory, size, pattern, alpha, packing: Packing::Rgb, readers: Readers::Anyone }
     }
 
     pub fn shm(size: (i32, i32), pattern: impl Into<Pattern>) -> Self {
@@ -87,6 +102,11 @@ impl Buffer {
     #[must_use]
     pub fn with_alpha(self) -> Self {
         Self { alpha: true, ..self }
+    }
+
+    #[must_use]
+    pub fn read_by(self, readers: Readers) -> Self {
+        Self { readers, ..self }
     }
 
     #[must_use]

@@ -29,8 +29,7 @@ impl BareLab {
     }
 
     fn load(&self, board: Board) {
-        let each = r#"[ -d "/sys/module/$(echo "${module%.ko}" | tr - _)" ] || insmod "$module" || exit"#;
-        self.machine().run(&format!("cd /run/modules && for module in $(cat {}); do {each}; done", board.name()));
+        super::load_modules(self.machine(), board.name());
     }
 
     /// Makes systemd the first process. It boots from the files as they are now.

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::turns::Turn;
 use super::{Board, MODULE, Port};
-use crate::{Hwcd, Machine, Memory, Rect};
+use crate::{Colour, Hwcd, Machine, Memory, Rect, Renderer};
 
 /// A card's only CRTC, and a primary plane for it.
 pub const PIPE: &str = "crtc; plane type=primary formats=XR24,AR24 full-screen";
@@ -46,6 +46,33 @@ impl CardsLab {
         let text = format!("card name={name}; {description}");
         let state = self.machine().run(&format!("echo '{text}' >{MODULE}/add && cat {MODULE}/{name}/card"));
         Card { machine: self.machine(), name: name.into(), at_first: serde_json::from_str(&state).unwrap() }
+    }
+
+    /// Plugs in a capture device, which sees the cable of a connector with the key `stick`. Returns its node.
+    pub fn add_stick(&self) -> &'static str {
+        super::load_modules(self.machine(), "stick");
+        "/dev/video0"
+    }
+
+    /// A script that has the next flip get lost, prints a line, and runs `command` once that has happened.
+    pub fn after_a_lost_flip(&self, command: &str) -> String {
+        let file = format!("{MODULE}/lose_flips");
+        format!("echo 1 >{file}; echo; until read -r left <{file}; [ $left = 0 ]; do :; done; {command}")
+    }
+
+    /// Has new buffers of the secure heap be full of `colour`.
+    pub fn decode_securely(&self, Colour([red, green, blue, _]): Colour) {
+        self.machine().run(&format!("echo 0xff{red:02x}{green:02x}{blue:02x} >{MODULE}/secure_fill"));
+    }
+
+    /// How often any process has tried to read a buffer of the secure heap.
+    pub fn secure_reads(&self) -> u32 {
+        self.machine().run(&format!("cat {MODULE}/secure_reads")).trim().parse().unwrap()
+    }
+
+    /// As [`hwcd`](Self::hwcd), with either renderer.
+    pub fn hwcd_with(&self, renderer: Renderer, config: &str) -> Hwcd {
+        Hwcd::configured(self.machine(), &format!("--backend kms --renderer {renderer}"), config)
     }
 
     /// Starts hwcd with the software renderer and a configuration.

@@ -5,6 +5,11 @@ use serde::Deserialize;
 use super::{PlanesLab, Port};
 use crate::{Hdcp, Hwcd, Machine};
 
+/// The keys that give a connector a vendor's HDCP driver.
+pub const ROCKCHIP: &str = "hdcp silent ignores-type hdcp-modeset witness=rockchip";
+pub const AMLOGIC: &str = "hdcp stays-enabled witness=amlogic";
+pub const CADENCE: &str = "hdcp silent ignores-type stays-enabled hdcp-modeset witness=cadence";
+
 const DELAY_MS: u32 = 30;
 const AN_HOUR_MS: u32 = 3_600_000;
 
@@ -58,8 +63,7 @@ impl<'a> HdcpLink<'a> {
     }
 
     fn write(&self, values: &[(&str, u32)]) {
-        let folder = &self.folder;
-        let writes: Vec<_> = values.iter().map(|(name, value)| format!("echo {value} >{folder}/hdcp_{name}")).collect();
+        let writes: Vec<_> = values.iter().map(|&(name, value)| self.command(&format!("hdcp_{name}"), value)).collect();
         self.machine.run(&writes.join(" && "));
     }
 
@@ -68,12 +72,27 @@ impl<'a> HdcpLink<'a> {
         self.write(&[("tap", 0)]);
     }
 
-    /// Drops the link for good, and waits until the content is hidden. No other process runs in
+    /// Forgets the leaks so far, and returns how many commits they were.
+    pub fn take_leaks(&self) -> u64 {
+        let leaks = self.state().leaked_commits;
+        self.write(&[("tap", 1)]);
+        leaks
+    }
+
+    /// A command that writes to one of the port's files.
+    pub fn command(&self, file: &str, value: u32) -> String {
+        format!("echo {value} >{}/{file}", self.folder)
+    }
+
+    /// A command that prints the [`LinkState`].
+    pub fn state_command(&self) -> String {
+        format!("read -r state <{}/hdcp; echo \"$state\"", self.folder)
+    }
+
+    /// Drops the link for good, so long after a vblank, and waits until the content is hidden. No other process runs in
     /// the guest around the drop, so the figures are hwcd's own.
-    pub fn lose_and_listen(&self, hwcd: &Hwcd) -> LinkState {
-        let folder = &self.folder;
-        let rest = format!("echo 8 >{folder}/wait_vblanks");
-        self.machine.run(&format!("{rest} && echo 0 >{folder}/hdcp_sink && {rest}"));
+    pub fn lose_and_listen(&self, hwcd: &Hwcd, microseconds: u32) -> LinkState {
+        self.write(&[("drop_us", microseconds)]);
         self.until(hwcd, |link| link.carries() == Hdcp::None)
     }
 
@@ -92,8 +111,7 @@ impl<'a> HdcpLink<'a> {
     }
 
     pub fn state(&self) -> LinkState {
-        let folder = &self.folder;
-        serde_json::from_str(&self.machine.run(&format!("read -r state <{folder}/hdcp; echo \"$state\""))).unwrap()
+        serde_json::from_str(&self.machine.run(&self.state_command())).unwrap()
     }
 
     /// Waits for a state that passes `test`. It fails at once if anything has leaked.

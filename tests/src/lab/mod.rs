@@ -18,7 +18,7 @@ mod xvfb;
 
 pub use bare::BareLab;
 pub use cards::{Card, CardState, CardsLab, OVERLAY, PIPE, TWO_PIPES, edid_key};
-pub use hdcp::{HdcpLink, LinkState};
+pub use hdcp::{AMLOGIC, CADENCE, HdcpLink, LinkState, ROCKCHIP};
 pub use planes::PlanesLab;
 pub use port::{CommittedPlane, Port, PortState, Timing};
 pub use upstream::{Adapter, UpstreamLab};
@@ -30,6 +30,12 @@ pub const AXIS_MAX: i32 = 32767;
 
 /// Where the test module reports.
 const MODULE: &str = "/sys/kernel/debug/hwcd_lab";
+
+/// Loads what is missing of one of the sets of modules that `tests/lab/prepare.sh` lists.
+fn load_modules(machine: &crate::Machine, set: &str) {
+    let each = r#"[ -d "/sys/module/$(echo "${module%.ko}" | tr - _)" ] || insmod "$module" || exit"#;
+    machine.run(&format!("cd /run/modules && for module in $(cat {set}); do {each}; done"));
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Board {

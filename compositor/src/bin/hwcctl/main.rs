@@ -8,6 +8,7 @@ mod metrics;
 mod pattern;
 mod player;
 mod report;
+mod stamp;
 mod text;
 mod wayland;
 
@@ -18,7 +19,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::Parser;
-use hwcd::cli::{Command, Hwcctl, Sim, Switch};
+use hwcd::cli::{Command, Hwcctl, Sim, SleepPhase, Switch};
 use hwcd::control::{Connection, Request};
 use serde::Serialize;
 
@@ -71,6 +72,7 @@ fn run(Hwcctl { socket, command }: Hwcctl) -> Result<()> {
         }
         Command::Reload => send(Request::Reload)?.reply().map(drop),
         Command::Power { state, output } => send(Request::Power { on: state == Switch::On, output })?.reply().map(drop),
+        Command::Sleep { phase } => send(Request::Sleep { sleeping: phase == SleepPhase::Pre })?.reply().map(drop),
         Command::Sim(Sim::Plug { output, edid }) => {
             send(Request::SimPlug { output, edid: edid.as_deref().map(read_edid).transpose()? })?.reply().map(drop)
         }

@@ -1,6 +1,8 @@
 //! The test picture: colour bars, a sweeping line and a frame counter.
 
-use font8x8::legacy::BASIC_LEGACY;
+use hwcd::lettering;
+
+use crate::stamp::{Stamp, UNITS};
 
 /// XRGB8888 pixels whose rows are `stride` apart.
 pub struct Canvas<'a> {
@@ -12,9 +14,6 @@ pub struct Canvas<'a> {
 
 const BARS: [u32; 7] = [0xc0c0c0, 0xc0c000, 0x00c0c0, 0x00c000, 0xc000c0, 0xc00000, 0x0000c0];
 
-/// The side of a character, in dots.
-pub const GLYPH: usize = 8;
-
 impl Canvas<'_> {
     fn fill(&mut self, x: usize, y: usize, width: usize, height: usize, rgb: u32) {
         let columns = x.min(self.width)..(x + width).min(self.width);
@@ -23,15 +22,23 @@ impl Canvas<'_> {
         }
     }
 
-    /// One white line of ASCII, centred on `middle`, in dots of `dot` pixels.
-    pub fn write(&mut self, text: &str, middle: usize, top: usize, dot: usize) {
-        let left = middle.saturating_sub(text.len() * GLYPH * dot / 2);
-        for (place, glyph) in text.bytes().filter_map(|byte| BASIC_LEGACY.get(usize::from(byte))).enumerate() {
-            for (y, row) in glyph.iter().enumerate() {
-                for x in (0..GLYPH).filter(|x| row >> x & 1 == 1) {
-                    self.fill(left + (place * GLYPH + x) * dot, top + y * dot, dot, dot, 0xffffff);
-                }
+    /// One white line of text, centred on `middle`.
+    pub fn write(&mut self, text: &str, middle: usize, top: usize, height: usize) {
+        let left = middle.saturating_sub(lettering::width(text, height) / 2);
+        lettering::draw(text, height, |x, y, coverage| {
+            if left + x < self.width && top + y < self.height {
+                let pixel = &mut self.pixels[(top + y) * self.stride + left + x];
+                *pixel = lettering::whiten(*pixel, coverage);
             }
+        });
+    }
+
+    /// Across the top, clear of what an overscanning display cuts off.
+    pub fn draw_stamp(&mut self, stamp: Stamp) {
+        let (width, top, height) = (self.width, self.height / 16, self.height.div_ceil(8));
+        let edge = |unit: usize| width / 16 + unit * (width - width / 8) / UNITS;
+        for (unit, is_white) in stamp.units().enumerate() {
+            self.fill(edge(unit), top, edge(unit + 1) - edge(unit), height, if is_white { 0xffffff } else { 0 });
         }
     }
 
@@ -50,9 +57,8 @@ impl Canvas<'_> {
             self.fill(index * width / BARS.len(), 0, width.div_ceil(BARS.len()), band, rgb);
         }
         self.fill(0, band, width, height, 0x202020);
-        let dot = (width / (GLYPH * 22)).min((height - band) / GLYPH).max(1);
-        self.fill((frame * 4 % width as u64) as usize, 0, dot, band, 0xffffff);
-        let top = (band + height).saturating_sub(GLYPH * dot) / 2;
-        self.write(&format!("{label} {:06}", frame % 1_000_000), width / 2, top, dot);
+        self.fill((frame * 4 % width as u64) as usize, 0, width.div_ceil(200), band, 0xffffff);
+        let line = (width / 12).min(height - band);
+        self.write(&format!("{label} {:06}", frame % 1_000_000), width / 2, (band + height - line) / 2, line);
     }
 }

@@ -8,7 +8,7 @@ use wayland_client::protocol::wl_subsurface::WlSubsurface;
 use wayland_client::protocol::wl_surface::WlSurface;
 use wayland_protocols::xdg::shell::client::xdg_wm_base::XdgWmBase;
 
-use crate::pattern::GLYPH;
+use crate::stamp::Stamp;
 use crate::wayland::content_protection::weston_content_protection::WestonContentProtection;
 use crate::wayland::content_protection::weston_protected_surface::{Type, WestonProtectedSurface};
 use crate::wayland::{Client, Frame};
@@ -23,8 +23,8 @@ pub struct Clip {
     pub caption: &'static [&'static str],
 }
 
-/// The longest line of a caption that fits under its video.
-const CAPTION_COLUMNS: usize = 32;
+/// A video is as wide as so many lines of its caption are high, which leaves room for 36 characters.
+const CAPTION_SCALE: usize = 20;
 
 struct Video {
     clip: Clip,
@@ -52,7 +52,10 @@ pub struct Player {
     /// `None` until the videos have been laid out.
     backdrop: Option<Frame>,
     videos: Vec<Video>,
-    played: u64,
+    /// The number of the next frame.
+    pub played: u64,
+    /// Whether frames carry their number as a bar code too.
+    pub stamps: bool,
 }
 
 impl Player {
@@ -72,7 +75,18 @@ impl Player {
         window.commit();
         client.wait_until(|events| events.new_size.is_some())?;
         let (size, videos) = (Size::default(), Vec::new());
-        Ok(Player { client, compositor, subcompositor, protector, window, size, backdrop: None, videos, played: 0 })
+        Ok(Player {
+            client,
+            compositor,
+            subcompositor,
+            protector,
+            window,
+            size,
+            backdrop: None,
+            videos,
+            played: 0,
+            stamps: false,
+        })
     }
 
     /// Replaces the videos, from the next frame on.
@@ -101,10 +115,10 @@ impl Player {
                 let place = (clip.place)(self.size);
                 role.set_position(place.x, place.y);
                 frames.clear();
-                let dot = (place.width as usize / (CAPTION_COLUMNS * GLYPH)).max(1);
+                let height = place.width as usize / CAPTION_SCALE;
                 for (line, row) in clip.caption.iter().zip(1..) {
-                    let top = place.bottom() as usize + row * GLYPH * dot * 3 / 2;
-                    canvas.write(line, (place.x + place.width / 2) as usize, top, dot);
+                    let top = place.bottom() as usize + row * height;
+                    canvas.write(line, (place.x + place.width / 2) as usize, top, height);
                 }
             }
         })
@@ -125,7 +139,12 @@ impl Player {
                 HdcpType::Type0 => "HDCP TYPE 0",
                 HdcpType::Type1 => "HDCP TYPE 1",
             });
-            frames[free].show(surface, |canvas| canvas.draw_video(label, self.played))?;
+            frames[free].show(surface, |canvas| {
+                canvas.draw_video(label, self.played);
+                if self.stamps {
+                    canvas.draw_stamp(Stamp::new(clip.protection.is_some(), self.played));
+                }
+            })?;
             surface.commit();
         }
         self.played += 1;

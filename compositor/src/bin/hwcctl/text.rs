@@ -67,7 +67,8 @@ fn protection(protection: &ProtectionStatus) -> Option<String> {
         "auto" => String::new(),
         kind => format!("; treated as {kind} by the configuration"),
     };
-    Some(format!("  protected content: {cleared}; HDCP {}{requested}{overridden}", link.state))
+    let evidence = link.evidence.as_ref().map(|source| format!(", going by {source:?}")).unwrap_or_default();
+    Some(format!("  protected content: {cleared}; HDCP {}{requested}{evidence}{overridden}", link.state))
 }
 
 pub fn layer(layer: &LayerStatus) -> String {
@@ -83,6 +84,7 @@ pub fn layer(layer: &LayerStatus) -> String {
 pub fn probe(report: &Report) -> String {
     let mut lines: Vec<String> = report.devices.iter().flat_map(device).collect();
     lines.push(format!("default renderer: {}", report.renderer));
+    lines.push(format!("secure heap: {}", report.secure_heap.as_deref().unwrap_or("none")));
     lines.extend(report.notes.iter().map(|note| format!("- {note}")));
     join(lines)
 }
@@ -100,7 +102,8 @@ fn device(device: &DeviceReport) -> Vec<String> {
             .filter(|degrees| *degrees != 0)
             .map(|degrees| format!(" (mounted at {degrees} degrees)"));
         let kind = if connector.non_desktop { " (not a desktop display)" } else { "" };
-        let hdcp = connector.hdcp.map(|kind| format!(" (HDCP up to {kind})")).unwrap_or_default();
+        let evidence: String = connector.hdcp_evidence.iter().map(|name| format!(", checked by {name}")).collect();
+        let hdcp = connector.hdcp.map(|kind| format!(" (HDCP up to {kind}{evidence})")).unwrap_or_default();
         lines.push(format!("  {}{hdcp}{}{kind}: {state}", connector.name, turned.unwrap_or_default()));
     }
     for plane in &device.planes {
@@ -120,9 +123,10 @@ fn device(device: &DeviceReport) -> Vec<String> {
     if let Some(egl) = &device.egl {
         let flagged = egl.configs.iter().filter(|config| config.framebuffer_target).count();
         lines.push(format!(
-            "  GLES: {}; {flagged} of {} EGLConfigs can be a framebuffer target",
+            "  GLES: {}; {flagged} of {} EGLConfigs can be a framebuffer target; {} protected contexts",
             egl.renderer,
-            egl.configs.len()
+            egl.configs.len(),
+            if egl.protected_content { "has" } else { "no" }
         ));
     }
     lines

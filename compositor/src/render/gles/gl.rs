@@ -30,9 +30,9 @@ pub struct Gl {
 }
 
 impl Gl {
-    pub fn new(display: Arc<Display>) -> Result<Rc<Gl>> {
-        let egl = display.egl();
-        let context = Context::new(display)?;
+    /// `context` has just been made, and so is current.
+    pub fn new(context: Context) -> Result<Rc<Gl>> {
+        let egl = context.display().egl();
         // SAFETY: the context is current, and EGL gives the addresses of its functions.
         let api = unsafe { glow::Context::from_loader_function_cstr(|name| egl.proc_address(name)) };
         for needed in ["GL_OES_EGL_image", "GL_EXT_unpack_subimage"] {

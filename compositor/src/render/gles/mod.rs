@@ -2,7 +2,8 @@
 //!
 //! It draws straight into targets that the driver can import. Any other target (on a virtual
 //! board, or a screenshot) is drawn off screen and read back, and one that is too large for the
-//! driver is left to the software renderer.
+//! driver is left to the software renderer. So is every ordinary target of a protected context,
+//! which can write only to secure ones.
 
 mod canvas;
 mod gl;
@@ -18,7 +19,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use egl_ext::{Allocator, Device, Display, Egl};
+use egl_ext::{Allocator, Context, Device, Display, Egl, SecureHeap};
 use hwc::buffer::{Buffer, BufferId, Format, Modifier};
 use hwc::{Composition, Content, Layer, LayerId, Plane, Rect, Region, Size};
 
@@ -43,6 +44,8 @@ pub struct Gles {
     name: String,
     /// `None` if the driver renders on the CPU.
     gpu: Option<Arc<Device>>,
+    /// Where its targets come from if its context is protected; otherwise empty.
+    secure_heaps: Vec<SecureHeap>,
     is_lost: bool,
     programs: HashMap<Sampler, Program>,
     textures: Textures,
@@ -56,27 +59,41 @@ impl Gles {
     /// Starts on the display's device, which Mesa pairs with the board's GPU where it knows how.
     /// Failing that it takes `gpu`, and last of all renders on the CPU.
     pub fn start(allocator: &Allocator, gpu: Option<Device>) -> Result<Gles> {
+        Gles::start_with(allocator, gpu, false)
+    }
+
+    /// The same with a protected context, if it can draw in the memory of any of `heaps`.
+    pub fn start_protected(allocator: &Allocator, gpu: Option<Device>, heaps: &[SecureHeap]) -> Result<Gles> {
+        let mut gles = Gles::start_with(allocator, gpu, true)?;
+        gles.secure_heaps = heaps.iter().filter(|heap| gles.can_draw_in(allocator, heap)).cloned().collect();
+        ensure!(!gles.secure_heaps.is_empty(), "a protected context has no secure memory to draw in");
+        gles.name += ", protected";
+        Ok(gles)
+    }
+
+    fn start_with(allocator: &Allocator, gpu: Option<Device>, is_protected: bool) -> Result<Gles> {
         let (egl, gpu) = (Egl::system()?, gpu.map(Arc::new));
-        let on_device = |device: Arc<Device>| Gles::new(Display::on_device(egl, device)?, gpu.as_ref());
+        let on_device = |device: Arc<Device>| Gles::new(Display::on_device(egl, device)?, gpu.as_ref(), is_protected);
         match (allocator.device().cloned().map(on_device), &gpu) {
             (Some(Ok(paired)), _) if paired.gpu.is_some() || gpu.is_none() => Ok(paired),
             (unpaired, Some(gpu)) => {
                 drop(unpaired);
                 on_device(gpu.clone())
             }
-            _ => Gles::new(Display::surfaceless(egl)?, None),
+            _ => Gles::new(Display::surfaceless(egl)?, None, is_protected),
         }
     }
 
-    fn new(display: Arc<Display>, found: Option<&Arc<Device>>) -> Result<Gles> {
-        let gl = Gl::new(display)?;
+    fn new(display: Arc<Display>, found: Option<&Arc<Device>>, is_protected: bool) -> Result<Gles> {
+        let gl = Gl::new(if is_protected { Context::protected(display) } else { Context::new(display) }?)?;
         let name = gl.renderer_name();
         let gpu = if egl_ext::is_cpu_renderer(&name) { None } else { gpu::behind(gl.display(), found) };
         Ok(Gles {
-            textures: Textures::new(&gl, gpu.is_some()),
+            textures: Textures::new(&gl, gpu.is_some(), is_protected),
             gl,
             name,
             gpu,
+            secure_heaps: Vec::new(),
             is_lost: false,
             programs: HashMap::new(),
             canvases: HashMap::new(),
@@ -168,6 +185,10 @@ impl Renderer for Gles {
         self.gpu.as_ref()
     }
 
+    fn has_protected_contexts(&self) -> bool {
+        self.gpu.is_some() && self.gl.display().has_protected_content()
+    }
+
     fn has_imported(&self, buffer: &Buffer) -> bool {
         self.textures.is_shared(buffer)
     }
@@ -191,7 +212,7 @@ impl Renderer for Gles {
     }
 
     fn draw(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<Drawn> {
-        if !self.gl.can_hold(Size::of(target)) {
+        if !self.gl.can_hold(Size::of(target)) || (!self.secure_heaps.is_empty() && !target.is_secure()) {
             for layer in composition.layers() {
                 self.omitted.remove(&layer.id);
                 self.omitted.extend(self.software.omission(layer).map(|omission| (layer.id, omission)));

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use egl_ext::{Allocator, Config, Purpose};
+use egl_ext::{Allocator, Config, Purpose, Request, SecureHeap};
 use hwc::Plane;
 use hwc::buffer::{Format, Modifier};
 
 use super::Gles;
-use super::canvas::can_read_back;
+use super::canvas::{Canvas, can_read_back};
 use crate::render::{Renderer, TargetFormat};
 
 impl Gles {
@@ -19,6 +19,17 @@ impl Gles {
     /// Whether a framebuffer target can be drawn and allocated in `format`.
     fn can_target(&self, allocator: &Allocator, format: Format) -> bool {
         if self.shares_device(allocator) { allocator.can_render_for_scanout(format) } else { can_read_back(format) }
+    }
+
+    pub(super) fn can_draw_in(&self, allocator: &Allocator, heap: &SecureHeap) -> bool {
+        let request = Request { width: 64, height: 64, format: Format::XRGB8888, purpose: Purpose::GpuScanout };
+        let sample = allocator.secured_by(heap.clone()).allocate(request).map(|made| Arc::new(made.buffer));
+        self.may_use(allocator, heap) && sample.is_ok_and(|sample| Canvas::shared(&self.textures, &sample).is_ok())
+    }
+
+    /// Another device's GBM would give ordinary memory.
+    fn may_use(&self, allocator: &Allocator, heap: &SecureHeap) -> bool {
+        *heap != SecureHeap::Gbm || self.shares_device(allocator)
     }
 
     /// Every EGLConfig, flagged for a target on such a plane.
@@ -46,6 +57,11 @@ impl Gles {
             must_share: true,
             ..last.clone()
         };
+        if !self.secure_heaps.is_empty() {
+            let heaps = self.secure_heaps.iter().filter(|heap| self.may_use(allocator, heap));
+            let secure = heaps.map(|heap| on_gpu(&allocator.secured_by(heap.clone()), &[]));
+            return Some(secure.chain([TargetFormat::for_cpu(format, allocator.without_gbm())]).collect());
+        }
         let mut choices: Vec<TargetFormat> = Vec::new();
         match self.gl.display().device().filter(|_| self.gpu().is_some() && allocator.device().is_some()) {
             Some(_) if is_own => {

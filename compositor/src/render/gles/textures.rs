@@ -29,6 +29,7 @@ struct Upload {
 pub struct Textures {
     gl: Rc<Gl>,
     on_gpu: bool,
+    is_protected: bool,
     /// Older buffers may come from the GBM of a display device that has since gone.
     born: BufferId,
     /// `None` remembers a failure.
@@ -38,10 +39,11 @@ pub struct Textures {
 }
 
 impl Textures {
-    pub fn new(gl: &Rc<Gl>, on_gpu: bool) -> Textures {
+    pub fn new(gl: &Rc<Gl>, on_gpu: bool, is_protected: bool) -> Textures {
         Textures {
             gl: gl.clone(),
             on_gpu,
+            is_protected,
             born: BufferId::next(),
             imported: HashMap::new(),
             uploaded: HashMap::new(),
@@ -58,6 +60,7 @@ impl Textures {
             Origin::Shm => false,
         };
         ensure!(safe && !buffer.misreads_hosted_memory(), "the driver cannot share this memory");
+        ensure!(!buffer.is_display_only() && (self.is_protected || !buffer.is_secure()), "it is not for this context");
         // Not every driver checks this, and its sampler would wrap.
         ensure!(self.gl.can_hold(Size::of(buffer)), "it is too large for the driver");
         Texture::of_image(&self.gl, &Image::import(self.gl.display(), buffer)?, external)

@@ -7,7 +7,7 @@ use egl_ext::{Allocator, Purpose, Request};
 use hwc_buffer::{Buffer, Memory, Origin, Plane, Shape};
 use nix::errno::Errno;
 use parking_lot::Mutex;
-use wayland_client::{Connection, Dispatch, QueueHandle, WEnum, delegate_noop};
+use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, WEnum, delegate_noop};
 
 use super::protocol::hwcd_allocation_v1::{Event, HwcdAllocationV1, Reason, Source};
 use super::protocol::hwcd_native_buffer_manager_v1::{Flags, HwcdNativeBufferManagerV1 as Manager};
@@ -71,7 +71,8 @@ fn session() -> Option<SharedSession> {
     let mut known = SESSION.lock();
     if known.as_ref().is_none_or(|(process, _)| *process != std::process::id()) {
         let link: Link<Answer> = Link::connect().ok()?;
-        let session = link.bind(1).ok().map(|manager: Manager| Arc::new(Mutex::new(Session { link, manager })));
+        let manager = link.bind(2).or_else(|_| link.bind(1));
+        let session = manager.ok().map(|manager: Manager| Arc::new(Mutex::new(Session { link, manager })));
         *known = Some((std::process::id(), session));
     }
     known.as_ref()?.1.clone()
@@ -79,7 +80,8 @@ fn session() -> Option<SharedSession> {
 
 fn ask(shared: &SharedSession, shape: Shape, protected: bool) -> Result<(Buffer, Ticket)> {
     let mut session = shared.lock();
-    let (code, flags) = (shape.format.fourcc() as u32, if protected { Flags::Protected } else { Flags::empty() });
+    let protection = if session.manager.version() >= 2 { Flags::Secure } else { Flags::Protected };
+    let (code, flags) = (shape.format.fourcc() as u32, if protected { protection } else { Flags::empty() });
     let allocation = session.manager.allocate(shape.width, shape.height, code, flags, &session.link.handle, ());
     session.link.wait(None, |answer| answer.outcome.is_some())?;
     let answer = std::mem::take(&mut session.link.state);

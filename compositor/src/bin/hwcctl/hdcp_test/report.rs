@@ -1,7 +1,9 @@
-//! The findings of `hwcctl hdcp-test`, as a table, JSON and JUnit.
+//! The findings of `hwcctl hdcp-test`, which are also its JSON.
 
 use hwcd::control::status::OutputStatus;
 use serde::Serialize;
+
+use super::fault::Fault;
 
 /// Of one check, one output or the whole run. Of several, the one furthest down stands for all.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -39,28 +41,60 @@ impl Outcome {
         }
     }
 
-    fn word(self) -> &'static str {
+    pub fn word(self) -> &'static str {
         self.into()
     }
 
-    /// CI servers show a skipped test as green, which a port without HDCP must not be.
-    fn junit_element(self) -> Option<&'static str> {
+    /// What a CI server makes of it. They show a skipped test as green, which a port without HDCP
+    /// must not be.
+    pub fn verdict(self) -> Verdict {
         match self {
-            Outcome::Pass => None,
-            Outcome::NotTested | Outcome::Type0Only => Some("skipped"),
-            Outcome::NoHdcp | Outcome::Fail => Some("failure"),
+            Outcome::Pass => Verdict::Pass,
+            Outcome::NotTested | Outcome::Type0Only => Verdict::Skip,
+            Outcome::NoHdcp | Outcome::Fail => Verdict::Fail,
         }
     }
 }
 
-#[derive(Default, Serialize)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Verdict {
+    Pass,
+    Skip,
+    Fail,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub struct Percentiles {
+    pub p50: u64,
+    pub p90: u64,
+    pub p99: u64,
+    pub max: u64,
+}
+
+impl Percentiles {
+    /// By nearest rank.
+    fn of(mut values: Vec<u64>) -> Option<Percentiles> {
+        values.sort_unstable();
+        let max = *values.last()?;
+        let [p50, p90, p99] = [50, 90, 99].map(|percent| values[(values.len() * percent).div_ceil(100) - 1]);
+        Some(Percentiles { p50, p90, p99, max })
+    }
+}
+
+#[derive(Clone, Default, Serialize)]
 pub struct Check {
-    pub name: &'static str,
+    pub name: String,
     pub outcome: Outcome,
+    pub fault: Option<Fault>,
     /// The type that the link had at the end.
     pub link: Option<String>,
     /// Until the first protected frame; `None` if there was none, or the link was up already.
+    /// Of several runs, the median.
     pub authentication_ms: Option<u64>,
+    /// Only of several runs.
+    pub percentiles_ms: Option<Percentiles>,
+    pub runs: usize,
+    pub failures: usize,
     pub frames_shown: u64,
     pub frames_withheld: u64,
     pub seconds: f64,
@@ -68,24 +102,63 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn skipped(why: &str) -> Check {
-        Check { name: "all", detail: why.to_owned(), ..Check::default() }
+    pub fn skipped(name: &str, why: &str) -> Check {
+        Check { name: name.to_owned(), detail: why.to_owned(), ..Check::default() }
+    }
+
+    pub fn passed(name: &str) -> Check {
+        Check { outcome: Outcome::Pass, ..Check::skipped(name, "") }
+    }
+
+    /// For a step that could not be carried out.
+    pub fn failed(name: &str, why: &str) -> Check {
+        Check { outcome: Outcome::Fail, ..Check::skipped(name, why) }
+    }
+
+    pub fn failing(self, fault: Fault) -> Check {
+        let detail = format!("{}: {}", fault.name(), fault.meaning());
+        Check { outcome: Outcome::Fail, fault: Some(fault), detail, ..self }
+    }
+
+    /// The worst of one check's runs, with the figures of all.
+    fn sum_of(runs: &[Check]) -> Check {
+        let times = Percentiles::of(runs.iter().filter_map(|run| run.authentication_ms).collect());
+        let worst = runs.iter().max_by_key(|run| run.outcome).cloned().unwrap_or_default();
+        let passes = runs.iter().filter(|run| run.outcome == Outcome::Pass).count();
+        // A link that comes up only now and then is broken, and no sink that cannot.
+        let is_fitful = passes > 0 && matches!(worst.outcome, Outcome::NoHdcp | Outcome::Type0Only);
+        let is_failure = |run: &&Check| run.outcome == Outcome::Fail || (is_fitful && run.outcome != Outcome::Pass);
+        Check {
+            authentication_ms: times.map(|times| times.p50),
+            percentiles_ms: times.filter(|_| runs.len() > 1),
+            runs: runs.len(),
+            failures: runs.iter().filter(is_failure).count(),
+            frames_shown: runs.iter().map(|run| run.frames_shown).sum(),
+            frames_withheld: runs.iter().map(|run| run.frames_withheld).sum(),
+            seconds: runs.iter().map(|run| run.seconds).sum(),
+            ..if is_fitful { worst.failing(Fault::NoAuthentication) } else { worst }
+        }
     }
 }
 
 #[derive(Serialize)]
 pub struct OutputReport {
-    name: String,
+    pub name: String,
     make: Option<String>,
     model: Option<String>,
     /// The highest type that the connector's driver has.
     supported: Option<String>,
     outcome: Outcome,
-    checks: Vec<Check>,
+    pub checks: Vec<Check>,
 }
 
 impl OutputReport {
-    pub fn new(output: &OutputStatus, checks: Vec<Check>) -> OutputReport {
+    /// `runs` may have each check many times.
+    pub fn new(output: &OutputStatus, mut runs: Vec<Check>) -> OutputReport {
+        let mut checks: Vec<Check> = Vec::new();
+        while let Some(name) = runs.first().map(|run| run.name.clone()) {
+            checks.push(Check::sum_of(&Vec::from_iter(runs.extract_if(.., |run| run.name == name))));
+        }
         OutputReport {
             name: output.name.clone(),
             make: output.make.clone(),
@@ -100,62 +173,37 @@ impl OutputReport {
 #[derive(Serialize)]
 pub struct Report {
     pub outcome: Outcome,
-    outputs: Vec<OutputReport>,
-}
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;")
-}
-
-fn row([output, check, outcome, link, wait, shown, withheld, detail]: [&str; 8]) -> String {
-    let row = format!("{output:<10} {check:<12} {outcome:<11} {link:<6} {wait:>7} {shown:>6} {withheld:>8}  {detail}");
-    row.trim_end().to_owned() + "\n"
+    /// The checks looked at the cable, and not at what the driver says.
+    pub captured: bool,
+    pub outputs: Vec<OutputReport>,
 }
 
 impl Report {
-    pub fn new(outputs: Vec<OutputReport>) -> Report {
-        Report { outcome: outputs.iter().map(|output| output.outcome).max().unwrap_or_default(), outputs }
+    pub fn new(outputs: Vec<OutputReport>, captured: bool) -> Report {
+        Report { outcome: outputs.iter().map(|output| output.outcome).max().unwrap_or_default(), captured, outputs }
     }
 
-    pub fn table(&self) -> String {
-        let mut table = row(["output", "check", "outcome", "link", "auth ms", "shown", "withheld", ""]);
-        for output in &self.outputs {
-            for Check { name, outcome, link, authentication_ms, frames_shown, frames_withheld, detail, .. } in
-                &output.checks
-            {
-                let wait = authentication_ms.map_or("-".to_owned(), |wait| wait.to_string());
-                let (link, shown, withheld) =
-                    (link.as_deref().unwrap_or("none"), frames_shown.to_string(), frames_withheld.to_string());
-                table += &row([&output.name, name, outcome.word(), link, &wait, &shown, &withheld, detail]);
-            }
-        }
-        let meaning = match self.outcome {
-            Outcome::NotTested => "there is no lit external output",
-            Outcome::Pass => "every tested output plays Type 0 and Type 1 content",
-            Outcome::Type0Only => "an output plays Type 0 content, but not Type 1",
-            Outcome::NoHdcp => "an output has no HDCP, so protected content stays off it",
-            Outcome::Fail => "a check has failed",
-        };
-        format!("{table}\n{}: {meaning}\n", self.outcome.word())
+    /// Each with the name of its output.
+    pub fn checks(&self) -> impl Iterator<Item = (&str, &Check)> {
+        self.outputs.iter().flat_map(|output| output.checks.iter().map(|check| (output.name.as_str(), check)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn percentiles_are_by_nearest_rank() {
+        let of = |values: std::ops::RangeInclusive<u64>| Percentiles::of(values.rev().collect());
+        assert_eq!(of(1..=200), Some(Percentiles { p50: 100, p90: 180, p99: 198, max: 200 }));
+        assert_eq!(of(1..=3), Some(Percentiles { p50: 2, p90: 3, p99: 3, max: 3 }));
     }
 
-    pub fn junit(&self) -> String {
-        let mut xml = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"hdcp-test\">\n".to_owned();
-        for OutputReport { name, checks, .. } in &self.outputs {
-            let count = |element| checks.iter().filter(|check| check.outcome.junit_element() == Some(element)).count();
-            let (output, tests, failures, skipped) = (escape(name), checks.len(), count("failure"), count("skipped"));
-            xml += &format!(
-                "  <testsuite name=\"{output}\" tests=\"{tests}\" failures=\"{failures}\" skipped=\"{skipped}\">\n"
-            );
-            for Check { name, outcome, seconds, detail, .. } in checks {
-                let verdict = |element| format!("<{element} message=\"{}: {}\"/>", outcome.word(), escape(detail));
-                let verdict = outcome.junit_element().map(verdict).unwrap_or_default();
-                xml += &format!(
-                    "    <testcase classname=\"{output}\" name=\"{name}\" time=\"{seconds:.3}\">{verdict}</testcase>\n"
-                );
-            }
-            xml += "  </testsuite>\n";
-        }
-        xml + "</testsuites>\n"
+    #[test]
+    fn a_type_that_comes_up_only_in_some_runs_is_a_fault() {
+        let runs = [Check::passed("type1"), Check { outcome: Outcome::Type0Only, ..Check::passed("type1") }];
+        let Check { outcome, fault, failures, .. } = Check::sum_of(&runs);
+        assert_eq!((outcome, fault, failures), (Outcome::Fail, Some(Fault::NoAuthentication), 1));
     }
 }

@@ -59,7 +59,8 @@ impl History {
 }
 
 /// Returns only with an error.
-pub fn run(socket: Option<&str>, external: &[OutputStatus]) -> Result<u8> {
+pub fn run(socket: Option<&str>, external: &[OutputStatus], only: Option<&str>) -> Result<u8> {
+    let is_chosen = |output: &OutputStatus| only.is_none_or(|name| output.name.eq_ignore_ascii_case(name));
     ensure!(!external.is_empty(), "there is no external output to watch");
     let mut statuses = Connection::send(socket, &Request::Status { follow: true })?;
     // A player waits for as long as its window is covered or its output is off, so each has a thread.
@@ -76,7 +77,7 @@ pub fn run(socket: Option<&str>, external: &[OutputStatus]) -> Result<u8> {
         if let Ok(error) = failures.try_recv() {
             return Err(error);
         }
-        for output in status.outputs.iter().filter(|output| !output.internal) {
+        for output in status.outputs.iter().filter(|output| !output.internal && is_chosen(output)) {
             let new = History { state: String::new(), protected: false, since: start, drops: 0 };
             if let Some(news) = histories.entry(output.name.clone()).or_insert(new).update(output) {
                 writeln!(io::stdout(), "{:9.3} {}: {news}", start.elapsed().as_secs_f64(), output.name)?;
