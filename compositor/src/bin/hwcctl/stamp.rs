@@ -7,8 +7,11 @@ const NUMBER_BITS: u32 = 23;
 const CHECK_BITS: u32 = 10;
 const BITS: u32 = 1 + NUMBER_BITS + CHECK_BITS;
 
+/// Too wide for a bit's black bar, so that nothing beside a stamp is read as a part of it.
+const MARGIN: usize = 5;
+
 /// The width of a stamp, with a closing bar and a black margin at each end.
-pub const UNITS: usize = 3 * BITS as usize + 5;
+pub const UNITS: usize = 3 * BITS as usize + 1 + 2 * MARGIN;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stamp {
@@ -30,7 +33,7 @@ impl Stamp {
     /// Whether each unit is white.
     pub fn units(self) -> impl Iterator<Item = bool> {
         let bars = (0..BITS).rev().flat_map(move |bit| [true, self.code() >> bit & 1 == 1, false]);
-        [false; 2].into_iter().chain(bars).chain([true, false, false])
+        [false; MARGIN].into_iter().chain(bars).chain([true]).chain([false; MARGIN])
     }
 
     /// The stamp in one line of brightnesses, if there is one.
