@@ -34,6 +34,7 @@ mod scanout;
 mod shell;
 mod signal;
 mod soak;
+mod structure;
 mod timing;
 
 use hwcd_tests::{Hwcd, Likeness, Picture, Rect};

@@ -1,6 +1,10 @@
-//! The JSON of `hwcctl status` and `hwcctl probe`, written down apart from the product's own types
-//! so that a change to what scripts read fails a test.
+//! The JSON of `hwcctl status` and `hwcctl probe`, with the tests' own types for rectangles and HDCP.
+//! The rest is the daemon's: `tests/release` has the released names written down apart from it.
 
+pub use hwcd_status::{
+    AppStatus as App, BackendStatus as Backend, Counters, EglConfigStatus as EglConfig, ModeStatus as Mode,
+    RendererStatus as Renderer, TargetStatus as Target, WindowStatus as Window,
+};
 use serde::Deserialize;
 
 use crate::{Hdcp, Rect};
@@ -21,36 +25,6 @@ impl Status {
         let found = self.outputs.iter().find(|output| output.name == name);
         found.unwrap_or_else(|| panic!("no output {name} in {self:#?}"))
     }
-}
-
-#[derive(Clone, Debug, Deserialize)]
-pub struct Backend {
-    pub kind: String,
-    pub device: String,
-    pub driver: String,
-    pub active: bool,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-pub struct Renderer {
-    pub kind: String,
-    pub description: String,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-pub struct App {
-    pub command: Vec<String>,
-    pub state: String,
-    pub pid: Option<i32>,
-    pub starts: u64,
-    pub last_end: Option<String>,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-pub struct Window {
-    pub app_id: String,
-    pub title: String,
-    pub outputs: Vec<String>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -108,44 +82,6 @@ pub struct Link {
     pub requested: Option<Hdcp>,
     pub claimed: Option<Hdcp>,
     pub evidence: Option<String>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-pub struct Mode {
-    pub width: i32,
-    pub height: i32,
-    pub refresh_mhz: u32,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-pub struct Target {
-    pub format: String,
-    #[serde(default)]
-    pub modifier: String,
-    pub allocator: String,
-    #[serde(default)]
-    pub secure: bool,
-    pub egl_config: Option<EglConfig>,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-pub struct EglConfig {
-    pub id: i32,
-    pub red: u8,
-    pub green: u8,
-    pub blue: u8,
-    pub alpha: u8,
-    pub flagged_by: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-pub struct Counters {
-    pub commits: u64,
-    pub presented: u64,
-    pub test_commits: u64,
-    pub composed_pixels: u64,
-    pub protected_shown: u64,
-    pub protected_withheld: u64,
 }
 
 #[derive(Clone, Debug, Deserialize)]

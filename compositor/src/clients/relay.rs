@@ -14,58 +14,19 @@ use smithay::reexports::wayland_server::backend::ClientId;
 use smithay::reexports::wayland_server::backend::protocol::Interface;
 use smithay::reexports::wayland_server::{Display, DisplayHandle};
 
-use super::ClientState;
-use super::limits::{self, Limit};
+use super::data::ClientState;
+use super::end::End;
+use super::limits;
 use super::objects::Objects;
 use super::queue::Queue;
 use super::socket::Socket;
 use super::wire::Message;
-use crate::state::State;
 
 /// A client's turn ends with the first slice that runs past this.
 const TURN: Duration = Duration::from_millis(1);
 /// A slice has at most so many requests that may take long.
 const COSTLY_REQUESTS: usize = 8;
 const DISPLAY_ID: u32 = 1;
-
-/// Why a connection ends.
-pub enum End {
-    /// The client has left, or has been sent an error already.
-    Closed,
-    /// The code of a `wl_display.error`, and its text.
-    Fault(u32, String),
-}
-
-impl End {
-    fn no_object(id: u32) -> End {
-        End::Fault(0, format!("there is no object {id}"))
-    }
-
-    fn malformed(message: String) -> End {
-        End::Fault(1, message)
-    }
-
-    pub fn no_memory(message: impl ToString) -> End {
-        End::Fault(2, message.to_string())
-    }
-}
-
-impl From<Limit> for End {
-    fn from(limit: Limit) -> End {
-        End::no_memory(limit)
-    }
-}
-
-impl From<io::Error> for End {
-    fn from(error: io::Error) -> End {
-        use io::ErrorKind::{BrokenPipe, ConnectionReset, UnexpectedEof};
-        if matches!(error.kind(), BrokenPipe | ConnectionReset | UnexpectedEof) {
-            End::Closed
-        } else {
-            End::no_memory(error)
-        }
-    }
-}
 
 /// Some requests from the front of the queue.
 #[derive(Default)]
@@ -75,10 +36,11 @@ struct Slice {
     costly: usize,
 }
 
-pub struct Relay {
+pub struct Relay<D: 'static> {
     id: ClientId,
     pub data: Arc<ClientState>,
-    socket: Socket,
+    socket: Socket<D>,
+    wayland: DisplayHandle,
     /// Our end of the pair.
     inner: UnixStream,
     requests: Queue,
@@ -94,13 +56,23 @@ fn is_cheap(interface: &Interface) -> bool {
     matches!(interface.name, "wl_surface" | "wl_subsurface" | "wl_region" | "wp_viewport" | "wp_presentation")
 }
 
-impl Relay {
-    pub fn new(stream: UnixStream, data: Arc<ClientState>, state: &mut State) -> io::Result<Relay> {
+impl<D> Relay<D> {
+    pub fn new(socket: Socket<D>, data: Arc<ClientState>, mut wayland: DisplayHandle) -> io::Result<Relay<D>> {
         let (inner, theirs) = UnixStream::pair()?;
-        let socket = Socket::watch(stream, &state.event_loop)?;
-        let id = state.wayland.insert_client(theirs, data.clone())?.id();
+        let id = wayland.insert_client(theirs, data.clone())?.id();
         let (requests, events, objects) = Default::default();
-        Ok(Relay { id, data, socket, inner, requests, events, objects, committed: Vec::new(), is_behind: false })
+        Ok(Relay {
+            id,
+            data,
+            socket,
+            wayland,
+            inner,
+            requests,
+            events,
+            objects,
+            committed: Vec::new(),
+            is_behind: false,
+        })
     }
 
     pub fn id(&self) -> &ClientId {
@@ -108,7 +80,7 @@ impl Relay {
     }
 
     /// Has the client's requests handled, for one turn.
-    pub fn serve(&mut self, display: &mut Display<State>, state: &mut State) -> Result<(), End> {
+    pub fn serve(&mut self, display: &mut Display<D>, state: &mut D) -> Result<(), End> {
         self.data.standing()?;
         let mut may_read = self.socket.take_readiness();
         if !may_read && !self.is_behind {
@@ -117,7 +89,7 @@ impl Relay {
         let started = Instant::now();
         self.is_behind = false;
         while !self.is_behind {
-            let slice = self.next_slice(&state.wayland)?;
+            let slice = self.next_slice()?;
             if slice.bytes > 0 {
                 self.deliver(&slice, display, state)?;
                 self.is_behind = started.elapsed() > TURN;
@@ -135,11 +107,11 @@ impl Relay {
 
     /// Checks as many requests as are sure to be handled soon. A bad one is reported once those
     /// before it have been handled.
-    fn next_slice(&mut self, wayland: &DisplayHandle) -> Result<Slice, End> {
+    fn next_slice(&mut self) -> Result<Slice, End> {
         let mut slice = Slice::default();
         self.committed.clear();
         loop {
-            match self.extend(&mut slice, wayland) {
+            match self.extend(&mut slice) {
                 Ok(true) if slice.costly < COSTLY_REQUESTS => {}
                 Err(end) if slice.bytes == 0 => return Err(end),
                 _ => return Ok(slice),
@@ -148,7 +120,7 @@ impl Relay {
     }
 
     /// Adds the next request to `slice`, or returns false if it must wait.
-    fn extend(&mut self, slice: &mut Slice, wayland: &DisplayHandle) -> Result<bool, End> {
+    fn extend(&mut self, slice: &mut Slice) -> Result<bool, End> {
         let Some(message) = Message::first_of(&self.requests.bytes[slice.bytes..]).map_err(End::malformed)? else {
             return Ok(false);
         };
@@ -157,7 +129,7 @@ impl Relay {
             // The slice may be what binds it.
             None if slice.bytes > 0 => return Ok(false),
             None => {
-                let found = self.objects.recount(&wayland.backend_handle(), self.id.clone(), message.object);
+                let found = self.objects.recount(&self.wayland.backend_handle(), self.id.clone(), message.object);
                 found.ok_or_else(|| End::no_object(message.object))?.interface()
             }
         };
@@ -184,13 +156,13 @@ impl Relay {
         Ok(true)
     }
 
-    fn deliver(&mut self, slice: &Slice, display: &mut Display<State>, state: &mut State) -> Result<(), End> {
+    fn deliver(&mut self, slice: &Slice, display: &mut Display<D>, state: &mut D) -> Result<(), End> {
         self.requests.send(&self.inner, slice.bytes, slice.descriptors)?;
         // An error means that the client has been ended, which its standing tells.
         let _ = display.backend().dispatch_single_client(state, self.id.clone());
         self.data.standing()?;
         if self.objects.check_counts().is_err() {
-            self.objects.recount(&state.wayland.backend_handle(), self.id.clone(), DISPLAY_ID);
+            self.objects.recount(&self.wayland.backend_handle(), self.id.clone(), DISPLAY_ID);
             self.objects.check_counts()?;
         }
         // The answers to a whole turn of such requests might not fit the pair.
@@ -212,8 +184,8 @@ impl Relay {
 
     /// Tells the client why, if it is still there to hear, and destroys all that it had.
     #[cold]
-    pub fn close(mut self, end: End, display: &mut Display<State>, state: &mut State) {
-        let backend = state.wayland.backend_handle();
+    pub fn close(mut self, end: End, display: &mut Display<D>, state: &mut D) {
+        let backend = self.wayland.backend_handle();
         if let End::Fault(code, message) = end
             && let Some(object) = self.objects.recount(&backend, self.id.clone(), DISPLAY_ID)
         {

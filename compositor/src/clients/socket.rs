@@ -6,24 +6,22 @@ use std::os::unix::net::UnixStream;
 use std::rc::Rc;
 
 use calloop::generic::Generic;
-use calloop::{Dispatcher, Interest, Mode, PostAction, RegistrationToken};
+use calloop::{Dispatcher, Interest, LoopHandle, Mode, PostAction, RegistrationToken};
 
-use crate::state::{Loop, State};
-
-pub struct Socket {
+pub struct Socket<D: 'static> {
     stream: Rc<UnixStream>,
-    source: Dispatcher<'static, Generic<Rc<UnixStream>>, State>,
+    source: Dispatcher<'static, Generic<Rc<UnixStream>>, D>,
     token: RegistrationToken,
     is_ready: Rc<Cell<bool>>,
-    event_loop: Loop,
+    event_loop: LoopHandle<'static, D>,
 }
 
-impl Socket {
-    pub fn watch(stream: UnixStream, event_loop: &Loop) -> io::Result<Socket> {
+impl<D> Socket<D> {
+    pub fn watch(stream: UnixStream, event_loop: &LoopHandle<'static, D>) -> io::Result<Socket<D>> {
         let (stream, is_ready) = (Rc::new(stream), Rc::new(Cell::new(false)));
         let flag = is_ready.clone();
         let source =
-            Dispatcher::new(Generic::new(stream.clone(), Interest::READ, Mode::Level), move |_, _, _: &mut State| {
+            Dispatcher::new(Generic::new(stream.clone(), Interest::READ, Mode::Level), move |_, _, _: &mut D| {
                 flag.set(true);
                 Ok(PostAction::Continue)
             });
@@ -52,7 +50,7 @@ impl Socket {
     }
 }
 
-impl Drop for Socket {
+impl<D> Drop for Socket<D> {
     fn drop(&mut self) {
         self.event_loop.remove(self.token);
     }

@@ -4,28 +4,31 @@
 //! is a dialog: it keeps its own size, in the middle, over what is there.
 
 mod focus;
+mod geometry;
+mod idle;
+mod panel;
 mod panels;
 mod placement;
 mod popups;
 mod refuge;
 
+pub use geometry::geometry;
 use hwc::Rect;
 use hwcd_config::WhenUnprotected;
+use hwcd_output::Screen;
+use hwcd_status::WindowStatus;
+pub use idle::Idle;
 use nix::unistd::Pid;
-pub use placement::geometry;
 use smithay::desktop::PopupManager;
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::State as WindowState;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::SERIAL_COUNTER;
 use smithay::wayland::compositor::with_states;
 use smithay::wayland::shell::PingError;
-use smithay::wayland::shell::xdg::{ShellClient, ToplevelSurface, XdgToplevelSurfaceData};
+use smithay::wayland::shell::xdg::{ShellClient, ToplevelSurface, XdgPopupSurfaceData, XdgToplevelSurfaceData};
 
-use crate::clients::session_of;
-use crate::control::status::WindowStatus;
-use crate::output::{Feedback, Screen};
-use crate::protocols::{Picture, check_unanswered};
-use crate::scene::{EVERYWHERE, Position, Scene};
+use crate::clients::{ledger_of, limits, session_of};
+use crate::scene::{EVERYWHERE, Feedback, Picture, Position, Scene};
 
 struct Window {
     toplevel: ToplevelSurface,
@@ -58,10 +61,21 @@ impl Window {
     }
 }
 
+/// smithay keeps each configure until it is acknowledged.
+pub fn check_unanswered(surface: &WlSurface) {
+    let unanswered = with_states(surface, |states| {
+        let of_window =
+            || Some(states.data_map.get::<XdgToplevelSurfaceData>()?.lock().ok()?.pending_configures().len());
+        let of_popup = || Some(states.data_map.get::<XdgPopupSurfaceData>()?.lock().ok()?.pending_configures().len());
+        of_window().or_else(of_popup).unwrap_or(0)
+    });
+    ledger_of(surface).check(limits::UNANSWERED_CONFIGURES, unanswered);
+}
+
 pub struct Shell {
     /// Bottom first.
     windows: Vec<Window>,
-    panels: Vec<panels::Panel>,
+    panels: Vec<panel::Panel>,
     popups: PopupManager,
     /// Never empty.
     screens: Vec<Screen>,
@@ -145,7 +159,7 @@ impl Shell {
             if visible.iter().all(|other| other.toplevel != window.toplevel) {
                 let mut scene = Scene::default();
                 scene.add_tree(window.surface(), Position::default(), EVERYWHERE);
-                Feedback::collect(&Vec::from_iter(&scene.items), &[]).invite();
+                Feedback::collect(scene.items.iter(), &[]).invite();
             }
         }
         clients.iter().all(|client| {

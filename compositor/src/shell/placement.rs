@@ -5,27 +5,14 @@ use smithay::desktop::PopupManager;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::wayland::compositor::with_states;
 use smithay::wayland::shell::wlr_layer::Layer;
-use smithay::wayland::shell::xdg::SurfaceCachedState;
 
-use super::{Shell, Window, popups};
-use crate::protocols::Picture;
+use super::geometry::{geometry, popups_of, surface_position};
+use super::{Shell, Window};
+use crate::scene::Picture;
 use crate::scene::{Position, Scene};
 
 /// Dialogs of dialogs are followed this far, since every restack walks each window's chain.
 const MAX_LINEAGE: usize = 8;
-
-/// The window's own part of a surface tree, without its shadow, relative to the root surface.
-pub fn geometry(root: &WlSurface) -> Rect {
-    let bounds = Scene::bounds_of(root);
-    let stated = with_states(root, |states| states.cached_state.get::<SurfaceCachedState>().current().geometry);
-    let stated = stated.map(|rect| Rect::new(rect.loc.x, rect.loc.y, rect.size.w, rect.size.h));
-    stated.and_then(|stated| stated.intersection(bounds)).unwrap_or(bounds)
-}
-
-/// Where the root surface goes for its window geometry to have its corner at `corner`.
-pub(super) fn surface_position(corner: Position, geometry: Rect) -> Position {
-    (corner.x.saturating_sub(geometry.x), corner.y.saturating_sub(geometry.y)).into()
-}
 
 fn fills(root: &WlSurface, area: Rect) -> bool {
     with_states(root, |states| Picture::of(states).size()) == Some(area.size())
@@ -55,7 +42,7 @@ pub(super) fn add_window(scene: &mut Scene, window: &Window, area: Rect, screen:
     let geometry = geometry(root);
     let corner = corner(area, window, geometry);
     scene.add_tree(root, surface_position(corner, geometry), area);
-    for (popup, position) in popups::of_window(window.surface(), corner) {
+    for (popup, position) in popups_of(window.surface(), corner) {
         scene.add_tree(&popup, position, screen);
     }
 }
@@ -127,6 +114,13 @@ impl Shell {
         });
         stack.reverse();
         stack
+    }
+
+    /// Only what takes input.
+    pub fn scene(&self) -> Scene {
+        let mut scene = Scene::default();
+        self.add_to(&mut scene);
+        scene
     }
 
     pub fn add_to(&self, scene: &mut Scene) {

@@ -1,27 +1,14 @@
 //! Menus and tooltips: placed as their positioner asks, and kept on the screen.
 
 use smithay::desktop::{PopupGrab, PopupKind, PopupManager, find_popup_root_surface, get_popup_toplevel_coords};
-use smithay::input::Seat;
+use smithay::input::{Seat, SeatHandler};
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::{Rectangle, Serial};
 use smithay::wayland::compositor::{get_role, with_states};
 use smithay::wayland::shell::xdg::{PopupSurface, PositionerState, XDG_POPUP_ROLE, XdgPopupSurfaceData};
 
 use super::Shell;
-use super::placement::{geometry, surface_position};
 use crate::scene::Position;
-use crate::state::State;
-
-/// The popups of the window whose geometry has its corner at `corner`, bottom first.
-pub(super) fn of_window(window: &WlSurface, corner: Position) -> impl Iterator<Item = (WlSurface, Position)> {
-    let mut popups: Vec<(PopupKind, Position)> = PopupManager::popups_for_surface(window).collect();
-    // They come children first.
-    popups.reverse();
-    popups.into_iter().map(move |(popup, offset)| {
-        let surface = popup.wl_surface();
-        (surface.clone(), surface_position(corner + offset, geometry(surface)))
-    })
-}
 
 impl Shell {
     pub fn add_popup(&mut self, popup: PopupKind) {
@@ -71,7 +58,10 @@ impl Shell {
     }
 
     /// Gives `popup` the seat's input, if it is a panel's or its window has the focus; otherwise dismisses it.
-    pub fn grab_popup(&mut self, popup: PopupSurface, seat: &Seat<State>, serial: Serial) -> Option<PopupGrab<State>> {
+    pub fn grab_popup<D>(&mut self, popup: PopupSurface, seat: &Seat<D>, serial: Serial) -> Option<PopupGrab<D>>
+    where
+        D: SeatHandler<KeyboardFocus = WlSurface, PointerFocus = WlSurface> + 'static,
+    {
         let popup = PopupKind::from(popup);
         let root = find_popup_root_surface(&popup).ok()?;
         if self.focused() != Some(&root) && !self.panels.iter().any(|panel| *panel.surface() == root) {

@@ -1,0 +1,109 @@
+//! `wl_buffer`, whichever protocol made it.
+
+use std::os::fd::OwnedFd;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+use hwc::buffer::{Buffer, Memory, Plane, Shape, YuvColor};
+use hwc::{Color, Content, Lease};
+use smithay::reexports::wayland_server::Resource;
+use smithay::reexports::wayland_server::protocol::wl_buffer::WlBuffer;
+use smithay::wayland::buffer::BufferHandler;
+use smithay::wayland::single_pixel_buffer::get_single_pixel_buffer;
+
+use super::dispatch::{Fault, dispatch};
+use super::syncobj::ReleasePoint;
+use crate::clients::limits::Ledger;
+use crate::daemon::state::State;
+
+/// Tells the client that it may reuse the buffer, when dropped.
+struct Release(WlBuffer);
+
+impl Drop for Release {
+    fn drop(&mut self) {
+        self.0.release();
+    }
+}
+
+struct InUse {
+    /// In the colours that it was last shown in.
+    buffer: Arc<Buffer>,
+    /// A buffer that is attached again while on screen is released once, after both uses.
+    release: Weak<Release>,
+}
+
+pub struct BufferData(Mutex<InUse>);
+
+impl BufferData {
+    pub fn new(buffer: Arc<Buffer>, ledger: &Ledger) -> BufferData {
+        buffer.planes().iter().for_each(|plane| ledger.hold(&plane.memory));
+        BufferData(Mutex::new(InUse { buffer, release: Weak::new() }))
+    }
+}
+
+/// Why a buffer is refused.
+pub enum Unfit {
+    Layout(String),
+    Memory(String),
+}
+
+impl Unfit {
+    /// The protocol error, given the protocol's codes for a wrong format and for a wrong name.
+    pub fn fault<Code: Into<u32>>(self, format: Code, name: Code) -> Fault {
+        match self {
+            Unfit::Layout(why) => Fault::new(format, why),
+            Unfit::Memory(why) => Fault::new(name, why),
+        }
+    }
+}
+
+/// The buffer that a client describes. Each plane is the index of its descriptor, its offset and its stride.
+pub fn import(
+    state: &mut State,
+    shape: Shape,
+    planes: &[[i32; 3]],
+    fds: impl Iterator<Item = OwnedFd>,
+) -> Result<Arc<Buffer>, Unfit> {
+    let allocations = &state.protocols.allocations;
+    let memories: Result<Vec<Arc<Memory>>, _> = fds.map(|fd| allocations.recognise(Memory::new(fd))).collect();
+    let memories = memories.map_err(|error| Unfit::Memory(error.to_string()))?;
+    let plane = |&[index, offset, stride]: &[i32; 3]| {
+        let memory = memories.get(usize::try_from(index).ok()?)?.clone();
+        Some(Plane { memory, offset: offset.try_into().ok()?, stride: stride.try_into().ok()? })
+    };
+    let planes = planes.iter().map(plane).collect::<Option<_>>();
+    let planes = planes.ok_or_else(|| Unfit::Layout("a plane has a negative number, or no descriptor".to_owned()))?;
+    let buffer = allocations.import(shape, planes).map_err(|error| Unfit::Layout(error.to_string()))?;
+    match state.renderer.accepts(&buffer) {
+        true => Ok(buffer),
+        false => Err(Unfit::Memory("the renderer cannot read this memory".to_owned())),
+    }
+}
+
+/// The pixels behind `resource`; `None` for a single-pixel buffer.
+pub fn pixels_of(resource: &WlBuffer) -> Option<Arc<Buffer>> {
+    Some(resource.data::<BufferData>()?.0.lock().unwrap_or_else(PoisonError::into_inner).buffer.clone())
+}
+
+/// What a committed buffer shows. The client gets it back when that is no longer needed.
+pub fn content_of(resource: &WlBuffer, color: YuvColor, point: Option<ReleasePoint>) -> Option<Content> {
+    if let Ok(pixel) = get_single_pixel_buffer(resource) {
+        resource.release();
+        return Some(Content::Solid(Color(u32::from_be_bytes(pixel.rgba8888()).rotate_right(8))));
+    }
+    let mut data = resource.data::<BufferData>()?.0.lock().unwrap_or_else(PoisonError::into_inner);
+    if data.buffer.format().is_yuv() && data.buffer.color() != color {
+        data.buffer = Arc::new(data.buffer.with_color(color));
+    }
+    let release = data.release.upgrade().unwrap_or_else(|| Arc::new(Release(resource.clone())));
+    data.release = Arc::downgrade(&release);
+    Some(Content::Buffer(match point {
+        Some(point) => Lease::new(data.buffer.clone(), Arc::new((release, point))),
+        None => Lease::new(data.buffer.clone(), release),
+    }))
+}
+
+dispatch!(WlBuffer: BufferData);
+
+impl BufferHandler for State {
+    fn buffer_destroyed(&mut self, _: &WlBuffer) {}
+}

@@ -1,0 +1,92 @@
+//! What a client has asked of a surface since its last commit, and how that joins the commit.
+
+use std::cell::RefCell;
+use std::io;
+use std::os::fd::{AsFd, OwnedFd};
+
+use hwc::buffer::{Buffer, YuvColor};
+use smithay::reexports::wayland_server::Resource;
+use smithay::reexports::wayland_server::protocol::wl_buffer::WlBuffer;
+use smithay::reexports::wayland_server::protocol::wl_shm;
+use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
+use smithay::wayland::compositor::{Cacheable, with_states};
+
+use super::buffer::{content_of, pixels_of};
+use super::{fence, syncobj};
+use crate::clients::ledger_of;
+use crate::clients::limits::Account;
+use crate::daemon::state::State;
+use crate::scene::Update;
+use crate::scene::Wish;
+
+/// `wl_display.error.no_memory`, which is the nearest that most interfaces have.
+pub const NO_MEMORY: u32 = 2;
+
+#[derive(Default)]
+pub struct Staged {
+    /// `Some(None)` takes the content away.
+    pub buffer: Option<Option<WlBuffer>>,
+    pub update: Update,
+    pub acquire_fence: Option<OwnedFd>,
+    pub sync: syncobj::Pending,
+    /// Unlike the rest, these three stay from one commit to the next.
+    pub color: YuvColor,
+    pub protection: Wish,
+    pub is_xdg: bool,
+    /// The YUV buffer that was committed last, and the colours that it was given.
+    committed: Option<(WlBuffer, YuvColor)>,
+}
+
+pub fn stage<T>(surface: &WlSurface, action: impl FnOnce(&mut Staged) -> T) -> T {
+    with_states(surface, |states| action(&mut states.data_map.get_or_insert(RefCell::<Staged>::default).borrow_mut()))
+}
+
+/// Passes the staged state to the commit that is about to be made. `None` means that the client
+/// has been sent an error instead.
+pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
+    let (attached, points, color, mut update, fence) = stage(surface, |staged| {
+        staged.update.protection = Some(staged.protection);
+        let attached = staged.buffer.take();
+        let pixels = attached.as_ref().and_then(Option::as_ref).map(pixels_of);
+        let points = staged.sync.take_points(pixels.as_ref().map(Option::as_deref))?;
+        // New colours for the old buffer are as good as attaching it again.
+        let recolored = staged.committed.as_ref().filter(|(_, color)| *color != staged.color);
+        let attached = attached.or_else(|| recolored.map(|(buffer, _)| Some(buffer.clone())));
+        if let Some(buffer) = &attached {
+            let is_yuv = |buffer: &WlBuffer| pixels_of(buffer).is_some_and(|pixels| pixels.format().is_yuv());
+            staged.committed = buffer.clone().filter(is_yuv).map(|buffer| (buffer, staged.color));
+        }
+        Some((attached, points, staged.color, std::mem::take(&mut staged.update), staged.acquire_fence.take()))
+    })?;
+    let (acquire, release) = points.unzip();
+
+    let resource = attached.as_ref().and_then(Option::as_ref);
+    let pixels = resource.and_then(pixels_of);
+    if pixels.as_ref().is_some_and(|buffer| buffer.is_cut_short()) {
+        resource?.post_error(wl_shm::Error::InvalidFd, "the buffer's file is shorter than the buffer");
+        return None;
+    }
+    if let Err(error) = await_fences(state, surface, pixels.as_deref(), acquire, fence) {
+        surface.post_error(NO_MEMORY, format!("cannot wait for the buffer's fence: {error}"));
+        return None;
+    }
+    update.charge = Some(ledger_of(surface).charge(Account::Commits, 1));
+    update.content = attached.map(|buffer| content_of(&buffer?, color, release));
+    with_states(surface, |states| update.merge_into(states.cached_state.get::<Update>().pending(), &state.wayland));
+    Some(())
+}
+
+fn await_fences(
+    state: &State,
+    surface: &WlSurface,
+    buffer: Option<&Buffer>,
+    point: Option<syncobj::Point>,
+    fence: Option<OwnedFd>,
+) -> io::Result<()> {
+    // A client that uses timelines has opted out of the fences inside its buffers.
+    let implicit = buffer.filter(|_| point.is_none()).map_or(&[][..], Buffer::planes);
+    let implicit = implicit.iter().filter(|plane| plane.memory.is_dma_buf()).map(|plane| plane.memory.as_fd());
+    let point = point.map(|point| point.watch()).transpose()?;
+    let explicit = point.iter().chain(&fence).map(OwnedFd::as_fd);
+    explicit.chain(implicit).try_for_each(|fence| fence::hold_commit(&state.event_loop, surface, fence))
+}

@@ -1,0 +1,16 @@
+//! What is to be seen: the surfaces' pictures, the backdrop and the cursor.
+
+pub mod backdrop;
+mod coordinates;
+mod cursor;
+mod feedback;
+mod items;
+mod picture;
+mod shapes;
+
+pub use backdrop::Backdrop;
+pub use coordinates::{EVERYWHERE, Location, MAX_COORDINATE, Position, bounded, bounded_rect};
+pub use cursor::Cursor;
+pub use feedback::Feedback;
+pub use items::{Item, Scene};
+pub use picture::{Picture, Update, Wish};

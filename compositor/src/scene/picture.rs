@@ -1,0 +1,186 @@
+//! What a surface shows, kept in the form that the scene needs.
+
+use std::cell::{RefCell, RefMut};
+use std::sync::MutexGuard;
+
+use hwc::{Affine, Content, DamageLog, HdcpType, Layer, LayerId, Rect, RectF, Region, Size, Transform};
+use smithay::reexports::wayland_server::DisplayHandle;
+use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
+use smithay::utils::IsAlive;
+use smithay::wayland::compositor::{
+    Cacheable, CachedState, RectangleKind, RegionAttributes, SurfaceAttributes, SurfaceData,
+};
+use smithay::wayland::viewporter::{ViewportCachedState, ensure_viewport_valid};
+
+use super::coordinates::{Position, bounded};
+use crate::clients::ledger_of;
+use crate::clients::limits::{Account, Charge};
+
+/// However far a surface is stretched, no more of it than this is likely to be on screen.
+const LARGE_SCREEN: u64 = 3840 * 2160;
+
+/// The link protection that a surface has asked for.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Wish {
+    pub kind: Option<HdcpType>,
+    pub enforced: bool,
+}
+
+/// What one commit changes. It waits in smithay's queue until the commit takes effect.
+#[derive(Default)]
+pub struct Update {
+    /// `Some(None)` takes the content away.
+    pub content: Option<Option<Content>>,
+    pub surface_damage: Region,
+    pub buffer_damage: Region,
+    pub offset: Position,
+    pub protection: Option<Wish>,
+    pub charge: Option<Charge>,
+    /// New positions for subsurfaces.
+    pub moves: Vec<(WlSurface, Position)>,
+}
+
+impl Update {
+    pub fn move_child(&mut self, child: WlSurface, position: Position) {
+        self.moves.retain(|(other, _)| other.alive() && *other != child);
+        self.moves.push((child, position));
+    }
+}
+
+impl Cacheable for Update {
+    fn commit(&mut self, _: &DisplayHandle) -> Update {
+        std::mem::take(self)
+    }
+
+    fn merge_into(self, into: &mut Update, _: &DisplayHandle) {
+        into.content = self.content.or(into.content.take());
+        into.protection = self.protection.or(into.protection);
+        into.charge = self.charge;
+        into.moves.extend(self.moves);
+        into.surface_damage.absorb(self.surface_damage);
+        into.buffer_damage.absorb(self.buffer_damage);
+        into.offset = (bounded(into.offset.x + self.offset.x), bounded(into.offset.y + self.offset.y)).into();
+    }
+}
+
+pub struct Picture {
+    id: LayerId,
+    /// With the surface's corner at the origin; `None` while the surface has no content.
+    layer: Option<Layer>,
+    /// Of a subsurface, from its parent.
+    pub position: Position,
+    damage: DamageLog,
+    wish: Wish,
+    charge: Option<Charge>,
+    /// Its last commit left a frame callback or presentation feedback to be answered.
+    pub wants_feedback: bool,
+}
+
+impl Picture {
+    pub fn of(states: &SurfaceData) -> RefMut<'_, Picture> {
+        let new = || {
+            RefCell::new(Picture {
+                id: LayerId::unique(),
+                layer: None,
+                position: Position::default(),
+                damage: DamageLog::default(),
+                wish: Wish::default(),
+                charge: None,
+                wants_feedback: false,
+            })
+        };
+        states.data_map.get_or_insert(new).borrow_mut()
+    }
+
+    pub fn is_mapped(&self) -> bool {
+        self.layer.is_some()
+    }
+
+    pub fn size(&self) -> Option<Size> {
+        self.layer.as_ref().map(|layer| layer.dst.size())
+    }
+
+    pub fn wish(&self) -> Wish {
+        self.wish
+    }
+
+    pub fn layer(&self, corner: Position) -> Option<Layer> {
+        let layer = self.layer.as_ref()?;
+        Some(Layer {
+            dst: Rect { x: corner.x, y: corner.y, ..layer.dst },
+            damage: self.damage.clone(),
+            ..layer.clone()
+        })
+    }
+
+    /// Gives the buffer back.
+    pub fn clear(&mut self) {
+        (self.layer, self.charge) = (None, None);
+    }
+
+    /// Takes in the commit that has just become current. The content that it replaces goes to `retired`.
+    pub fn apply(&mut self, update: Update, surface: &WlSurface, states: &SurfaceData, retired: &mut Vec<Content>) {
+        let mut old = self.layer.take().map(|layer| layer.content);
+        let (was_mapped, attached) = (old.is_some(), update.content.is_some());
+        retired.extend(old.take_if(|_| attached));
+        self.layer = update.content.unwrap_or(old).and_then(|content| arrange(self.id, content, states));
+        self.wish = update.protection.unwrap_or(self.wish);
+        let Some(layer) = &mut self.layer else { return self.clear() };
+        // Protected memory cannot be relaxed, but it does take the type that its surface asks for.
+        layer.protection = self.wish.kind.filter(|_| self.wish.enforced || layer.required_protection().is_some());
+
+        let whole = Rect::from(layer.content.size());
+        let pixels = whole.area().max(layer.dst.area().min(LARGE_SCREEN));
+        self.charge.take_if(|charge| charge.amount != pixels);
+        self.charge.get_or_insert_with(|| ledger_of(surface).charge(Account::Pixels, pixels));
+
+        let to_buffer = |rect: &Rect| Some(layer.to_source().rect(rect.intersection(layer.dst)?.into()).round_out());
+        let damage = update.surface_damage.rects().iter().filter_map(to_buffer);
+        let damage = damage.chain(update.buffer_damage.rects().iter().copied()).chain((!was_mapped).then_some(whole));
+        let damage: Region = damage.filter_map(|rect| rect.intersection(whole)).collect();
+        if attached || !damage.is_empty() {
+            self.damage.push(damage);
+        }
+    }
+}
+
+/// A kind of state, if the surface has any. Merely asking for it would add it to every later commit.
+pub fn existing<T: Cacheable + Send + 'static>(states: &SurfaceData) -> Option<MutexGuard<'_, CachedState<T>>> {
+    states.cached_state.has::<T>().then(|| states.cached_state.get())
+}
+
+/// Applies the surface's transform, scale and viewport to its content.
+fn arrange(id: LayerId, content: Content, states: &SurfaceData) -> Option<Layer> {
+    let mut attributes = states.cached_state.get::<SurfaceAttributes>();
+    let attributes = attributes.current();
+    let transform = Transform::ALL[attributes.buffer_transform as usize];
+    let upright = transform.size(content.size());
+    let scale = f64::from(attributes.buffer_scale);
+    let unscaled = RectF::new(0.0, 0.0, f64::from(upright.width) / scale, f64::from(upright.height) / scale);
+    let natural = unscaled.round_out().size();
+    let viewport = existing::<ViewportCachedState>(states).map(|mut cached| *cached.current());
+    if viewport.is_some() && !ensure_viewport_valid(states, (natural.width.max(1), natural.height.max(1)).into()) {
+        return None;
+    }
+    let viewport = viewport.unwrap_or_default();
+    let crop = viewport.src.map_or(unscaled, |src| RectF::new(src.loc.x, src.loc.y, src.size.w, src.size.h));
+    let size = viewport.size().map_or(natural, |size| Size::new(size.w, size.h));
+    let dst = Rect::new(0, 0, bounded(size.width).max(1), bounded(size.height).max(1));
+    Some(Layer {
+        src: Affine::between(unscaled, transform, content.size().into()).rect(crop),
+        transform,
+        declared_opaque: attributes.opaque_region.as_ref().is_some_and(|region| covers(region, dst)),
+        ..Layer::new(id, content, dst)
+    })
+}
+
+/// Whether one rectangle of `region` covers `area` and nothing is cut out afterwards.
+fn covers(region: &RegionAttributes, area: Rect) -> bool {
+    region.rects.iter().fold(false, |covered, (kind, rect)| {
+        let rect = Rect::new(rect.loc.x, rect.loc.y, rect.size.w, rect.size.h);
+        match kind {
+            RectangleKind::Add => covered || rect.contains(area),
+            RectangleKind::Subtract => covered && !rect.overlaps(area),
+        }
+    })
+}

@@ -1,0 +1,16 @@
+//! The daemon as a process: its log, its sockets, its timer and its service manager.
+
+pub mod alarm;
+pub mod control;
+pub mod history;
+mod journal;
+pub mod log;
+pub mod sockets;
+pub mod systemd;
+
+use smithay::utils::{Clock, Monotonic};
+
+/// The time as Wayland's events carry it.
+pub fn now_millis() -> u32 {
+    Clock::<Monotonic>::new().now().as_millis()
+}
