@@ -42,7 +42,7 @@ run: all
 # habits a virtual board plays too.
 slow := bare_suspend bare_systemd cards_qualification counted_ upstream_ \
 	virgl_native::a_client_gets_its_quota \
-	$(addprefix cards_,connectors limits memory pacing report several signal)
+	$(addprefix cards_,connectors limits memory pacing report several signal video)
 
 # With --all-targets the build has the features that the tests need, so nothing compiles twice.
 test:
@@ -60,6 +60,7 @@ test:
 # Chromium, mpv, GStreamer, GTK and Qt, which are too large to install for every test run.
 test-apps:
 	@.ci/dependencies apps
+	tests/lab/prepare.sh "$(target)/lab"
 	cargo clippy --locked --workspace --test apps -- -D warnings
 	cargo build --locked --workspace --all-targets
 	$(cargo_test) --test apps

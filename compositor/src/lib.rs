@@ -11,6 +11,7 @@ mod screens;
 mod seat;
 mod shell;
 mod system;
+mod video;
 
 pub use daemon::{cli, embedded};
 pub use system::log;

@@ -63,6 +63,10 @@ pub struct OutputConfig {
     pub rgb_range: RgbRange,
     /// The most that the driver may send. `None` leaves that to the driver.
     pub bit_depth: Option<BitDepth>,
+    /// Lets HDR video put the output into HDR, if the display and the driver can.
+    pub hdr: bool,
+    /// Lets a fullscreen video choose the refresh rate.
+    pub match_refresh: bool,
     pub scale: Scale,
     pub position: Option<[Coordinate; 2]>,
     pub treat_as: TreatAs,
@@ -85,6 +89,8 @@ impl Default for OutputConfig {
             margins: [Margin(0); 4],
             rgb_range: RgbRange::Auto,
             bit_depth: None,
+            hdr: true,
+            match_refresh: false,
             scale: Scale(1.0),
             position: None,
             treat_as: TreatAs::Auto,

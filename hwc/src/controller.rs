@@ -4,12 +4,13 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::Duration;
 
-use hwc_buffer::Buffer;
+use hwc_buffer::{Buffer, Colorimetry, Transfer};
 use hwcd_config::current::OutputConfig;
 use hwcd_config::{Modeline, RgbRange};
 
 use crate::{
-    ConnectorId, CrtcId, Display, DisplayError, Evidence, Mode, PlaneState, Quirks, Transform, Trial, Wiring, Witness,
+    Connector, ConnectorId, CrtcId, Display, DisplayError, Edid, Evidence, Mode, PlaneState, Quirks, Transform, Trial,
+    Wiring, Witness,
 };
 
 /// What goes down the cable.
@@ -22,6 +23,8 @@ pub struct Signal {
     pub rgb_range: RgbRange,
     /// The most bits that a channel may have.
     pub bit_depth: Option<u32>,
+    /// Anything but the default is HDR, and the display is told of it.
+    pub colorimetry: Colorimetry,
 }
 
 impl Signal {
@@ -32,6 +35,7 @@ impl Signal {
             modeline: settings.modeline.filter(|&modeline| Mode::from(modeline) == mode),
             rgb_range: settings.rgb_range,
             bit_depth: settings.bit_depth.map(|depth| depth.0),
+            colorimetry: Colorimetry::default(),
         }
     }
 }
@@ -42,6 +46,17 @@ impl From<Mode> for Signal {
     }
 }
 
+/// What HDMI can tell a display of the picture, for it to choose its processing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ContentType {
+    #[default]
+    Unknown,
+    Photo,
+    Video,
+    Game,
+}
+
 /// One way to light an output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Route {
@@ -50,7 +65,7 @@ pub struct Route {
     pub signal: Signal,
 }
 
-/// What the driver says of a connector, besides what is in [`Connector`](crate::Connector).
+/// What the driver says of a connector, besides what is in [`Connector`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Details {
@@ -62,10 +77,20 @@ pub struct Details {
     pub orientation: Option<Transform>,
     pub has_rgb_range: bool,
     pub bit_depths: Option<RangeInclusive<u32>>,
+    /// It can tell the display of HDR and of BT.2020.
+    pub has_hdr: bool,
+    pub has_content_type: bool,
     /// What tells of its HDCP link, besides the standard properties.
     pub witnesses: Vec<Witness>,
     /// Its driver offers Type 1, and cannot be believed about that.
     pub ignores_hdcp_type: bool,
+}
+
+impl Details {
+    /// Whether both the driver and the display on `connector` can do this kind of HDR.
+    pub fn carries(&self, transfer: Transfer, connector: &Connector) -> bool {
+        self.has_hdr && Edid::new(&connector.edid).is_some_and(|edid| edid.takes(transfer))
+    }
 }
 
 pub(crate) mod sealed {

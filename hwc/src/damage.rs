@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use hwc_buffer::{Format, YuvColor};
+use hwc_buffer::{Colorimetry, Format};
 
 use crate::{Affine, Color, Content, HdcpType, Layer, LayerId, Rect, RectF, Region, Size, Transform};
 
@@ -48,7 +48,7 @@ enum Material {
     Solid(Color),
     /// Protection is here so that no protected pixel is kept on a client's word that it is
     /// undamaged.
-    Buffer(Size, Format, YuvColor, Option<HdcpType>),
+    Buffer(Size, Format, Colorimetry, Option<HdcpType>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -74,7 +74,7 @@ impl Seen {
         let material = match &layer.content {
             Content::Solid(color) => Material::Solid(*color),
             Content::Buffer(lease) => {
-                Material::Buffer(lease.size(), lease.format(), lease.color(), layer.required_protection())
+                Material::Buffer(lease.size(), lease.format(), lease.colorimetry(), layer.required_protection())
             }
         };
         let Layer { id, src, dst, transform, alpha, .. } = *layer;

@@ -1,6 +1,8 @@
-//! The little of an EDID that is needed: who made the sink, and for a virtual board its modes.
+//! The little of an EDID that is needed: who made the sink, what HDR it takes, and for a virtual board its modes.
 //!
 //! Real EDIDs are often longer or shorter than they say, so this reads the blocks that are there.
+
+use hwc_buffer::Transfer;
 
 use crate::timing::{CTA, refresh};
 use crate::{Mode, Size};
@@ -53,6 +55,17 @@ impl<'a> Edid<'a> {
         }
         blocks.iter_mut().for_each(|block| seal(block));
         blocks.concat()
+    }
+
+    /// Whether the sink takes RGB with this transfer function, and with BT.2020's primaries if that is HDR.
+    pub fn takes(&self, transfer: Transfer) -> bool {
+        const EXTENDED: u8 = 7;
+        let has = |kind: u8, bit: u8| {
+            let mut blocks = self.extensions.iter().filter(|block| block[0] == 0x02).flat_map(data_blocks);
+            blocks.any(|block| matches!(block, (EXTENDED, &[tag, flags, ..]) if tag == kind && flags >> bit & 1 == 1))
+        };
+        // The colorimetry block, and that of HDR's static metadata.
+        transfer == Transfer::Sdr || (has(5, 7) && has(6, if transfer == Transfer::Pq { 2 } else { 3 }))
     }
 
     /// In millimetres.
@@ -151,24 +164,29 @@ fn detailed_timing(bytes: &[u8; 18]) -> Option<Mode> {
     })
 }
 
+/// A CTA extension's data blocks, and its detailed timings.
+fn cta_parts(block: &[u8; BLOCK]) -> (&[u8], &[u8]) {
+    block[4..BLOCK - 1].split_at_checked(usize::from(block[2]).wrapping_sub(4)).unwrap_or_default()
+}
+
+/// The tag and the payload of each.
+fn data_blocks(block: &[u8; BLOCK]) -> impl Iterator<Item = (u8, &[u8])> {
+    let (mut data, _) = cta_parts(block);
+    std::iter::from_fn(move || {
+        let (header, rest) = data.split_first()?;
+        let (payload, rest) = rest.split_at_checked(usize::from(header & 0x1f))?;
+        data = rest;
+        Some((header >> 5, payload))
+    })
+}
+
 fn read_cta(block: &[u8; BLOCK], modes: &mut Vec<Mode>) {
     const VIDEO: u8 = 2;
-    let Some((mut data, timings)) = block[4..BLOCK - 1].split_at_checked(usize::from(block[2]).wrapping_sub(4)) else {
-        return;
-    };
-    while let Some((&header, rest)) = data.split_first()
-        && let Some((payload, rest)) = rest.split_at_checked(usize::from(header & 0x1f))
-    {
-        if header >> 5 == VIDEO {
-            // In the first 64 codes the top bit only marks a format as native.
-            let codes = payload.iter().map(|&code| if (129..=192).contains(&code) { code & 0x7f } else { code });
-            modes.extend(
-                codes.filter_map(|code| CTA.iter().find(|known| known.0 == code)).map(|known| Mode::from(known.1)),
-            );
-        }
-        data = rest;
-    }
-    modes.extend(timings.as_chunks().0.iter().filter_map(detailed_timing));
+    let codes = data_blocks(block).filter(|(tag, _)| *tag == VIDEO).flat_map(|(_, payload)| payload);
+    // In the first 64 codes the top bit only marks a format as native.
+    let codes = codes.map(|&code| if (129..=192).contains(&code) { code & 0x7f } else { code });
+    modes.extend(codes.filter_map(|code| CTA.iter().find(|known| known.0 == code)).map(|known| Mode::from(known.1)));
+    modes.extend(cta_parts(block).1.as_chunks().0.iter().filter_map(detailed_timing));
 }
 
 fn read_display_id(block: &[u8; BLOCK], modes: &mut Vec<Mode>) {

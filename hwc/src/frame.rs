@@ -4,7 +4,8 @@
 
 use crate::quirks::Layout;
 use crate::{
-    Color, DamageLog, DisplayError, Fence, HdcpType, Layer, Lease, PlaneId, Rect, RectF, Region, Seen, Slot, Transform,
+    Color, ContentType, DamageLog, DisplayError, Fence, HdcpType, Layer, Lease, PlaneId, Rect, RectF, Region, Seen,
+    Slot, Transform,
 };
 
 /// Cleared layers for a renderer to draw over a background, bottom first.
@@ -83,6 +84,8 @@ pub struct Frame {
     /// The layer on each plane, and how that has changed lately.
     sources: Vec<(PlaneId, Seen, DamageLog)>,
     link_request: Option<HdcpType>,
+    /// `None` leaves the display with what it was told last.
+    pub(crate) content_type: Option<ContentType>,
     has_protected_pixels: bool,
     is_trial: bool,
     /// The planes that show targets.
@@ -98,6 +101,7 @@ impl Frame {
             planes,
             sources: Vec::new(),
             link_request: None,
+            content_type: None,
             has_protected_pixels: false,
             is_trial: false,
             targets: [None; 2],
@@ -146,6 +150,11 @@ impl Frame {
     /// Makes the commit ask for HDCP of this type, or for none.
     pub fn requesting(self, link_request: Option<HdcpType>) -> Frame {
         Frame { link_request, ..self }
+    }
+
+    /// Makes the commit tell the display of a new type of content. Some drivers set the mode for that.
+    pub fn announcing(self, content_type: Option<ContentType>) -> Frame {
+        Frame { content_type, ..self }
     }
 
     pub fn link_request(&self) -> Option<HdcpType> {

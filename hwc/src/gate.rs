@@ -72,6 +72,10 @@ impl Cleared {
         &self.layers
     }
 
+    pub(crate) fn layers_mut(&mut self) -> &mut [Layer] {
+        &mut self.layers
+    }
+
     /// The layers that the sink may not receive, and the protection that each needs.
     pub fn withheld(&self) -> &[(LayerId, HdcpType)] {
         &self.withheld

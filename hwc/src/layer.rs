@@ -6,7 +6,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use hwc_buffer::Buffer;
+use hwc_buffer::{Buffer, Colorimetry};
 
 use crate::{Affine, DamageLog, HdcpType, Rect, RectF, Size, Transform};
 
@@ -159,7 +159,14 @@ impl Layer {
 
     /// Whether a renderer may draw it into a target, which `is_secure` or is not.
     pub fn can_be_composed(&self, is_secure: bool) -> bool {
-        self.content.buffer().is_none_or(|buffer| !buffer.is_display_only() && (is_secure || !buffer.is_secure()))
+        let is_barred =
+            |buffer: &Lease| buffer.is_display_only() || buffer.is_for_planes() || (buffer.is_secure() && !is_secure);
+        !self.content.buffer().is_some_and(is_barred)
+    }
+
+    /// A solid colour is sRGB.
+    pub fn colorimetry(&self) -> Colorimetry {
+        self.content.buffer().map(|buffer| buffer.colorimetry()).unwrap_or_default()
     }
 
     /// What the owner asked for, and at least Type 0 if the pixels lie in protected memory.

@@ -12,6 +12,7 @@
 //! Both are also a [`Controller`], which lets the caller choose how each output is lit.
 
 mod controller;
+mod copies;
 mod damage;
 mod demand;
 mod display;
@@ -36,7 +37,8 @@ mod timing;
 mod virtual_board;
 mod wiring;
 
-pub use controller::{Controller, Details, Route, Signal};
+pub use controller::{ContentType, Controller, Details, Route, Signal};
+pub use copies::Copies;
 pub use damage::{DamageLog, Seen};
 pub use display::{Connector, ConnectorId, Display, DisplayError, Event, Flip, Mode};
 pub use edid::Edid;

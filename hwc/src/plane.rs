@@ -54,7 +54,7 @@ impl Plane {
     pub(crate) fn check_with(&self, layer: &Layer, fixed: YuvColor) -> Result<(), Reason> {
         let buffer = layer.content.buffer().ok_or(Reason::SolidColor)?;
         let shape = buffer.shape();
-        let needs_yuv_controls = shape.format.is_yuv() && buffer.color() != fixed;
+        let needs_yuv_controls = shape.format.is_yuv() && buffer.colorimetry().with_yuv(fixed) != buffer.colorimetry();
         // Only the driver that allocated a buffer knows what layout its implicit modifier hides.
         let is_known = shape.modifier != Modifier::Invalid || buffer.origin() == Origin::Gbm;
         let faults = [

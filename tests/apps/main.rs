@@ -1,5 +1,7 @@
 //! The large programs that kiosks run, unmodified. `make test-apps` installs them and runs this.
 
+mod video;
+
 use hwcd_tests::kiosk::PANEL;
 use hwcd_tests::{Colour, Extension, Hwcd, Picture, Process, Rect, repository};
 

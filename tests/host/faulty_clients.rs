@@ -61,6 +61,21 @@ fn commit_fenced(client: &mut Client, surface: u32, count: usize) -> io::PipeWri
     never_written
 }
 
+/// Makes an image description of PQ and BT.2020 with these `requests`, and returns it.
+fn describe(client: &mut Client, requests: &[(&str, &[u32])]) -> u32 {
+    let creator = client.ask("wp_color_manager_v1", "create_parametric_creator", &[]);
+    for (name, words) in [("set_tf_named", &[11][..]), ("set_primaries_named", &[6])].iter().chain(requests) {
+        client.call(creator, name, &Vec::from_iter(words.iter().map(|&word| Word(word))));
+    }
+    client.call(creator, "create", &[])
+}
+
+/// Makes an object that extends a new surface, and returns both.
+fn extend(client: &mut Client, manager: &str, request: &str) -> (u32, u32) {
+    let surface = client.surface();
+    (client.ask(manager, request, &[Word(surface)]), surface)
+}
+
 macro_rules! dropped {
     ($($name:ident, $error:literal, $misbehave:expr;)*) => {$(
         #[test]
@@ -71,6 +86,40 @@ macro_rules! dropped {
 }
 
 dropped! {
+    a_white_below_black, "must be brighter than its black", |client| {
+        describe(client, &[("set_mastering_luminance", &[50_000, 5])]);
+    };
+    an_average_above_the_peak, "max_fall is above max_cll", |client| {
+        describe(client, &[("set_max_cll", &[100]), ("set_max_fall", &[101])]);
+    };
+    a_second_transfer_function, "has been set already", |client| _ = describe(client, &[("set_tf_named", &[13])]);
+    a_curve_that_is_not_offered, "is not offered", |client| _ = describe(client, &[("set_tf_named", &[99])]);
+    a_power_curve, "only named transfer functions", |client| _ = describe(client, &[("set_tf_power", &[22_000])]);
+    an_empty_description, "needs a transfer function and primaries", |client| {
+        let creator = client.ask("wp_color_manager_v1", "create_parametric_creator", &[]);
+        client.call(creator, "create", &[]);
+    };
+    an_intent_that_is_not_offered, "only the perceptual intent", |client| {
+        let (description, (object, _)) = (describe(client, &[]), extend(client, "wp_color_manager_v1", "get_surface"));
+        client.call(object, "set_image_description", &[Word(description), Word(3)]);
+    };
+    too_many_nanoseconds, "are a second or more", |client| {
+        let (timer, _) = extend(client, "wp_commit_timing_manager_v1", "get_timer");
+        client.call(timer, "set_timestamp", &[Word(0), Word(0), Word(1_000_000_000)]);
+    };
+    two_timestamps, "has a timestamp already", |client| {
+        let (timer, _) = extend(client, "wp_commit_timing_manager_v1", "get_timer");
+        times(2, || client.call(timer, "set_timestamp", &[Word(u32::MAX), Word(u32::MAX), Word(0)]));
+    };
+    a_second_fifo, "has a wp_fifo_v1 already", |client| {
+        let (_, surface) = extend(client, "wp_fifo_manager_v1", "get_fifo");
+        client.ask("wp_fifo_manager_v1", "get_fifo", &[Word(surface)]);
+    };
+    a_barrier_on_no_surface, "the surface is gone", |client| {
+        let (fifo, surface) = extend(client, "wp_fifo_manager_v1", "get_fifo");
+        client.call(surface, "destroy", &[]);
+        client.call(fifo, "set_barrier", &[]);
+    };
     a_null_title, "xdg_toplevel.set_title are malformed", |client| {
         let window = client.window();
         client.call(window.toplevel, "set_title", &[Word(0)]);

@@ -36,6 +36,7 @@ mod signal;
 mod soak;
 mod structure;
 mod timing;
+mod video;
 
 use hwcd_tests::{Hwcd, Likeness, Picture, Rect};
 

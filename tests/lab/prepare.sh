@@ -66,6 +66,7 @@ add_modules cards drm_kms_helper drm_shmem_helper drm_display_helper
 echo hwcd_lab.ko empty=1 >>"$root/modules/cards"
 add_modules stick videobuf2_v4l2 videobuf2_vmalloc
 echo hwcd_stick.ko >>"$root/modules/stick"
+add_modules camera vivid
 # Later kernels call it cirrus-qemu.
 cirrus=$(grep -o 'drm/tiny/cirrus[a-z-]*' "$kernel/lib/modules/$release/modules.order")
 add_modules upstream bochs "${cirrus##*/}" qxl

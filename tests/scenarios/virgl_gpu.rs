@@ -124,7 +124,7 @@ fn a_secure_buffer_with_no_plane_is_composed_only_by_a_protected_context_into_a_
             app.subsurface(
                 window,
                 video,
-                Buffer::new(VirglLab::DUMB, video.size(), Colour::RED).read_by(Readers::Secure),
+                Buffer::new(Memory::Protected(Route::Dmabuf), video.size(), Colour::RED).read_by(Readers::Secure),
             );
             app.present(window);
             hwcd.shows(&lab, &picture(if is_able { Colour::RED } else { Colour::BLACK }), Likeness::Exact);

@@ -2,9 +2,10 @@
 
 use std::time::Instant;
 
+use crate::bars::Frame;
 use crate::client::script::Presentation;
 use crate::machine::PATIENCE;
-use crate::{Buffer, BufferId, Command, Event, Machine, Process, Rect, SurfaceId};
+use crate::{Buffer, BufferId, Command, Event, Machine, Memory, Process, Rect, SurfaceId, Video};
 
 pub struct App {
     process: Process,
@@ -88,6 +89,29 @@ impl App {
         let buffer = BufferId(self.last_id);
         self.send(Command::Buffer { buffer, description });
         buffer
+    }
+
+    pub fn load(&mut self, frame: &Frame, memory: Memory) -> BufferId {
+        self.last_id += 1;
+        self.send(Video::Load(BufferId(self.last_id), frame.clone(), memory).into());
+        BufferId(self.last_id)
+    }
+
+    /// A subsurface at `place` that has been presented with `frame`, and with what `describe` says of it.
+    pub fn video(
+        &mut self,
+        parent: SurfaceId,
+        place: Rect,
+        (frame, memory): (&Frame, Memory),
+        describe: impl Fn(SurfaceId) -> Option<Video>,
+    ) -> SurfaceId {
+        let surface = self.subsurface(parent, place, Buffer::shm((1, 1), crate::Colour::BLACK));
+        let buffer = self.load(frame, memory);
+        describe(surface).into_iter().for_each(|video| self.send(video.into()));
+        self.attach(surface, buffer);
+        self.send(Command::Commit { surface });
+        self.present(parent);
+        surface
     }
 
     /// A configured toplevel with nothing attached.

@@ -134,3 +134,14 @@ fn with_checksum(mut edid: Vec<u8>) -> Vec<u8> {
     edid[127] = edid[..127].iter().fold(0, |sum: u8, byte| sum.wrapping_sub(*byte));
     edid
 }
+
+/// That of a TV which takes BT.2020 RGB in PQ, and in HLG if it `has_hlg`.
+pub fn hdr_edid(has_hlg: bool) -> Vec<u8> {
+    let mut bytes = edid(b"HDR TV\n");
+    (bytes[126], bytes[127]) = (1, bytes[127].wrapping_sub(1));
+    // A CTA extension, with a colorimetry block and one of static metadata.
+    bytes.extend([2, 3, 12, 0, 0xe3, 5, 0xc0, 0, 0xe3, 6, if has_hlg { 0b1101 } else { 0b0101 }, 1]);
+    bytes.resize(255, 0);
+    bytes.push(bytes.iter().fold(0, |sum: u8, byte| sum.wrapping_sub(*byte)));
+    bytes
+}

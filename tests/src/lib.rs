@@ -6,6 +6,7 @@
 
 pub mod agent;
 mod app;
+pub mod bars;
 pub mod client;
 pub mod gl_spy;
 mod hwcd;
@@ -25,6 +26,7 @@ pub mod vnc;
 pub use app::App;
 pub use client::Extension;
 pub use client::script::{Buffer, BufferId, Command, Event, Matrix, Memory, Packing, Readers, Route, SurfaceId};
+pub use client::video::{Hdr, Video};
 pub use hwcd::{Hwcd, Renderer, Screen};
 pub use machine::{Finished, Machine, Process};
 pub use paths::repository;

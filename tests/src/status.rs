@@ -16,6 +16,8 @@ pub struct Status {
     pub settled: bool,
     pub apps: Vec<App>,
     pub windows: Vec<Window>,
+    #[serde(default)]
+    pub videos: Vec<hwcd_status::VideoStatus>,
     pub outputs: Vec<Output>,
 }
 
@@ -50,6 +52,7 @@ pub struct Output {
     pub internal: bool,
     pub powered: bool,
     pub mode: Option<Mode>,
+    pub transfer: Option<String>,
     pub protection: Protection,
     pub target: Option<Target>,
     #[serde(default)]

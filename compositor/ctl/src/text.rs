@@ -1,6 +1,6 @@
 //! Reports, for people. Names that apps chose are quoted, so that they cannot steer a terminal.
 
-use hwcd_status::{LayerStatus, OutputStatus, ProtectionStatus, Status};
+use hwcd_status::{LayerStatus, OutputStatus, ProtectionStatus, Status, VideoStatus};
 use hwcd_survey::probe::{DeviceReport, Report};
 
 fn join(lines: Vec<String>) -> String {
@@ -20,8 +20,19 @@ pub fn status(status: &Status) -> String {
         format!("app: {:?}: {}, {} starts{last}", app.command.join(" "), app.state, app.starts)
     }));
     lines.extend(status.windows.iter().map(|window| format!("window: {:?} {:?}", window.app_id, window.title)));
+    lines.extend(status.videos.iter().map(video));
     lines.extend(status.outputs.iter().flat_map(output));
     join(lines)
+}
+
+fn video(video: &VideoStatus) -> String {
+    let VideoStatus { layer, format, width, height, primaries, transfer, frames, dropped, repeated, .. } = video;
+    let yuv = video.matrix.iter().chain(&video.range).fold(String::new(), |text, word| text + " " + word);
+    let rate = video.frame_rate.map_or("still".to_owned(), |rate| format!("{rate} fps"));
+    format!(
+        "video: layer {layer}: {format}{yuv} {width}x{height}, {transfer} in {primaries} primaries, {rate}; \
+         {frames} frames, {dropped} dropped, {repeated} repeated"
+    )
 }
 
 fn output(output: &OutputStatus) -> Vec<String> {
@@ -39,6 +50,7 @@ fn output(output: &OutputStatus) -> Vec<String> {
         let mounted = output.panel_orientation.map(|degrees| format!("; the panel is mounted at {degrees}"));
         lines.push(format!("  turned by {} degrees{flipped}{}", output.rotate, mounted.unwrap_or_default()));
     }
+    lines.extend(output.transfer.iter().filter(|kind| *kind != "sdr").map(|kind| format!("  HDR: {kind}")));
     lines.extend(protection(&output.protection));
     if let Some(target) = &output.target {
         lines.push(format!("  target: {} in {} buffers", target.format, target.allocator));
@@ -104,7 +116,8 @@ fn device(device: &DeviceReport) -> Vec<String> {
         let kind = if connector.non_desktop { " (not a desktop display)" } else { "" };
         let evidence: String = connector.hdcp_evidence.iter().map(|name| format!(", checked by {name}")).collect();
         let hdcp = connector.hdcp.map(|kind| format!(" (HDCP up to {kind}{evidence})")).unwrap_or_default();
-        lines.push(format!("  {}{hdcp}{}{kind}: {state}", connector.name, turned.unwrap_or_default()));
+        let hdr = if connector.hdr.is_empty() { String::new() } else { format!(" (HDR: {})", connector.hdr.join(" ")) };
+        lines.push(format!("  {}{hdcp}{hdr}{}{kind}: {state}", connector.name, turned.unwrap_or_default()));
     }
     for plane in &device.planes {
         let extras =

@@ -3,7 +3,10 @@
 use std::time::Instant;
 
 use anyhow::{Context, Result};
-use hwc::{Cleared, DisplayError, Frame, HdcpType, Layer, LayerId, Link, LinkStep, Plan, PlaneKind, Resources, Seen};
+use hwc::{
+    Cleared, ContentType, DisplayError, Frame, HdcpType, Layer, LayerId, Link, LinkStep, Plan, PlaneKind, Resources,
+    Seen,
+};
 use hwcd_render::{Drawn, Renderer};
 use hwcd_status::Counters;
 use slog::{Logger, warn};
@@ -13,6 +16,7 @@ use crate::clearance::Policy;
 use crate::pipeline::Pipeline;
 use crate::prospect::Prospect;
 use crate::report::LayerReport;
+use crate::reserve::scanout_buffer;
 use crate::target::Targets;
 
 /// After so many failed commits that ask for HDCP, one is tried without.
@@ -26,6 +30,7 @@ pub struct Wanted {
     pub demands: Vec<HdcpType>,
     /// The layers whose clients would heed a hint of what to allocate.
     pub heeding: Vec<LayerId>,
+    pub content_type: ContentType,
     /// A client waits for a frame, even if that is the last one again.
     pub is_awaited: bool,
     /// Only one client's commits can change the picture.
@@ -57,13 +62,15 @@ struct Passed {
     seen: Vec<Seen>,
     /// The state of the link that it was cleared for.
     step: LinkStep,
+    /// A new type of content to tell the display of.
+    content_type: Option<ContentType>,
 }
 
 impl Pipeline {
     /// Commits a frame, unless it would be the last one again and no client waits for it.
     pub(crate) fn repaint(&mut self, wanted: Wanted, stage: &mut Stage<'_>) -> Result<Progress> {
         let layers = self.scene(wanted.layers, stage);
-        let passed = self.clear(layers, &wanted.demands, stage);
+        let passed = self.clear(layers, &wanted.demands, wanted.content_type, stage);
         if !wanted.is_awaited && self.has_committed(&passed, &wanted.heeding) {
             return Ok(self.keep(passed.step));
         }
@@ -84,11 +91,27 @@ impl Pipeline {
         layers
     }
 
-    fn clear(&mut self, layers: Vec<Layer>, demands: &[HdcpType], stage: &Stage<'_>) -> Passed {
+    fn clear(
+        &mut self,
+        layers: Vec<Layer>,
+        demands: &[HdcpType],
+        content_type: ContentType,
+        stage: &Stage<'_>,
+    ) -> Passed {
         let step = self.clearance.step(&stage.policy, demands, || stage.card.display.link_evidence(self.connector));
-        let cleared = hwc::clear(layers, stage.policy.sink(step.trusted), stage.policy.censor());
+        let mut cleared = hwc::clear(layers, stage.policy.sink(step.trusted), stage.policy.censor());
         self.clearance.record(&stage.policy, &cleared, stage.log);
-        Passed { seen: cleared.layers().iter().map(Seen::of).collect(), cleared, step }
+        let allocate = |size| scanout_buffer(&stage.card.allocator, size);
+        self.copies.apply(&mut cleared, &self.pool.free, self.started.elapsed(), allocate);
+        // A driver may set the mode for it, and so restart a link unseen.
+        let is_news =
+            self.content_type.is_some_and(|told| told != content_type) && self.clearance.link.asked().is_none();
+        Passed {
+            seen: cleared.layers().iter().map(Seen::of).collect(),
+            cleared,
+            step,
+            content_type: is_news.then_some(content_type),
+        }
     }
 
     fn plan<'a>(&mut self, cleared: &'a Cleared, heeding: &[LayerId], stage: &mut Stage<'_>) -> Plan<'a> {
@@ -101,6 +124,7 @@ impl Pipeline {
         let plan = self.planner.plan(cleared, &resources, now, |plan| {
             self.targets.provide_for(plan).and_then(|()| test(&self.targets, plan))
         });
+        self.copies.follow(&plan, now);
         self.prospects.clear();
         for (layer, placement) in plan.placements().filter(|(layer, _)| heeding.contains(&layer.id)) {
             let hope = || {
@@ -119,21 +143,27 @@ impl Pipeline {
     }
 
     fn present(&mut self, frame: Frame, plan: &Plan<'_>, passed: &Passed, stage: &mut Stage<'_>) -> Result<Progress> {
-        let (Passed { cleared, seen, step }, display) = (passed, &mut stage.card.display);
+        let (Passed { cleared, seen, step, content_type }, display) = (passed, &mut stage.card.display);
         // Composing takes time, in which the link may have dropped.
         if step.trusted.is_some() && display.link_protection(self.connector) < step.trusted {
             return Ok(Progress::Again);
         }
-        if let Err(error) = display.commit(self.connector, frame.requesting(step.request)) {
+        if let Err(error) = display.commit(self.connector, frame.requesting(step.request).announcing(*content_type)) {
+            if content_type.is_some() && self.has_shown && !matches!(error, DisplayError::Busy) {
+                warn!(stage.log, "the driver refuses to be told the type of content: {error}");
+                self.content_type = None;
+                return Ok(Progress::Refused);
+            }
             return self.recover(error, *step, stage.log);
         }
         stage.counters.commits += 1;
+        self.content_type = content_type.or(self.content_type);
         if let Some(Drawn::Submitted(None)) = self.targets.drawn.take() {
             self.pace.lose_sight_of_gpu();
         }
         let evidence = self.clearance.evidence;
         self.link_has_dropped = !evidence.is_stale && self.exposure() > stage.policy.sink(evidence.level).level();
-        let layers = LayerReport::of_frame(cleared, plan, &self.clearance, stage.renderer, self.targets.are_secure());
+        let layers = LayerReport::of_frame(cleared, plan, &self.clearance, &self.copies, &self.targets, stage.renderer);
         self.launch(cleared, layers);
         (self.committed, self.hdcp_refusals) = (Some(seen.clone()), 0);
         Ok(self.advance(*step))
@@ -145,6 +175,7 @@ impl Pipeline {
             |id: LayerId| heeding.contains(&id) && self.prospects.iter().all(|(known, _)| *known != id);
         self.committed.as_ref() == Some(&passed.seen)
             && passed.step.request == self.clearance.link.asked()
+            && passed.content_type.is_none()
             && self.hdcp_refusals == 0
             && !passed.cleared.layers().iter().any(|layer| lacks_prospect(layer.id))
     }

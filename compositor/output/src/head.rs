@@ -1,5 +1,6 @@
 //! One connector, whether or not anything is plugged into it.
 
+use hwc::buffer::{Colorimetry, Transfer};
 use hwc::{Affine, Connector, Details, Edid, Mode, Rect, Sink, Size, Transform};
 use hwcd_config::current::{Config, OutputConfig};
 use hwcd_config::{BitDepth, RgbRange, TreatAs};
@@ -15,6 +16,13 @@ use crate::view::View;
 
 /// What windows are sized for until a display has been seen.
 const PLACEHOLDER: Mode = Mode { size: Size::new(1920, 1080), refresh: 60_000, preferred: false, interlaced: false };
+
+/// How a video would have an output differ from its settings. The default is not at all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Following {
+    pub mode: Option<Mode>,
+    pub colorimetry: Colorimetry,
+}
 
 pub struct Head {
     pub card: CardId,
@@ -36,6 +44,12 @@ pub struct Head {
     pub last_mode: Option<Mode>,
     /// A mode that comes before the configured one, for a test.
     pub(crate) held_mode: Option<Mode>,
+    pub(crate) following: Following,
+    /// The mode that it last had with no video choosing.
+    pub(crate) usual_mode: Option<Mode>,
+    /// What the driver has refused for a video, on this display.
+    pub(crate) refused_modes: Vec<Mode>,
+    pub(crate) refuses_hdr: bool,
     /// Present while it has a place in the layout.
     pub view: Option<View>,
     /// Present while it is lit.
@@ -69,6 +83,10 @@ impl Head {
             powered: true,
             last_mode: None,
             held_mode: None,
+            following: Following::default(),
+            usual_mode: None,
+            refused_modes: Vec::new(),
+            refuses_hdr: false,
             view: None,
             pipeline: None,
             counters: Counters::default(),
@@ -119,6 +137,10 @@ impl Head {
             self.darken(cards);
             self.shunned.clear();
             self.shuns_tiling = false;
+            (self.refused_modes, self.refuses_hdr) = Default::default();
+            self.usual_mode = self.usual_mode.filter(|mode| {
+                !connector.connected || (self.following.mode.is_some() && connector.modes.contains(mode))
+            });
         }
         if settings.treat_as != self.settings.treat_as {
             warn!(self.log, "protection override"; "treat-as" => settings.treat_as.word());
@@ -130,6 +152,23 @@ impl Head {
         self.policy = Policy { internal, hdcp: settings.hdcp, protection: config.protection };
         (self.card, self.place, self.connector, self.details, self.settings) =
             (card, place, connector, details, settings);
+        // Some TVs pulse their hotplug line at a mode set, and must then get the same signal again.
+        let is_listed = |mode: &Mode| self.settings.match_refresh && self.connector.modes.contains(mode);
+        let is_void = self.following.mode.is_some_and(|mode| !is_listed(&mode))
+            || (self.following.colorimetry != Colorimetry::default()
+                && !self.can_send(self.following.colorimetry.transfer));
+        if is_void && self.connector.connected {
+            self.following = Following::default();
+            self.darken(cards);
+        }
+    }
+
+    /// Whether it may send this kind of HDR.
+    pub(crate) fn can_send(&self, transfer: Transfer) -> bool {
+        transfer != Transfer::Sdr
+            && self.settings.hdr
+            && !self.refuses_hdr
+            && self.details.carries(transfer, &self.connector)
     }
 
     /// Its card has gone.
@@ -263,6 +302,7 @@ impl Head {
             non_desktop: self.details.non_desktop,
             scale: self.settings.scale.0,
             area: self.view.map(|view| view.area.into()),
+            transfer: pipeline.map(|pipeline| pipeline.targets.colorimetry().transfer.name().to_owned()),
             target: pipeline.map(|pipeline| pipeline.targets.status()),
             gpu_time_us: pipeline.and_then(|pipeline| pipeline.pace.gpu_time()).map(|time| time.as_micros() as u64),
             protection: ProtectionStatus {

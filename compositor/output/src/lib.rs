@@ -8,6 +8,7 @@
 
 mod cards;
 mod clearance;
+mod following;
 mod frame;
 mod head;
 mod layout;
@@ -30,8 +31,9 @@ mod trouble;
 mod view;
 
 pub use cards::{Card, CardId, Cards, Class, Found, find_cards};
+pub use following::Vblank;
 pub use frame::Wanted;
-pub use head::Head;
+pub use head::{Following, Head};
 pub use layout::Screen;
 pub use outputs::Outputs;
 pub use pipeline::Committed;

@@ -8,12 +8,13 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Error, Result, anyhow};
+use hwc::buffer::Transfer;
 use hwc::{ConnectorId, CrtcId, DisplayError, Mode, Rect, Route, Signal};
 use hwcd_render::Renderer;
 use slog::{Logger, info, warn};
 
 use crate::cards::Card;
-use crate::head::Head;
+use crate::head::{Following, Head};
 use crate::modes;
 use crate::pipeline::Pipeline;
 use crate::target::Targets;
@@ -73,6 +74,9 @@ impl<'a> Lighting<'a> {
                 self.note(index, lit);
             }
         }
+        if self.heads.iter().any(|head| head.should_be_lit() && head.pipeline.is_none()) {
+            self.heads.iter_mut().filter_map(|head| head.pipeline.as_mut()).for_each(Pipeline::spare_memory);
+        }
         self.free_memory();
         if let Err(cause) = self.card.display.drop_leftovers() {
             warn!(log, "{cause}"; "device" => &self.card.name);
@@ -105,6 +109,15 @@ impl<'a> Lighting<'a> {
     /// Starts the best mode that the display accepts.
     fn light(&mut self, index: usize) -> Result<(), Obstacle> {
         let ((modes, complaint), log) = (self.modes(index), self.heads[index].log.clone());
+        while self.heads[index].following != Following::default()
+            && let Some(mode) = self.heads[index].mode_for_video().or(modes.first().copied())
+        {
+            let Err(cause) = self.start(index, mode) else { return Ok(()) };
+            if Obstacle::of(&cause) == Obstacle::LentPlane {
+                return Err(Obstacle::LentPlane);
+            }
+            self.heads[index].stop_following(&format!("{cause:#}"));
+        }
         let (is_news, mut obstacle) = (!self.heads[index].has_complained(), Obstacle::Other);
         complaint.filter(|_| is_news).inspect(|complaint| warn!(log, "{} {complaint}", self.heads[index].name()));
         for mode in modes {
@@ -127,7 +140,8 @@ impl<'a> Lighting<'a> {
     }
 
     fn start(&mut self, index: usize, mode: Mode) -> Result<()> {
-        let (connector, signal) = (self.heads[index].connector.id, Signal::new(mode, &self.heads[index].settings));
+        let (connector, mut signal) = (self.heads[index].connector.id, Signal::new(mode, &self.heads[index].settings));
+        signal.colorimetry = self.heads[index].following.colorimetry;
         let mut refusal = Error::from(DisplayError::no_crtc());
         for crtc in self.card.display.wiring().crtcs_for(connector, mode) {
             if !self.can_vacate(crtc, &mut Vec::new()) {
@@ -156,12 +170,16 @@ impl<'a> Lighting<'a> {
         test: impl Fn(&mut Card, &Targets) -> Result<(), DisplayError>,
     ) -> Result<Targets> {
         let primary = self.card.display.wiring().primary_of(crtc).context("it has no primary plane")?;
-        let mut choices = self.renderer.target_formats(&self.card.allocator, primary, mode.size);
+        let (allocator, colors) = (&self.card.allocator, self.heads[index].following.colorimetry);
+        let is_hdr = colors.transfer != Transfer::Sdr;
+        let mut choices =
+            if is_hdr { self.renderer.deep_target_formats(allocator, primary, mode.size) } else { Vec::new() };
+        choices.extend(self.renderer.target_formats(allocator, primary, mode.size));
         choices.retain(|choice| choice.modifiers.is_empty() || !self.heads[index].shuns_tiling);
         let mut refusal = anyhow!("its primary plane takes no format that the renderer can draw");
         for choice in choices {
             self.free_memory();
-            let targets = Targets::new(mode.size, choice, self.renderer);
+            let targets = Targets::new(mode.size, choice, colors, self.renderer);
             match targets.and_then(|targets| Ok(test(self.card, &targets).map(|()| targets)?)) {
                 Ok(targets) => return Ok(targets),
                 Err(cause) => refusal = cause,
@@ -246,6 +264,11 @@ impl<'a> Lighting<'a> {
             let has_splash = self.keeps_splash && self.card.display.wiring().inherited(route.connector).is_some();
             pipeline.keeps_splash_until = has_splash.then(|| Instant::now() + SPLASH_TIME);
             info!(head.log, "output on"; "mode" => %mode);
+            if route.signal.colorimetry.transfer != Transfer::Sdr {
+                info!(head.log, "HDR on"; "transfer" => route.signal.colorimetry.transfer.name());
+            }
+            head.usual_mode =
+                if head.following.mode.is_none() { Some(mode) } else { head.usual_mode.or(head.last_mode) };
             (head.pipeline, head.last_mode) = (Some(pipeline), Some(mode));
         }
         moved.into_iter().for_each(|moved| self.relight(moved));

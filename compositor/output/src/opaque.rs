@@ -35,7 +35,12 @@ impl OpaqueViews {
         };
         let (_, view) = self.0.entry(lease.id()).or_insert_with(|| {
             let view = Buffer::new(Shape { format, ..shape }, lease.planes().to_vec(), Origin::Foreign);
-            (Arc::downgrade(lease.buffer()), view.ok().map(Arc::new).filter(|view| renderer.accepts(view)))
+            (
+                Arc::downgrade(lease.buffer()),
+                view.ok()
+                    .map(|view| Arc::new(view.with_colorimetry(lease.colorimetry())))
+                    .filter(|view| renderer.accepts(view)),
+            )
         });
         if let Some(view) = view {
             layer.content = Content::Buffer(Lease::new(view.clone(), Arc::new(lease.clone())));

@@ -101,7 +101,7 @@ impl Pace {
         }
     }
 
-    fn next_vblank(&self, now: Instant) -> Option<Instant> {
+    pub fn next_vblank(&self, now: Instant) -> Option<Instant> {
         let Shown::AtVblank(last) = self.last else { return None };
         let since = Some(now.saturating_duration_since(last)).filter(|since| *since < TRUSTED_FOR)?;
         Some(last + self.period * (since.as_nanos() / self.period.as_nanos() + 1) as u32)
@@ -113,7 +113,7 @@ impl Pace {
     }
 
     /// How long before its vblank a frame has to start.
-    fn lead(&self) -> Duration {
+    pub fn lead(&self) -> Duration {
         self.render_time + self.gpu_time().unwrap_or_default() + self.margin
     }
 

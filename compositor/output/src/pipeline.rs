@@ -3,7 +3,10 @@
 use std::time::{Duration, Instant};
 
 use hwc::buffer::Origin;
-use hwc::{Cleared, Connector, ConnectorId, Content, HdcpType, Layer, LayerId, Mode, Placement, Planner, Seen};
+use hwc::{
+    Cleared, Connector, ConnectorId, Content, ContentType, Copies, HdcpType, Layer, LayerId, Mode, Placement, Planner,
+    Seen,
+};
 use hwcd_status::Counters;
 use slog::Logger;
 
@@ -50,6 +53,9 @@ pub struct Pipeline {
     pub(crate) pool: Pool,
     pub(crate) planner: Planner,
     pub(crate) sprite: Sprite,
+    pub(crate) copies: Copies,
+    /// What the display was last told; `None` if it cannot be.
+    pub(crate) content_type: Option<ContentType>,
     pub(crate) opaque_views: OpaqueViews,
     /// Of the last commit, for the layers that were heeding. `None` is no chance of a plane.
     pub(crate) prospects: Vec<(LayerId, Option<Prospect>)>,
@@ -84,6 +90,8 @@ impl Pipeline {
             pool: Pool::default(),
             clearance: Clearance::new(connector, &card.display.details(connector.id)),
             sprite: Sprite::default(),
+            copies: Copies::default(),
+            content_type: card.display.details(connector.id).has_content_type.then(ContentType::default),
             opaque_views: OpaqueViews::default(),
             prospects: Vec::new(),
             committed: None,
@@ -121,8 +129,17 @@ impl Pipeline {
 
     pub(crate) fn in_flight(&self) -> Option<Committed> {
         let frame = self.in_flight.as_ref()?;
-        let direct = frame.layers.iter().filter(|layer| matches!(layer.placement, Placement::Plane(_)));
+        let direct =
+            frame.layers.iter().filter(|layer| matches!(layer.placement, Placement::Plane(_)) && !layer.is_copy);
         Some(Committed { on_planes: direct.map(|layer| layer.id).collect(), may_be_slow: frame.is_first })
+    }
+
+    /// Does without the copies of videos, whose memory another output may need.
+    pub(crate) fn spare_memory(&mut self) {
+        if self.shown.iter().any(|layer| layer.is_copy) {
+            self.copies.give_way(self.started.elapsed());
+            self.committed = None;
+        }
     }
 
     /// The memory of its targets' pixels.

@@ -40,6 +40,9 @@ impl Head {
         self.note_failure(format!("frame dropped: {error:#}"), now);
         let Some(DisplayError::Device { cause, .. }) = error.downcast_ref() else { return };
         let is_mode_set = self.pipeline.as_ref().is_some_and(|pipeline| !pipeline.has_shown);
+        if is_mode_set && self.stop_following(&format!("{error:#}")) {
+            return self.ask_for_reset("setting the mode again, without what the video asked for", now);
+        }
         let blames_mode = match cause.raw_os_error().map(Errno::from_raw) {
             Some(Errno::ENOMEM | Errno::ENOSPC | Errno::E2BIG) => true,
             errno => is_mode_set && matches!(errno, Some(Errno::EINVAL | Errno::ERANGE)),

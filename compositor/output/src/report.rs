@@ -1,12 +1,13 @@
 //! The fate of a frame's layers, kept as plain data until someone asks for the status.
 
 use hwc::buffer::Format;
-use hwc::{Cleared, HdcpType, LayerId, Placement, Plan, Rect};
+use hwc::{Cleared, Copies, HdcpType, LayerId, Placement, Plan, Reason, Rect};
 use hwcd_render::{Omission, Renderer};
 use hwcd_status::{LayerStatus, hdcp_name, plane_kind_name};
 use slog::{Logger, debug, info};
 
 use crate::clearance::Clearance;
+use crate::target::Targets;
 
 #[derive(Clone, Copy)]
 pub struct LayerReport {
@@ -15,6 +16,9 @@ pub struct LayerReport {
     format: Option<Format>,
     pub placement: Placement,
     imported: bool,
+    /// A copy of its pixels stands in for it.
+    pub is_copy: bool,
+    has_other_colors: bool,
     omission: Option<Omission>,
     pub protection: Option<HdcpType>,
     pub withheld: Option<&'static str>,
@@ -25,8 +29,9 @@ impl LayerReport {
         cleared: &Cleared,
         plan: &Plan<'_>,
         clearance: &Clearance,
+        copies: &Copies,
+        targets: &Targets,
         renderer: &dyn Renderer,
-        has_secure_targets: bool,
     ) -> Vec<LayerReport> {
         let needed =
             |id: LayerId| cleared.withheld().iter().find(|(withheld, _)| *withheld == id).map(|(_, kind)| *kind);
@@ -36,7 +41,9 @@ impl LayerReport {
             format: layer.content.buffer().map(|buffer| buffer.format()),
             placement,
             imported: layer.content.buffer().is_some_and(|buffer| renderer.has_imported(buffer)),
-            omission: Omission::of_restricted(layer, has_secure_targets)
+            is_copy: copies.has(layer.id),
+            has_other_colors: !layer.colorimetry().suits(targets.colorimetry().transfer),
+            omission: Omission::of_restricted(layer, targets.are_secure())
                 .or_else(|| renderer.omission(layer))
                 .filter(|_| matches!(placement, Placement::Target(_))),
             protection: layer.protection.or_else(|| needed(layer.id)),
@@ -51,7 +58,7 @@ impl LayerReport {
 
     /// Why a placeholder stands for it, if it is protected and one does.
     pub fn why_black(&self) -> Option<&'static str> {
-        let is_restricted = |why: &Omission| matches!(why, Omission::Secure | Omission::DisplayOnly);
+        let is_restricted = |why: &Omission| matches!(why, Omission::Secure | Omission::DisplayOnly | Omission::Layout);
         self.withheld.or(self.protection.and(self.omission).filter(is_restricted).map(Omission::text))
     }
 
@@ -85,6 +92,9 @@ impl LayerReport {
     pub fn status(&self) -> LayerStatus {
         let (plane, reason) = match self.placement {
             Placement::Plane(slot) => (Some(plane_kind_name(slot.kind).to_owned()), None),
+            Placement::Target(Reason::YuvColor) if self.has_other_colors => {
+                (None, Some("its colours must be converted for this output".to_owned()))
+            }
             Placement::Target(reason) => match self.omission {
                 Some(why) => (None, Some(format!("{reason}; it is not shown, since {}", why.text()))),
                 None => (None, Some(reason.to_string())),
@@ -103,12 +113,14 @@ impl LayerReport {
             format: self.format.map(|format| format.to_string()),
             plane,
             reason,
-            advice: if let Placement::Target(reason) = self.placement {
-                Some(reason.advice().to_owned())
-            } else {
-                None
+            advice: match self.placement {
+                Placement::Target(Reason::YuvColor) if self.has_other_colors => {
+                    Some("use the output's transfer function and primaries".to_owned())
+                }
+                Placement::Target(reason) => Some(reason.advice().to_owned()),
+                _ => None,
             },
-            import: composed.then(|| if self.imported { "egl-image" } else { "copy" }.to_owned()),
+            import: (composed || self.is_copy).then(|| if self.imported { "egl-image" } else { "copy" }.to_owned()),
             protection: self.protection.map(|kind| hdcp_name(kind).to_owned()),
             withheld: self.why_black().map(str::to_owned),
         }

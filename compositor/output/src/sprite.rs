@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use egl_ext::{Purpose, Request};
-use hwc::buffer::{Access, Buffer, Format, Origin};
+use hwc::buffer::{Access, Buffer, Format, Origin, Transfer};
 use hwc::{Content, Layer, Lease, PlaneKind, Rect, Seen, Transform};
 
 use crate::cards::Card;
@@ -20,6 +20,7 @@ impl Sprite {
         let size = card.display.cursor_size();
         let Some(image) = layer.content.buffer().filter(|image| {
             layer.is_cursor
+                && image.colorimetry().suits(Transfer::Sdr)
                 && layer.required_protection().is_none()
                 && image.origin() == Origin::Shm
                 && layer.transform == Transform::Normal

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use egl_ext::{Allocator, Config, FlaggedBy, Purpose, Request, Source};
-use hwc::buffer::{Buffer, BufferId, Format, Modifier};
+use hwc::buffer::{Buffer, BufferId, Colorimetry, Format, Modifier};
 use hwc::{DisplayError, Frame, Plan, Role, Size, Swapchain, Target, Trial};
 use hwcd_render::{Drawn, Renderer, TargetFormat};
 use hwcd_status::{EglConfigStatus, TargetStatus};
@@ -34,17 +34,18 @@ fn touch(touched: &mut Vec<BufferId>, choice: &TargetFormat, buffer: &Buffer) {
 }
 
 /// Both buffers of a target, and where they came from.
-fn allocate(allocator: &Allocator, request: Request) -> io::Result<(Swapchain, Source)> {
+fn allocate(allocator: &Allocator, request: Request, colors: Colorimetry) -> io::Result<(Swapchain, Source)> {
     let (first, second) = (allocator.allocate(request)?, allocator.allocate(request)?);
-    Ok((Swapchain::double(first.buffer, second.buffer), first.source))
+    Ok((Swapchain::double(first.buffer.with_colorimetry(colors), second.buffer.with_colorimetry(colors)), first.source))
 }
 
 impl Targets {
-    pub fn new(size: Size, choice: TargetFormat, renderer: &mut dyn Renderer) -> Result<Targets> {
+    pub fn new(size: Size, choice: TargetFormat, colors: Colorimetry, renderer: &mut dyn Renderer) -> Result<Targets> {
         let (width, height) = (size.width as u32, size.height as u32);
         let request = |format: Format| Request { width, height, format, purpose: choice.purpose };
-        let (swapchain, source) = allocate(&choice.allocator.with_modifiers(&choice.modifiers), request(choice.format))
-            .context("cannot allocate its framebuffer target")?;
+        let (swapchain, source) =
+            allocate(&choice.allocator.with_modifiers(&choice.modifiers), request(choice.format), colors)
+                .context("cannot allocate its framebuffer target")?;
         // The allocator falls back to a dumb buffer, which is for a later choice to try.
         let is_as_chosen = choice.purpose != Purpose::GpuScanout || source != Source::Dumb;
         ensure!(
@@ -84,6 +85,11 @@ impl Targets {
         self.source == Source::Gbm || self.are_secure()
     }
 
+    /// That of the signal.
+    pub fn colorimetry(&self) -> Colorimetry {
+        self.sample().colorimetry()
+    }
+
     pub fn are_secure(&self) -> bool {
         self.sample().is_secure()
     }
@@ -106,7 +112,7 @@ impl Targets {
     /// Allocates what a test of `plan` needs.
     pub fn provide_for(&mut self, plan: &Plan<'_>) -> Result<(), DisplayError> {
         if let Some((request, swapchain @ None)) = self.upper.as_mut().filter(|_| plan.uses(Role::Upper)) {
-            let allocated = allocate(&self.choice.allocator, *request);
+            let allocated = allocate(&self.choice.allocator, *request, self.base.1.front().colorimetry());
             *swapchain =
                 Some(allocated.map_err(|cause| DisplayError::Device { action: "allocate a target", cause })?.0);
         }

@@ -58,7 +58,11 @@ impl Omission {
     /// Why a placeholder stands for `layer` in a target, which `is_secure` or is not.
     pub fn of_restricted(layer: &Layer, is_secure: bool) -> Option<Omission> {
         let buffer = layer.content.buffer().filter(|_| !layer.can_be_composed(is_secure))?;
-        Some(if buffer.is_display_only() { Omission::DisplayOnly } else { Omission::Secure })
+        Some(match () {
+            _ if buffer.is_display_only() => Omission::DisplayOnly,
+            _ if buffer.is_for_planes() => Omission::Layout,
+            _ => Omission::Secure,
+        })
     }
 
     pub fn text(self) -> &'static str {
@@ -82,6 +86,11 @@ pub trait Renderer {
     /// The targets that it could use on `primary`, best first. `allocator` is the display's.
     fn target_formats(&self, allocator: &Allocator, primary: &Plane, size: Size) -> Vec<TargetFormat>;
 
+    /// Those with ten bits a channel, for HDR, if it draws with so many.
+    fn deep_target_formats(&self, _allocator: &Allocator, _primary: &Plane, _size: Size) -> Vec<TargetFormat> {
+        Vec::new()
+    }
+
     /// Whether a GPU draws straight into `target`.
     fn can_share(&mut self, _target: &Arc<Buffer>) -> bool {
         false
@@ -92,9 +101,9 @@ pub trait Renderer {
         None
     }
 
-    /// The layouts in which it can read `format`, besides the linear one.
-    fn tiled_modifiers(&self, _format: Format) -> Vec<Modifier> {
-        Vec::new()
+    /// Each format and layout that it can read.
+    fn layouts(&self) -> Vec<(Format, Modifier)> {
+        Format::readable().map(|format| (format, Modifier::Linear)).collect()
     }
 
     /// Whether it could draw `buffer`.
@@ -121,7 +130,8 @@ pub trait Renderer {
         false
     }
 
-    /// Redraws `damage` in `target`. Every pixel there is written, whatever the layers are.
+    /// Redraws `damage` in `target`. Every pixel there is written, whatever the layers are, in the
+    /// target's colorimetry.
     fn draw(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<Drawn>;
 
     /// Whether a draw has found the GPU reset. Then only a new renderer can draw again.

@@ -1,12 +1,15 @@
 //! A layer's pixels in a form that both renderers read: four aligned bytes each.
 //!
 //! Most buffers are that already, and are read where they lie. The rest (YUV, 16, 24 and 30 bits,
-//! odd strides) are converted, and then only where they change.
+//! odd strides, other colours than the target's) are converted, and then only where they change.
 
 use std::collections::HashMap;
 
-use hwc::buffer::{Format, Fourcc, Pixels};
-use hwc::{Layer, LayerId, Rect, Seen};
+use hwc::buffer::{Conversion, Format, Fourcc, Pixels, Recipe, Transfer};
+use hwc::{Color, Content, Layer, LayerId, Rect, Seen};
+
+/// More than a screen needs at once, and a bound on what a client can make us keep.
+const MAX_CONVERSIONS: usize = 8;
 
 struct Converted {
     seen: Seen,
@@ -42,14 +45,20 @@ impl Source<'_> {
 
 #[derive(Default)]
 pub struct Sources {
-    converted: HashMap<LayerId, Converted>,
+    /// For each kind of target, since an HDR output may have an SDR mirror.
+    converted: HashMap<(LayerId, Transfer), Converted>,
+    conversions: HashMap<Recipe, Conversion>,
+    /// That of the target in hand.
+    pub transfer: Transfer,
 }
 
-fn is_plain(layer: &Layer) -> bool {
+fn is_plain(layer: &Layer, transfer: Transfer) -> bool {
     layer.content.buffer().is_none_or(|buffer| {
         let plane = &buffer.planes()[0];
         let fourccs = [Fourcc::Xrgb8888, Fourcc::Argb8888, Fourcc::Xbgr8888, Fourcc::Abgr8888];
-        fourccs.contains(&buffer.format().fourcc()) && (plane.offset | plane.stride) % 4 == 0
+        fourccs.contains(&buffer.format().fourcc())
+            && (plane.offset | plane.stride) % 4 == 0
+            && buffer.colorimetry().suits(transfer)
     })
 }
 
@@ -65,43 +74,61 @@ pub fn stale_rects(seen: Option<&Seen>, layer: &Layer) -> Vec<Rect> {
 impl Sources {
     /// Brings the conversion of `layer` up to date, if it needs one.
     pub fn prepare(&mut self, layer: &Layer) {
-        if !is_plain(layer) {
+        if !is_plain(layer, self.transfer) {
             self.convert(layer);
         } else if !self.converted.is_empty() {
-            self.converted.remove(&layer.id);
+            self.converted.remove(&(layer.id, self.transfer));
         }
     }
 
+    /// The colour of a solid layer, as the target has it.
+    pub fn color_of(&mut self, layer: &Layer) -> Option<Color> {
+        let Content::Solid(Color(argb)) = layer.content else { return None };
+        Some(Color(self.conversion_for(layer).map_or(argb, |conversion| conversion.solid(argb))))
+    }
+
+    fn conversion_for(&mut self, layer: &Layer) -> Option<&Conversion> {
+        let recipe = Recipe::new(&layer.colorimetry(), self.transfer)?;
+        if self.conversions.len() >= MAX_CONVERSIONS && !self.conversions.contains_key(&recipe) {
+            self.conversions.clear();
+        }
+        Some(self.conversions.entry(recipe).or_insert_with(|| Conversion::new(recipe)))
+    }
+
     fn convert(&mut self, layer: &Layer) {
-        let old = self.converted.remove(&layer.id);
+        let old = self.converted.remove(&(layer.id, self.transfer));
         let Some(Ok(pixels)) = layer.content.buffer().map(|buffer| buffer.read_at_once()) else { return };
         let size = layer.content.size();
         let stale = stale_rects(old.as_ref().map(|old| &old.seen), layer);
         let mut argb = old.map(|old| old.argb).unwrap_or_default();
         argb.resize(Rect::from(size).area() as usize, 0);
+        let conversion = self.conversion_for(layer);
         for rect in stale {
             for y in rect.y as usize..rect.bottom() as usize {
                 let row = &mut argb[y * size.width as usize + rect.x as usize..][..rect.width as usize];
-                pixels.decode_row(rect.x as usize, y, row);
+                match conversion {
+                    Some(conversion) => pixels.convert_row(rect.x as usize, y, conversion, row),
+                    None => pixels.decode_row(rect.x as usize, y, row),
+                }
             }
         }
-        self.converted.insert(layer.id, Converted { seen: Seen::of(layer), argb });
+        self.converted.insert((layer.id, self.transfer), Converted { seen: Seen::of(layer), argb });
     }
 
     /// The pixels of a prepared layer; `None` if it has no buffer that can be read.
     pub fn open<'a>(&'a self, layer: &'a Layer) -> Option<Source<'a>> {
         let buffer = layer.content.buffer()?;
-        Some(if is_plain(layer) {
+        Some(if is_plain(layer, self.transfer) {
             let stride = buffer.planes()[0].stride as usize / 4;
             Source { storage: Storage::Shared(buffer.read_at_once().ok()?), format: buffer.format(), stride }
         } else {
             let format = if buffer.format().has_alpha() { Format::ARGB8888 } else { Format::XRGB8888 };
-            let storage = Storage::Converted(&self.converted.get(&layer.id)?.argb);
+            let storage = Storage::Converted(&self.converted.get(&(layer.id, self.transfer))?.argb);
             Source { storage, format, stride: buffer.size().width as usize }
         })
     }
 
     pub fn retain(&mut self, is_live: &dyn Fn(LayerId) -> bool) {
-        self.converted.retain(|id, _| is_live(*id));
+        self.converted.retain(|(id, _), _| is_live(*id));
     }
 }

@@ -15,7 +15,7 @@ pub const CLIENTS: usize = 256;
 pub struct Limit(pub u64, pub &'static str);
 
 /// The first counts all objects, and the others those of one interface.
-pub const OBJECTS: [Limit; 19] = [
+pub const OBJECTS: [Limit; 20] = [
     Limit(32_768, "objects"),
     Limit(1024, "wl_surface"),
     Limit(1024, "wp_viewport"),
@@ -23,6 +23,7 @@ pub const OBJECTS: [Limit; 19] = [
     Limit(1024, "zwp_idle_inhibitor_v1"),
     Limit(1024, "zxdg_output_v1"),
     Limit(1024, "wl_output"),
+    Limit(1024, "wp_color_management_output_v1"),
     Limit(256, "wl_keyboard"),
     Limit(256, "wl_pointer"),
     Limit(256, "wl_touch"),

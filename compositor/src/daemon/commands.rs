@@ -150,6 +150,7 @@ impl State {
             settled: self.outputs.are_settled(&self.cards),
             apps: self.apps.status(),
             windows: self.shell.status(),
+            videos: self.scene().videos(),
             outputs: self.outputs.status(&self.cards),
         }))
         .encode()

@@ -44,6 +44,8 @@ impl State {
     fn settle(&mut self) -> Option<Instant> {
         self.with_clients(Clients::serve);
         let now = Instant::now();
+        self.protocols.descriptions.finish();
+        self.release_commits(now);
         self.search_for_cards(now);
         self.outputs.watch_links(&self.cards, now);
         self.mend_outputs(now);
@@ -78,6 +80,7 @@ impl State {
             self.outputs.reserve.expire(now),
             self.outputs.deadline(Instant::now()),
             self.screens.deadline(),
+            self.hold_deadline(now),
             self.apps.deadline(),
             self.idle_deadline(),
             self.seat.as_ref().and_then(|seat| Some(seat.search?.next)),
@@ -109,6 +112,9 @@ impl State {
             self.backdrop.set_text(|| backdrop::diagnostics(&self.cards, &self.outputs, &self.apps));
         }
         let scene = self.scene();
+        if self.screens.follow_videos(&scene, &mut self.outputs, &mut self.cards, now) {
+            self.update_outputs();
+        }
         let heeding = self.protocols.offer.heeding(&scene);
         self.screens.repaint(&scene, &heeding, now, &mut self.outputs, &mut self.cards, &mut *self.renderer);
         self.protocols.offer.follow(&scene, &self.outputs, self.cards.main());

@@ -1,20 +1,27 @@
 //! What clients wait to hear about a frame: when to draw the next, and when it was shown.
 
-use std::time::Duration;
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use hwc::{Content, Flip, LayerId};
 use smithay::output::Output;
 use smithay::reexports::wayland_protocols::wp::presentation_time::server::wp_presentation_feedback::Kind;
 use smithay::reexports::wayland_server::protocol::wl_callback::WlCallback;
-use smithay::wayland::compositor::{SurfaceAttributes, SurfaceData, with_states};
+use smithay::wayland::compositor::{Barrier, SurfaceAttributes, SurfaceData, with_states};
 use smithay::wayland::presentation::{PresentationFeedbackCachedState, PresentationFeedbackCallback, Refresh};
 
 use super::items::Item;
 use super::picture::existing;
 use crate::system::now_millis;
+use crate::video::Playback;
 
 /// Some clients ask for more without waiting, even while they are hidden.
 const MAX_FRAME_CALLBACKS: usize = 16;
+
+/// A surface's fifo barrier and when it was set, until a frame takes it.
+#[derive(Default)]
+struct Standing(RefCell<Option<(Barrier, Instant)>>);
 
 /// Dropped without [`presented`](Self::presented), it tells the clients that the frame was
 /// discarded, so that none waits for ever.
@@ -23,6 +30,9 @@ pub struct Feedback {
     frame_callbacks: Vec<WlCallback>,
     presentations: Vec<(PresentationFeedbackCallback, Kind)>,
     retired: Vec<Content>,
+    barriers: Vec<Barrier>,
+    /// The surfaces that have a new frame in this one.
+    fresh: Vec<Rc<RefCell<Playback>>>,
 }
 
 impl Feedback {
@@ -32,7 +42,24 @@ impl Feedback {
         let callbacks = &mut attributes.current().frame_callbacks;
         callbacks.drain(..callbacks.len().saturating_sub(MAX_FRAME_CALLBACKS)).for_each(|old| old.done(now_millis()));
         let presentation = existing::<PresentationFeedbackCachedState>(states);
-        !callbacks.is_empty() || presentation.is_some_and(|mut cached| !cached.current().callbacks.is_empty())
+        let has_barrier = states.data_map.get::<Standing>().is_some_and(|standing| standing.0.borrow().is_some());
+        !callbacks.is_empty()
+            || has_barrier
+            || presentation.is_some_and(|mut cached| !cached.current().callbacks.is_empty())
+    }
+
+    /// Has `barrier` lifted once the surface's current content has been shown.
+    pub fn set_barrier(states: &SurfaceData, barrier: Barrier) {
+        let old = states.data_map.get_or_insert(Standing::default).0.replace(Some((barrier, Instant::now())));
+        old.inspect(|(old, _)| old.signal());
+    }
+
+    /// Lifts the surface's barrier if no frame has taken it, and it was set before `time`.
+    pub fn lift_barrier(states: &SurfaceData, time: Instant) {
+        let standing = states.data_map.get::<Standing>();
+        standing
+            .and_then(|standing| standing.0.borrow_mut().take_if(|(_, set)| *set <= time))
+            .inspect(|(old, _)| old.signal());
     }
 
     pub fn is_wanted_by(item: &Item) -> bool {
@@ -42,10 +69,13 @@ impl Feedback {
     /// Takes over the requests of the items' current content. `on_planes` were not copied.
     pub fn collect<'a>(items: impl Iterator<Item = &'a Item>, on_planes: &[LayerId]) -> Feedback {
         let mut feedback = Feedback::default();
-        let wanting = items.filter(|item| item.wants_feedback);
-        for (surface, id) in wanting.filter_map(|item| Some((item.surface.as_ref()?, item.layer.id))) {
-            let kind = if on_planes.contains(&id) { Kind::ZeroCopy } else { Kind::empty() };
+        for item in items {
+            feedback.fresh.extend(item.playback.iter().filter(|playback| playback.borrow_mut().note_taken()).cloned());
+            let Some(surface) = item.surface.as_ref().filter(|_| item.wants_feedback) else { continue };
+            let kind = if on_planes.contains(&item.layer.id) { Kind::ZeroCopy } else { Kind::empty() };
             with_states(surface, |states| {
+                let standing = states.data_map.get::<Standing>().and_then(|standing| standing.0.take());
+                feedback.barriers.extend(standing.map(|(barrier, _)| barrier));
                 feedback
                     .frame_callbacks
                     .append(&mut states.cached_state.get::<SurfaceAttributes>().current().frame_callbacks);
@@ -74,6 +104,7 @@ impl Feedback {
 
     pub fn presented(mut self, output: &Output, period: Duration, flip: Flip, by_hardware: bool) {
         self.retired.clear();
+        self.fresh.iter().for_each(|playback| playback.borrow_mut().note_shown(flip.time, period));
         let timing = if by_hardware { Kind::Vsync | Kind::HwClock | Kind::HwCompletion } else { Kind::Vsync };
         for (callback, kind) in self.presentations.drain(..) {
             callback.presented(output, flip.time, Refresh::Fixed(period), flip.sequence, kind | timing);
@@ -85,6 +116,7 @@ impl Feedback {
 impl Drop for Feedback {
     fn drop(&mut self) {
         self.presentations.drain(..).for_each(|(callback, _)| callback.discarded());
+        self.barriers.iter().for_each(Barrier::signal);
         self.invite();
     }
 }

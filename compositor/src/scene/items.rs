@@ -1,13 +1,19 @@
 //! The scene: a list of layers in the layout's logical coordinates.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::time::Instant;
+
 use hwc::{HdcpType, Layer, Rect};
 use hwcd_output::View;
+use hwcd_status::VideoStatus;
 use smithay::reexports::wayland_server::Resource;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::wayland::compositor::{SurfaceAttributes, TraversalAction, with_states, with_surface_tree_upward};
 
 use super::coordinates::{EVERYWHERE, Location, Position};
 use super::picture::Picture;
+use crate::video::Playback;
 
 pub struct Item {
     pub layer: Layer,
@@ -15,6 +21,7 @@ pub struct Item {
     pub clip: Rect,
     /// `None` for what the compositor draws itself.
     pub surface: Option<WlSurface>,
+    pub playback: Option<Rc<RefCell<Playback>>>,
     /// False if its surface is known to wait for nothing.
     pub wants_feedback: bool,
     /// The link protection that it would like, but can do without.
@@ -24,7 +31,7 @@ pub struct Item {
 impl Item {
     /// Something that the compositor draws itself.
     pub fn own(layer: Layer, clip: Rect) -> Item {
-        Item { layer, clip, surface: None, wants_feedback: false, wish: None }
+        Item { layer, clip, surface: None, playback: None, wants_feedback: false, wish: None }
     }
 
     pub fn is_in(&self, area: Rect) -> bool {
@@ -68,6 +75,7 @@ impl Scene {
                 layer,
                 clip,
                 surface: Some(surface.clone()),
+                playback: Some(picture.playback.clone()),
                 wants_feedback: picture.wants_feedback,
                 wish: picture.wish().kind,
             };
@@ -107,6 +115,11 @@ impl Scene {
         let first = surfaces.next();
         first.is_some_and(|first| surfaces.all(|other| other.same_client_as(&first)))
             && self.items.iter().all(|item| item.clip != EVERYWHERE && item.layer.required_protection().is_none())
+    }
+
+    pub fn videos(&self) -> Vec<VideoStatus> {
+        let now = Instant::now();
+        self.items.iter().filter_map(|item| item.playback.as_ref()?.borrow().status(&item.layer, now)).collect()
     }
 
     /// The topmost surface that takes input at `point`, and its top left corner.

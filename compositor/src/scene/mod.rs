@@ -13,4 +13,4 @@ pub use coordinates::{EVERYWHERE, Location, MAX_COORDINATE, Position, bounded, b
 pub use cursor::Cursor;
 pub use feedback::Feedback;
 pub use items::{Item, Scene};
-pub use picture::{Picture, Update, Wish};
+pub use picture::{Picture, Traits, Update, Wish};

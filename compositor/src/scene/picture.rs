@@ -1,20 +1,22 @@
 //! What a surface shows, kept in the form that the scene needs.
 
 use std::cell::{RefCell, RefMut};
+use std::rc::Rc;
 use std::sync::MutexGuard;
 
-use hwc::{Affine, Content, DamageLog, HdcpType, Layer, LayerId, Rect, RectF, Region, Size, Transform};
+use hwc::{Affine, Content, ContentType, DamageLog, HdcpType, Layer, LayerId, Rect, RectF, Region, Size, Transform};
 use smithay::reexports::wayland_server::DisplayHandle;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::IsAlive;
 use smithay::wayland::compositor::{
-    Cacheable, CachedState, RectangleKind, RegionAttributes, SurfaceAttributes, SurfaceData,
+    Barrier, Cacheable, CachedState, RectangleKind, RegionAttributes, SurfaceAttributes, SurfaceData,
 };
 use smithay::wayland::viewporter::{ViewportCachedState, ensure_viewport_valid};
 
 use super::coordinates::{Position, bounded};
 use crate::clients::ledger_of;
 use crate::clients::limits::{Account, Charge};
+use crate::video::Playback;
 
 /// However far a surface is stretched, no more of it than this is likely to be on screen.
 const LARGE_SCREEN: u64 = 3840 * 2160;
@@ -26,6 +28,20 @@ pub struct Wish {
     pub enforced: bool,
 }
 
+/// What a surface says of itself, from one commit until it says otherwise.
+#[derive(Clone, Copy, Debug)]
+pub struct Traits {
+    pub protection: Wish,
+    pub alpha: f32,
+    pub content_type: ContentType,
+}
+
+impl Default for Traits {
+    fn default() -> Traits {
+        Traits { protection: Wish::default(), alpha: 1.0, content_type: ContentType::Unknown }
+    }
+}
+
 /// What one commit changes. It waits in smithay's queue until the commit takes effect.
 #[derive(Default)]
 pub struct Update {
@@ -34,7 +50,9 @@ pub struct Update {
     pub surface_damage: Region,
     pub buffer_damage: Region,
     pub offset: Position,
-    pub protection: Option<Wish>,
+    pub traits: Option<Traits>,
+    /// fifo-v1: to be lifted once this content has been shown.
+    pub barrier: Option<Barrier>,
     pub charge: Option<Charge>,
     /// New positions for subsurfaces.
     pub moves: Vec<(WlSurface, Position)>,
@@ -54,7 +72,8 @@ impl Cacheable for Update {
 
     fn merge_into(self, into: &mut Update, _: &DisplayHandle) {
         into.content = self.content.or(into.content.take());
-        into.protection = self.protection.or(into.protection);
+        into.traits = self.traits.or(into.traits);
+        self.barrier.and_then(|barrier| into.barrier.replace(barrier)).inspect(Barrier::signal);
         into.charge = self.charge;
         into.moves.extend(self.moves);
         into.surface_damage.absorb(self.surface_damage);
@@ -70,7 +89,8 @@ pub struct Picture {
     /// Of a subsurface, from its parent.
     pub position: Position,
     damage: DamageLog,
-    wish: Wish,
+    traits: Traits,
+    pub playback: Rc<RefCell<Playback>>,
     charge: Option<Charge>,
     /// Its last commit left a frame callback or presentation feedback to be answered.
     pub wants_feedback: bool,
@@ -84,7 +104,8 @@ impl Picture {
                 layer: None,
                 position: Position::default(),
                 damage: DamageLog::default(),
-                wish: Wish::default(),
+                traits: Traits::default(),
+                playback: Rc::default(),
                 charge: None,
                 wants_feedback: false,
             })
@@ -101,7 +122,11 @@ impl Picture {
     }
 
     pub fn wish(&self) -> Wish {
-        self.wish
+        self.traits.protection
+    }
+
+    pub fn id(&self) -> LayerId {
+        self.id
     }
 
     pub fn layer(&self, corner: Position) -> Option<Layer> {
@@ -124,10 +149,16 @@ impl Picture {
         let (was_mapped, attached) = (old.is_some(), update.content.is_some());
         retired.extend(old.take_if(|_| attached));
         self.layer = update.content.unwrap_or(old).and_then(|content| arrange(self.id, content, states));
-        self.wish = update.protection.unwrap_or(self.wish);
+        self.traits = update.traits.unwrap_or(self.traits);
         let Some(layer) = &mut self.layer else { return self.clear() };
+        let (Traits { protection: wish, alpha, content_type }, mut playback) =
+            (self.traits, self.playback.borrow_mut());
+        (layer.alpha, playback.content_type) = (alpha, content_type);
+        if attached {
+            playback.note_frame();
+        }
         // Protected memory cannot be relaxed, but it does take the type that its surface asks for.
-        layer.protection = self.wish.kind.filter(|_| self.wish.enforced || layer.required_protection().is_some());
+        layer.protection = wish.kind.filter(|_| wish.enforced || layer.required_protection().is_some());
 
         let whole = Rect::from(layer.content.size());
         let pixels = whole.area().max(layer.dst.area().min(LARGE_SCREEN));

@@ -14,6 +14,7 @@ use smithay::wayland::compositor::{send_surface_state, with_states};
 use smithay::wayland::fractional_scale::with_fractional_scale;
 use smithay::wayland::output::WlOutputData;
 
+use super::director::Director;
 use super::place::announce_place;
 use crate::scene::Feedback;
 
@@ -31,6 +32,7 @@ pub struct Advert {
     pub output: Output,
     /// What clients wait to hear of the frame in flight.
     pub awaited: Option<Feedback>,
+    pub director: Director,
     global: GlobalId,
     entered: Vec<WlSurface>,
     /// The surfaces that were last told to draw for this output, and its scale then.
@@ -48,6 +50,7 @@ impl Advert {
             global: output.create_global::<D>(wayland),
             output,
             awaited: None,
+            director: Director::default(),
             entered: Vec::new(),
             paced: (Vec::new(), 1.0),
         }
@@ -82,6 +85,10 @@ impl Advert {
         before.iter().filter(|surface| !self.entered.contains(surface)).for_each(|surface| self.output.leave(surface));
         self.entered.iter().for_each(|surface| self.output.enter(surface));
         self.output.cleanup();
+    }
+
+    pub fn paces(&self, surface: &WlSurface) -> bool {
+        self.paced.0.contains(surface)
     }
 
     /// Has `surfaces` draw at this output's scale.

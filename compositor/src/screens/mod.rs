@@ -1,6 +1,7 @@
 //! The outputs as Wayland clients meet them: their globals, and the rhythm that they draw in.
 
 mod advert;
+mod director;
 mod place;
 
 use std::time::{Duration, Instant};
@@ -8,11 +9,12 @@ use std::time::{Duration, Instant};
 pub use advert::prefer_scale;
 use calloop::LoopHandle;
 use hwc::{Content, LayerId};
-use hwcd_output::{Cards, Head, Outputs, Presented, View, Wanted};
+use hwcd_output::{Cards, Head, Outputs, Presented, Vblank, View, Wanted};
 use hwcd_render::Renderer;
 pub use place::watch_place;
 use slog::Logger;
 use smithay::reexports::wayland_server::protocol::wl_output::WlOutput;
+use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::reexports::wayland_server::{DisplayHandle, GlobalDispatch};
 use smithay::wayland::output::WlOutputData;
 
@@ -65,10 +67,56 @@ impl Screens {
         old.into_iter().flatten().for_each(|advert| advert.withdraw(wayland, event_loop, log));
     }
 
-    /// When [`repaint`](Self::repaint) is due for clients whose display is unplugged.
+    /// When [`repaint`](Self::repaint) is due for clients whose display is unplugged, or a video has been gone for long.
     pub fn deadline(&self) -> Option<Instant> {
         let (tick, awaited) = self.placeholder_tick;
-        awaited.then_some(tick)
+        self.adverts
+            .iter()
+            .flatten()
+            .filter_map(|advert| advert.director.deadline())
+            .chain(awaited.then_some(tick))
+            .min()
+    }
+
+    fn placed<'a>(&'a self, outputs: &'a Outputs) -> impl Iterator<Item = (&'a Head, &'a Advert)> {
+        outputs.heads().iter().zip(&self.adverts).filter_map(|(head, advert)| Some((head, advert.as_ref()?)))
+    }
+
+    /// Has the outputs follow the videos in `scene`. Returns whether any is to have its mode set for that.
+    pub fn follow_videos(&mut self, scene: &Scene, outputs: &mut Outputs, cards: &mut Cards, now: Instant) -> bool {
+        let mut has_changed = false;
+        for (index, advert) in self.adverts.iter_mut().enumerate() {
+            let head = &outputs.heads()[index];
+            let Some(director) = advert.as_mut().map(|advert| &mut advert.director) else { continue };
+            let Some(view) = head.view.filter(|_| head.may_follow()) else {
+                *director = Default::default();
+                continue;
+            };
+            let (content_type, following) = (director.content_type.value, director.follow(scene, head, view.area, now));
+            let differs = following != head.following() && head.pipeline.is_some();
+            // A mode set would lose the frame that is in flight.
+            if differs && !head.is_busy() {
+                outputs.follow(index, following, cards);
+                has_changed = true;
+            } else if differs || content_type != director.content_type.value {
+                outputs.mark_dirty();
+            }
+        }
+        has_changed
+    }
+
+    /// The first vblank after `time` of the output that `surface` draws in step with, or else of the first.
+    pub fn vblank_after(&self, time: Instant, surface: &WlSurface, outputs: &Outputs) -> Option<Vblank> {
+        let (head, _) = self.placed(outputs).min_by_key(|(_, advert)| !advert.paces(surface))?;
+        head.vblank_after(time)
+    }
+
+    /// If an output follows the video in `layer`: its next vblank, and how many each frame is to last.
+    pub fn beat_of(&self, layer: LayerId, outputs: &Outputs, now: Instant) -> Option<(Vblank, u32)> {
+        self.placed(outputs).find_map(|(head, advert)| {
+            let vblanks = advert.director.vblanks_per_frame(layer, head)?;
+            Some((head.vblank_after(now)?, vblanks))
+        })
     }
 
     /// Shows `scene` on each output that is due. They find the prospects of the layers in `heeding`.
@@ -96,6 +144,10 @@ impl Screens {
             layers: scene.layers(&view),
             demands: scene.demands(view.area),
             heeding: heeding.to_vec(),
+            content_type: self.adverts[index]
+                .as_ref()
+                .map(|advert| advert.director.content_type.value)
+                .unwrap_or_default(),
             is_awaited: paced_by(index).any(Feedback::is_wanted_by),
             has_one_author,
         };

@@ -14,6 +14,8 @@ pub struct Status {
     pub settled: bool,
     pub apps: Vec<AppStatus>,
     pub windows: Vec<WindowStatus>,
+    #[serde(default)]
+    pub videos: Vec<VideoStatus>,
     pub outputs: Vec<OutputStatus>,
 }
 
@@ -68,6 +70,30 @@ pub struct WindowStatus {
     pub moved_for_protection: bool,
 }
 
+/// A surface on screen that is YUV or HDR, says that it is video, or keeps a video's cadence.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct VideoStatus {
+    /// Its id among the outputs' layers.
+    pub layer: u64,
+    pub format: String,
+    pub width: i32,
+    pub height: i32,
+    /// "bt601", "bt709" or "bt2020", and "limited" or "full". `None` for RGB.
+    pub matrix: Option<String>,
+    pub range: Option<String>,
+    /// "bt709" or "bt2020".
+    pub primaries: String,
+    /// "sdr", "pq" or "hlg".
+    pub transfer: String,
+    /// The standard rate that it keeps, or else its mean one. `None` while it is still.
+    pub frame_rate: Option<f64>,
+    /// The frames that its player has sent, and those of them that no output showed.
+    pub frames: u64,
+    pub dropped: u64,
+    /// The vblanks for which a frame stayed longer than the frame rate calls for.
+    pub repeated: u64,
+}
+
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct OutputStatus {
     pub name: String,
@@ -98,6 +124,8 @@ pub struct OutputStatus {
     pub scale: f64,
     /// The part of the layout that it shows, in logical pixels.
     pub area: Option<AreaStatus>,
+    /// That of its signal: "sdr", or in HDR "pq" or "hlg". `None` while the output is dark.
+    pub transfer: Option<String>,
     pub target: Option<TargetStatus>,
     /// What a frame leaves for the GPU after its commit, going by the fences of the last ones.
     pub gpu_time_us: Option<u64>,
@@ -218,7 +246,7 @@ pub struct LayerStatus {
     pub reason: Option<String>,
     /// What its client could change to get one.
     pub advice: Option<String>,
-    /// How the renderer reads a composed buffer: "egl-image" or "copy".
+    /// How the renderer reads a composed buffer: "egl-image" or "copy". On a plane, "copy" is for wl_shm video.
     pub import: Option<String>,
     /// The HDCP type that it needs on an external output.
     pub protection: Option<String>,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use egl_ext::{Allocator, Device, SecureHeap};
-use hwc::buffer::{ColorEncoding, Format, Modifier, fourcc_name};
+use hwc::buffer::{ColorEncoding, Format, Modifier, Transfer};
 use hwc::{Connector, Controller, Details, Display, Kms, Plane, PlaneKind, Quirks};
 use hwcd_config::current::Config;
 use hwcd_output::find_cards;
@@ -55,6 +55,8 @@ pub struct ConnectorReport {
     pub rgb_range: bool,
     /// The least and the greatest `bit-depth`.
     pub bit_depths: Option<[u32; 2]>,
+    /// The kinds of HDR that both its driver and its display have: "pq" and "hlg".
+    pub hdr: Vec<&'static str>,
     /// The highest HDCP type that its driver has.
     pub hdcp: Option<&'static str>,
     /// The vendor's properties and files that bound what the driver says of its link.
@@ -190,7 +192,12 @@ fn describe_connector(connector: &Connector, details: Details) -> ConnectorRepor
         panel_orientation: details.orientation.map(degrees),
         non_desktop: details.non_desktop,
         rgb_range: details.has_rgb_range,
-        bit_depths: details.bit_depths.map(|depths| [*depths.start(), *depths.end()]),
+        bit_depths: details.bit_depths.as_ref().map(|depths| [*depths.start(), *depths.end()]),
+        hdr: [Transfer::Pq, Transfer::Hlg]
+            .into_iter()
+            .filter(|&kind| details.carries(kind, connector))
+            .map(Transfer::name)
+            .collect(),
         hdcp: connector.hdcp.map(hdcp_name),
         hdcp_evidence: details.witnesses.iter().map(|witness| witness.name()).collect(),
         modes: connector.modes.iter().map(ToString::to_string).collect(),
@@ -198,10 +205,10 @@ fn describe_connector(connector: &Connector, details: Details) -> ConnectorRepor
 }
 
 fn describe_plane(plane: &Plane, quirks: &Quirks) -> PlaneReport {
-    let mut formats: Vec<String> = plane.formats.iter().map(|(fourcc, _)| fourcc_name(*fourcc as u32)).collect();
+    let mut formats: Vec<String> = plane.formats.iter().map(|(fourcc, _)| Format::any(*fourcc).to_string()).collect();
     formats.sort();
     formats.dedup();
-    let takes_yuv = Format::ALL.iter().any(|format| format.is_yuv() && plane.takes(format.fourcc(), Modifier::Invalid));
+    let takes_yuv = plane.formats.iter().any(|&(fourcc, _)| Format::any(fourcc).is_yuv());
     PlaneReport {
         yuv: takes_yuv.then_some(match quirks.fixed_yuv().encoding {
             _ if plane.has_yuv_controls => "any",

@@ -78,6 +78,9 @@ pub struct Port {
     pub rgb_range: bool,
     /// The least and the greatest bit depth that the driver can be held to.
     pub bit_depths: Option<[u32; 2]>,
+    /// Whether the driver can tell the display of HDR. The EDID says whether that takes it.
+    #[serde(default)]
+    pub hdr: bool,
     #[serde(default)]
     pub edid: Hex,
     /// What the driver can be asked for. `Type0` is a driver with HDCP 1.4 only.
@@ -175,6 +178,7 @@ impl Port {
             panel_orientation: None,
             rgb_range: false,
             bit_depths: None,
+            hdr: false,
             edid: Hex::default(),
             hdcp: Hdcp::None,
             hdcp_driver: HdcpDriver::Mainline,

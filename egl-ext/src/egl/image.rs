@@ -5,7 +5,7 @@ use std::os::fd::{AsFd, AsRawFd};
 use std::ptr::null_mut;
 use std::sync::Arc;
 
-use hwc_buffer::{Buffer, ColorEncoding, ColorRange, Format, Modifier};
+use hwc_buffer::{Buffer, Coefficients, ColorRange, Format, Modifier, fourcc_of};
 
 use super::display::PROTECTED_CONTENT;
 use super::sys::{self, Boolean, Handle, Int};
@@ -76,7 +76,7 @@ fn attributes(buffer: &Buffer, with_modifier: bool) -> Vec<Int> {
     let shape = buffer.shape();
     let modifier = u64::from(shape.modifier);
     let mut list: Vec<Int> = vec![sys::WIDTH, shape.width as Int, sys::HEIGHT, shape.height as Int];
-    list.extend([LINUX_DRM_FOURCC, shape.format.fourcc() as Int]);
+    list.extend([LINUX_DRM_FOURCC, shape.format.code() as Int]);
     for ((plane, fd), low) in buffer.planes().iter().zip(PLANE_FD).zip(PLANE_MODIFIER) {
         list.extend([fd, plane.memory.as_fd().as_raw_fd(), fd + 1, plane.offset as Int, fd + 2, plane.stride as Int]);
         if with_modifier {
@@ -84,9 +84,10 @@ fn attributes(buffer: &Buffer, with_modifier: bool) -> Vec<Int> {
         }
     }
     if shape.format.is_yuv() {
-        let space = match buffer.color().encoding {
-            ColorEncoding::Bt601 => 0x327f,
-            ColorEncoding::Bt709 => 0x3280,
+        let space = match buffer.colorimetry().coefficients {
+            Coefficients::Bt601 => 0x327f,
+            Coefficients::Bt709 => 0x3280,
+            _ => 0x3281,
         };
         let range = match buffer.color().range {
             ColorRange::Full => 0x3282,
@@ -102,6 +103,24 @@ fn attributes(buffer: &Buffer, with_modifier: bool) -> Vec<Int> {
 }
 
 impl Display {
+    /// The formats that the driver imports.
+    pub fn formats(&self) -> Vec<Format> {
+        type Query = unsafe extern "C" fn(Handle, Int, *mut u32, *mut Int) -> Boolean;
+        let (address, mut count): (_, Int) = (self.egl.proc_address(c"eglQueryDmaBufFormatsEXT"), 0);
+        if address.is_null() || !self.has_extension(IMPORT_MODIFIERS) {
+            return Vec::new();
+        }
+        // SAFETY: the extension gives the function this signature, and the array has room for
+        // `count` codes.
+        unsafe {
+            let query = std::mem::transmute::<*const c_void, Query>(address);
+            query(self.raw, 0, null_mut(), &mut count);
+            let mut codes: Vec<u32> = vec![0; count.max(0) as usize];
+            query(self.raw, count, codes.as_mut_ptr(), &mut count);
+            codes.into_iter().filter_map(fourcc_of).map(Format::any).collect()
+        }
+    }
+
     /// The explicit modifiers with which the driver imports `format`.
     pub fn modifiers(&self, format: Format) -> Vec<Modifier> {
         type Query = unsafe extern "C" fn(Handle, Int, Int, *mut u64, *mut Boolean, *mut Int) -> Boolean;
@@ -109,7 +128,7 @@ impl Display {
         if address.is_null() || !self.has_extension(IMPORT_MODIFIERS) {
             return Vec::new();
         }
-        let (code, mut count): (Int, Int) = (format.fourcc() as Int, 0);
+        let (code, mut count): (Int, Int) = (format.code() as Int, 0);
         // SAFETY: the extension gives the function this signature, and the array has room for
         // `count` modifiers.
         unsafe {

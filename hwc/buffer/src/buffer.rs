@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::decode::Open;
-use crate::{Access, Format, Memory, Modifier, Pixels, YuvColor, hosted};
+use crate::{Access, Coefficients, ColorEncoding, Colorimetry, Format, Memory, Modifier, Pixels, YuvColor, hosted};
 
 /// The longest side of a buffer, in pixels.
 pub const MAX_SIDE: u32 = 16_384;
@@ -62,8 +62,9 @@ impl Shape {
         }
     }
 
-    fn is_linear(&self) -> bool {
-        matches!(self.modifier, Modifier::Linear | Modifier::Invalid)
+    /// Whether the CPU knows where its pixels lie.
+    pub fn is_readable(&self) -> bool {
+        self.format.is_readable() && matches!(self.modifier, Modifier::Linear | Modifier::Invalid)
     }
 }
 
@@ -93,7 +94,8 @@ pub struct Buffer {
     shape: Shape,
     planes: Vec<Plane>,
     origin: Origin,
-    color: YuvColor,
+    colorimetry: Colorimetry,
+    is_for_planes: bool,
 }
 
 impl Buffer {
@@ -101,13 +103,13 @@ impl Buffer {
         shape.check_size()?;
         let mut layouts = shape.format.planes(shape.width, shape.height);
         let (needed, given) = (layouts.len(), planes.len());
-        let most = if shape.is_linear() { needed } else { MAX_PLANES };
+        let most = if shape.is_readable() { needed } else { MAX_PLANES };
         if !(needed..=most).contains(&given) {
             return Err(BufferError::PlaneCount { format: shape.format, needed, given });
         }
         for (index, plane) in planes.iter().enumerate() {
             // Only the driver can measure a tiled plane; the kernel checks it on import.
-            let len = match layouts.next().filter(|_| shape.is_linear()) {
+            let len = match layouts.next().filter(|_| shape.is_readable()) {
                 Some(layout) if u64::from(plane.stride) < layout.row_bytes => {
                     return Err(BufferError::Stride { plane: index, stride: plane.stride, needed: layout.row_bytes });
                 }
@@ -119,7 +121,14 @@ impl Buffer {
                 return Err(BufferError::OutOfBounds { plane: index, end, size });
             }
         }
-        Ok(Buffer { id: BufferId::next(), shape, planes, origin, color: YuvColor::default() })
+        Ok(Buffer {
+            id: BufferId::next(),
+            shape,
+            planes,
+            origin,
+            colorimetry: Colorimetry::default(),
+            is_for_planes: false,
+        })
     }
 
     /// A linear buffer whose planes follow one another in `memory`, from `offset`.
@@ -163,7 +172,22 @@ impl Buffer {
 
     /// Another buffer on the same pixels, whose YUV samples turn into RGB by `color`.
     pub fn with_color(&self, color: YuvColor) -> Buffer {
-        Buffer { id: BufferId::next(), color, planes: self.planes.clone(), ..*self }
+        self.with_colorimetry(self.colorimetry.with_yuv(color))
+    }
+
+    /// Another buffer on the same pixels, in other colours.
+    pub fn with_colorimetry(&self, colorimetry: Colorimetry) -> Buffer {
+        Buffer { id: BufferId::next(), colorimetry, planes: self.planes.clone(), ..*self }
+    }
+
+    /// Another buffer on the same pixels, for when no renderer can read them.
+    pub fn for_planes(&self) -> Buffer {
+        Buffer { is_for_planes: true, ..self.with_colorimetry(self.colorimetry) }
+    }
+
+    /// Whether it comes from [`for_planes`](Self::for_planes).
+    pub fn is_for_planes(&self) -> bool {
+        self.is_for_planes
     }
 
     pub fn id(&self) -> BufferId {
@@ -201,9 +225,9 @@ impl Buffer {
         self.planes.iter().any(|plane| plane.memory.is_display_only())
     }
 
-    /// Whether it is either, so that neither the CPU nor an ordinary GL context may read it.
+    /// Whether neither the CPU nor an ordinary GL context may read it, or can.
     pub fn needs_a_plane(&self) -> bool {
-        self.is_secure() || self.is_display_only()
+        self.is_secure() || self.is_display_only() || self.is_for_planes
     }
 
     /// Whether it lays another image over [hosted](Memory::hosted_shape) memory than the one that
@@ -238,11 +262,20 @@ impl Buffer {
         })
     }
 
+    /// The nearest to its [`colorimetry`](Self::colorimetry).
     pub fn color(&self) -> YuvColor {
-        self.color
+        let Colorimetry { coefficients, range, .. } = self.colorimetry;
+        YuvColor {
+            encoding: if coefficients == Coefficients::Bt601 { ColorEncoding::Bt601 } else { ColorEncoding::Bt709 },
+            range,
+        }
     }
 
-    /// Begins reading the pixels with the CPU. A tiled buffer cannot be read.
+    pub fn colorimetry(&self) -> Colorimetry {
+        self.colorimetry
+    }
+
+    /// Begins reading the pixels with the CPU. That takes a [readable](Shape::is_readable) shape.
     pub fn read(&self) -> io::Result<Pixels<'_>> {
         self.open(Memory::view)
     }
@@ -253,8 +286,8 @@ impl Buffer {
     }
 
     fn open(&self, open: Open) -> io::Result<Pixels<'_>> {
-        if !self.shape.is_linear() {
-            return Err(io::Error::other("the CPU cannot read a tiled buffer"));
+        if !self.shape.is_readable() {
+            return Err(io::Error::other("the CPU cannot read this format or layout"));
         }
         Pixels::new(self, open)
     }

@@ -1,97 +1,78 @@
-//! Reads any known format as 8-bit ARGB.
+//! Reads any readable format as 8-bit ARGB.
 
 use std::io;
 
 use crate::format::{Channel, Model};
-use crate::{Access, Buffer, Memory, View};
+use crate::{Access, Buffer, Colorimetry, Conversion, Depth, Memory, Samples, View, Yuv};
 
 /// One of the ways to begin CPU access.
 pub(crate) type Open = fn(&std::sync::Arc<Memory>, Access) -> io::Result<View>;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum ColorEncoding {
-    #[default]
-    Bt601,
-    Bt709,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum ColorRange {
-    /// Luma from 16 to 235, chroma from 16 to 240.
-    #[default]
-    Limited,
-    Full,
-}
-
-/// How YUV samples turn into RGB. The default is that of KMS and of EGL.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct YuvColor {
-    pub encoding: ColorEncoding,
-    pub range: ColorRange,
-}
-
 const STRETCH: usize = 256;
 
-/// The conversion of one [`YuvColor`], in 16.16 fixed point.
+/// From codes of Y, Cb and Cr to red, green and blue, in 16.16 fixed point.
 #[derive(Clone, Copy)]
 struct Matrix {
-    black: i32,
-    luma: i32,
-    red_cr: i32,
-    green_cb: i32,
-    green_cr: i32,
-    blue_cb: i32,
+    rows: [[i32; 4]; 3],
+    max: i32,
 }
 
 impl Matrix {
-    fn new(color: YuvColor) -> Matrix {
-        let (kr, kb): (f64, f64) = match color.encoding {
-            ColorEncoding::Bt601 => (0.299, 0.114),
-            ColorEncoding::Bt709 => (0.2126, 0.0722),
-        };
-        let (black, luma, chroma): (i32, f64, f64) = match color.range {
-            ColorRange::Limited => (16, 255.0 / 219.0, 255.0 / 224.0),
-            ColorRange::Full => (0, 1.0, 1.0),
-        };
-        let kg = 1.0 - kr - kb;
-        let (red, blue) = (2.0 * (1.0 - kr) * chroma, 2.0 * (1.0 - kb) * chroma);
-        let fixed = |value: f64| (value * 65536.0).round() as i32;
-        Matrix {
-            black,
-            luma: fixed(luma),
-            red_cr: fixed(red),
-            green_cb: fixed(blue * kb / kg),
-            green_cr: fixed(red * kr / kg),
-            blue_cb: fixed(blue),
-        }
+    /// `max` is the value that stands for a channel in full.
+    fn new(colorimetry: &Colorimetry, depth: Depth, max: i32) -> Matrix {
+        let fixed = |factor: f32| (f64::from(factor) * f64::from(max) * 65536.0).round() as i32;
+        let rows = colorimetry.yuv_matrix(depth.bits()).map(|row| row.map(fixed));
+        Matrix { rows: rows.map(|[luma, cb, cr, term]| [luma, cb, cr, term + 0x8000]), max }
     }
 
-    fn convert(&self, out: &mut [u32], luma: &[u8], cb: &[u8], cr: &[u8]) {
+    #[inline(always)]
+    fn rgb(&self, codes: [u16; 3]) -> [u32; 3] {
+        let ([luma, cb, cr], [red, green, blue]) = (codes.map(i32::from), self.rows);
+        let luma = luma * red[0];
+        let channel = |sum: i32| ((luma + sum) >> 16).clamp(0, self.max) as u32;
+        [
+            channel(red[2] * cr + red[3]),
+            channel(green[1] * cb + green[2] * cr + green[3]),
+            channel(blue[1] * cb + blue[3]),
+        ]
+    }
+
+    fn convert(&self, out: &mut [u32], codes: [&[u16]; 3]) {
         #[inline(always)]
-        fn row(matrix: Matrix, out: &mut [u32], luma: &[u8], cb: &[u8], cr: &[u8]) {
-            out.iter_mut().zip(luma).zip(cb).zip(cr).for_each(|(((out, &y), &cb), &cr)| *out = matrix.argb(y, cb, cr));
+        fn row(matrix: Matrix, out: &mut [u32], [luma, cb, cr]: [&[u16]; 3]) {
+            for (((out, &luma), &cb), &cr) in out.iter_mut().zip(luma).zip(cb).zip(cr) {
+                let [red, green, blue] = matrix.rgb([luma, cb, cr]);
+                *out = 0xff00_0000 | red << 16 | green << 8 | blue;
+            }
         }
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2") {
             #[target_feature(enable = "avx2")]
-            fn with_avx2(matrix: Matrix, out: &mut [u32], luma: &[u8], cb: &[u8], cr: &[u8]) {
-                row(matrix, out, luma, cb, cr);
+            fn with_avx2(matrix: Matrix, out: &mut [u32], codes: [&[u16]; 3]) {
+                row(matrix, out, codes);
             }
             // SAFETY: the CPU has AVX2.
-            return unsafe { with_avx2(*self, out, luma, cb, cr) };
+            return unsafe { with_avx2(*self, out, codes) };
         }
-        row(*self, out, luma, cb, cr);
+        row(*self, out, codes);
     }
+}
 
+/// Fills `out` with a code for each pixel, from the samples of `row` that start with number `first`.
+fn spread(out: &mut [u16], row: &[u8], first: usize, samples: Samples, depth: Depth) {
     #[inline(always)]
-    fn argb(&self, y: u8, cb: u8, cr: u8) -> u32 {
-        let luma = (i32::from(y) - self.black) * self.luma + 0x8000;
-        let (cb, cr) = (i32::from(cb) - 128, i32::from(cr) - 128);
-        let byte = |value: i32| (value >> 16).clamp(0, 255) as u32;
-        0xff00_0000
-            | byte(luma + self.red_cr * cr) << 16
-            | byte(luma - self.green_cb * cb - self.green_cr * cr) << 8
-            | byte(luma + self.blue_cb * cb)
+    fn each<const WIDTH: usize>(out: &mut [u16], read: impl Fn(usize) -> u16) {
+        out.as_chunks_mut().0.iter_mut().enumerate().for_each(|(index, out)| *out = [read(index); WIDTH]);
+    }
+    let (step, is_halved) = (usize::from(samples.step), samples.shift[0] == 1);
+    let start = usize::from(samples.first) + first * step;
+    // The usual cases get loops with nothing to decide.
+    match (depth, step, is_halved) {
+        (Depth::Eight, 1, false) => out.iter_mut().zip(&row[start..]).for_each(|(out, &code)| *out = code.into()),
+        (Depth::Eight, 1, true) => each::<2>(out, |index| row[start + index].into()),
+        (Depth::Eight, 2, true) => each::<2>(out, |index| row[start + 2 * index].into()),
+        (.., true) => each::<2>(out, |index| depth.read(row, start + step * index)),
+        (.., false) => each::<1>(out, |index| depth.read(row, start + step * index)),
     }
 }
 
@@ -108,7 +89,15 @@ impl<'a> Pixels<'a> {
         for (view, plane) in views.iter_mut().zip(buffer.planes()) {
             *view = Some(open(&plane.memory, Access::Read)?);
         }
-        Ok(Pixels { buffer, views, matrix: Matrix::new(buffer.color()) })
+        Ok(Pixels {
+            buffer,
+            views,
+            matrix: Matrix::new(
+                &buffer.colorimetry(),
+                buffer.format().yuv().map_or(Depth::Eight, |yuv| yuv.depth),
+                255,
+            ),
+        })
     }
 
     /// The bytes of a plane, from the start of row `y` to the end of its memory.
@@ -125,52 +114,75 @@ impl<'a> Pixels<'a> {
     pub fn decode_row(&self, x: usize, y: usize, out: &mut [u32]) {
         match self.buffer.format().model {
             Model::Rgb { bytes, channels } => {
-                let row = self.bytes_from(0, y)[x * bytes as usize..].chunks_exact(bytes as usize);
-                for (out, pixel) in out.iter_mut().zip(row) {
-                    let word = pixel.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte));
-                    let [red, green, blue, alpha] = channels.map(|channel| widen(word, channel));
+                for (out, word) in out.iter_mut().zip(self.words(x, y, bytes)) {
+                    let [red, green, blue, alpha] = channels.map(|channel| widen(word, channel, 255));
                     *out = alpha << 24 | red << 16 | green << 8 | blue;
                 }
             }
-            Model::Yuv420 { interleaved, cr_first } => {
-                let first = self.bytes_from(1, y / 2);
-                let (second, step) = match interleaved {
-                    true => (&first[1..], 2),
-                    false => (self.bytes_from(2, y / 2), 1),
-                };
-                let (cb, cr) = if cr_first { (second, first) } else { (first, second) };
-                let luma = &self.bytes_from(0, y)[x..][..out.len()];
-                // Chroma is spread over its pixels a stretch at a time, which leaves the
-                // arithmetic in a loop that the compiler can vectorise.
-                for ((out, luma), start) in
-                    out.chunks_mut(STRETCH).zip(luma.chunks(STRETCH)).zip((x..).step_by(STRETCH))
-                {
-                    let mut spread = [[0; STRETCH + 2]; 2];
-                    let samples = (start % 2 + out.len()).div_ceil(2);
-                    for (spread, plane) in spread.iter_mut().zip([cb, cr]) {
-                        let plane = plane[start / 2 * step..].iter().step_by(step).take(samples);
-                        spread.as_chunks_mut().0.iter_mut().zip(plane).for_each(|(pair, &sample)| *pair = [sample; 2]);
-                    }
-                    self.matrix.convert(out, luma, &spread[0][start % 2..], &spread[1][start % 2..]);
+            Model::Yuv(yuv) => self.in_stretches(yuv, x, y, out, |out, codes| self.matrix.convert(out, codes)),
+            Model::Opaque { .. } => {}
+        }
+    }
+
+    /// The same through `conversion`, which gets all the bits that the pixels have.
+    pub fn convert_row(&self, x: usize, y: usize, conversion: &Conversion, out: &mut [u32]) {
+        match self.buffer.format().model {
+            Model::Rgb { bytes, channels } => {
+                for (out, word) in out.iter_mut().zip(self.words(x, y, bytes)) {
+                    *out = conversion.argb(channels.map(|channel| widen(word, channel, Conversion::MAX.into()) as u16));
                 }
             }
+            Model::Yuv(yuv) => {
+                let matrix = Matrix::new(&self.buffer.colorimetry(), yuv.depth, Conversion::MAX.into());
+                self.in_stretches(yuv, x, y, out, |out, [luma, cb, cr]| {
+                    for (index, out) in out.iter_mut().enumerate() {
+                        let [red, green, blue] =
+                            matrix.rgb([luma[index], cb[index], cr[index]]).map(|code| code as u16);
+                        *out = conversion.argb([red, green, blue, Conversion::MAX]);
+                    }
+                });
+            }
+            Model::Opaque { .. } => {}
+        }
+    }
+
+    #[inline(always)]
+    fn words(&self, x: usize, y: usize, bytes: u32) -> impl Iterator<Item = u32> {
+        let pixels = self.bytes_from(0, y)[x * bytes as usize..].chunks_exact(bytes as usize);
+        pixels.map(|pixel| pixel.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte)))
+    }
+
+    /// Gives `work` the codes of a stretch of pixels at a time, which leaves the arithmetic in a
+    /// loop that the compiler can vectorise.
+    fn in_stretches(&self, yuv: Yuv, x: usize, y: usize, out: &mut [u32], work: impl Fn(&mut [u32], [&[u16]; 3])) {
+        let mut codes: [[u16; STRETCH + 2]; 3] = [[0; STRETCH + 2]; 3];
+        for (out, start) in out.chunks_mut(STRETCH).zip((x..).step_by(STRETCH)) {
+            // A stretch may start in the middle of a sample of chroma.
+            let skipped = yuv.components.map(|samples| start % (1 << samples.shift[0]));
+            for ((codes, samples), skipped) in codes.iter_mut().zip(yuv.components).zip(skipped) {
+                let row = self.bytes_from(samples.plane.into(), y >> samples.shift[1]);
+                let length = (skipped + out.len()).next_multiple_of(1 << samples.shift[0]);
+                spread(&mut codes[..length], row, start >> samples.shift[0], samples, yuv.depth);
+            }
+            work(out, [0, 1, 2].map(|component| &codes[component][skipped[component]..]));
         }
     }
 }
 
-/// One channel as eight bits. An absent channel is an opaque alpha.
-fn widen(word: u32, Channel { shift, bits }: Channel) -> u32 {
-    let max: u32 = (1 << bits) - 1;
-    match bits {
-        0 => 0xff,
-        8 => (word >> shift) & max,
-        _ => (((word >> shift) & max) * 255 + max / 2) / max,
+/// One channel, scaled to go up to `top`. An absent channel is an opaque alpha.
+#[inline(always)]
+fn widen(word: u32, Channel { shift, bits }: Channel, top: u32) -> u32 {
+    match (1 << bits) - 1 {
+        0 => top,
+        max if max == top => (word >> shift) & max,
+        max => (((word >> shift) & max) * top + max / 2) / max,
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::{ColorEncoding, ColorRange, YuvColor};
     use crate::{Format, Fourcc, Origin};
 
     fn decode(fourcc: Fourcc, color: YuvColor, planes: &[&[u8]]) -> u32 {

@@ -1,6 +1,14 @@
-//! The pixel formats that the CPU can read, and how each lies in memory.
+//! The pixel formats, and how each lies in memory.
 
-use crate::Fourcc;
+use crate::{Depth, Fourcc, Yuv};
+
+/// The Raspberry Pi's 10-bit video. `drm-fourcc` lacks it, so a name that is no format stands in.
+const P030: (u32, Fourcc) = (u32::from_le_bytes(*b"P030"), Fourcc::Big_endian);
+
+/// Where YUV lies: see [`Yuv::new`].
+const PLANAR: [[u8; 2]; 3] = [[0, 0], [1, 0], [2, 0]];
+const CB_FIRST: [[u8; 2]; 3] = [[0, 0], [1, 0], [1, 1]];
+const CR_FIRST: [[u8; 2]; 3] = [[0, 0], [1, 1], [1, 0]];
 
 /// Where one channel sits in a little-endian pixel. Zero bits means that it is absent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,12 +20,20 @@ pub(crate) struct Channel {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Model {
     /// One plane; the channels are red, green, blue and alpha.
-    Rgb { bytes: u32, channels: [Channel; 4] },
-    /// Luma, then chroma at half the width and height, in one interleaved plane or in two.
-    Yuv420 { interleaved: bool, cr_first: bool },
+    Rgb {
+        bytes: u32,
+        channels: [Channel; 4],
+    },
+    Yuv(Yuv),
+    /// Only a device reads it, and checks its strides.
+    Opaque {
+        planes: u8,
+        is_yuv: bool,
+        has_alpha: bool,
+    },
 }
 
-/// A pixel format with a known memory layout.
+/// A pixel format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Format {
     fourcc: Fourcc,
@@ -42,15 +58,33 @@ const fn rgb(fourcc: Fourcc, bytes: u32, shifts: [u32; 4], bits: [u32; 4]) -> Fo
     Format { fourcc, model: Model::Rgb { bytes, channels } }
 }
 
-const fn yuv(fourcc: Fourcc, interleaved: bool, cr_first: bool) -> Format {
-    Format { fourcc, model: Model::Yuv420 { interleaved, cr_first } }
+const fn yuv(fourcc: Fourcc, places: [[u8; 2]; 3], steps: [u8; 2], shift: [u8; 2], depth: Depth) -> Format {
+    Format { fourcc, model: Model::Yuv(Yuv::new(places, steps, shift, depth)) }
+}
+
+/// The little that must be known of a format to hand it from a client to a device.
+fn opaque(fourcc: Fourcc) -> Model {
+    use Fourcc::*;
+    let (planes, is_yuv): (u8, bool) = match fourcc {
+        Yuv410 | Yvu410 | Yuv411 | Yvu411 | Yvu422 | Yvu444 | Q401 | Q410 => (3, true),
+        Nv42 | P012 | P016 | P210 | Big_endian => (2, true),
+        Ayuv | Xyuv8888 | Vuy888 | Vuy101010 | Y210 | Y212 | Y216 | Y410 | Y412 | Y416 | Xvyu2101010
+        | Xvyu12_16161616 | Xvyu16161616 | Y0l0 | X0l0 | Y0l2 | X0l2 | Yuv420_8bit | Yuv420_10bit => (1, true),
+        Xrgb8888_a8 | Xbgr8888_a8 | Rgbx8888_a8 | Bgrx8888_a8 | Rgb888_a8 | Bgr888_a8 | Rgb565_a8 | Bgr565_a8 => {
+            (2, false)
+        }
+        _ => (1, false),
+    };
+    // But for these few, a format with alpha has an A in its code.
+    let has_alpha = matches!(fourcc, Y410 | Y412 | Y416 | Y0l0 | Y0l2) || code_of(fourcc).to_le_bytes().contains(&b'A');
+    Model::Opaque { planes, is_yuv, has_alpha }
 }
 
 impl Format {
     pub const XRGB8888: Format = rgb(Fourcc::Xrgb8888, 4, [16, 8, 0, 0], [8, 8, 8, 0]);
     pub const ARGB8888: Format = rgb(Fourcc::Argb8888, 4, [16, 8, 0, 24], [8, 8, 8, 8]);
 
-    /// Every known format.
+    /// The formats that can be allocated, as well as read.
     pub const ALL: &[Format] = &[
         Self::XRGB8888,
         Self::ARGB8888,
@@ -63,13 +97,52 @@ impl Format {
         rgb(Fourcc::Argb2101010, 4, [20, 10, 0, 30], [10, 10, 10, 2]),
         rgb(Fourcc::Xbgr2101010, 4, [0, 10, 20, 0], [10, 10, 10, 0]),
         rgb(Fourcc::Abgr2101010, 4, [0, 10, 20, 30], [10, 10, 10, 2]),
-        yuv(Fourcc::Nv12, true, false),
-        yuv(Fourcc::Nv21, true, true),
-        yuv(Fourcc::Yuv420, false, false),
-        yuv(Fourcc::Yvu420, false, true),
+        yuv(Fourcc::Nv12, CB_FIRST, [1, 2], [1, 1], Depth::Eight),
+        yuv(Fourcc::Nv21, CR_FIRST, [1, 2], [1, 1], Depth::Eight),
+        yuv(Fourcc::Yuv420, PLANAR, [1, 1], [1, 1], Depth::Eight),
+        yuv(Fourcc::Yvu420, [[0, 0], [2, 0], [1, 0]], [1, 1], [1, 1], Depth::Eight),
     ];
 
-    /// The format with this DRM fourcc code, if it is known.
+    /// Those of cameras and decoders, which can only be read.
+    const VIDEO: &[Format] = &[
+        yuv(Fourcc::Yuyv, [[0, 0], [0, 1], [0, 3]], [2, 4], [1, 0], Depth::Eight),
+        yuv(Fourcc::Yvyu, [[0, 0], [0, 3], [0, 1]], [2, 4], [1, 0], Depth::Eight),
+        yuv(Fourcc::Uyvy, [[0, 1], [0, 0], [0, 2]], [2, 4], [1, 0], Depth::Eight),
+        yuv(Fourcc::Vyuy, [[0, 1], [0, 2], [0, 0]], [2, 4], [1, 0], Depth::Eight),
+        yuv(Fourcc::Nv16, CB_FIRST, [1, 2], [1, 0], Depth::Eight),
+        yuv(Fourcc::Nv61, CR_FIRST, [1, 2], [1, 0], Depth::Eight),
+        yuv(Fourcc::Nv24, CB_FIRST, [1, 2], [0, 0], Depth::Eight),
+        yuv(Fourcc::Yuv422, PLANAR, [1, 1], [1, 0], Depth::Eight),
+        yuv(Fourcc::Yuv444, PLANAR, [1, 1], [0, 0], Depth::Eight),
+        yuv(Fourcc::P010, CB_FIRST, [1, 2], [1, 1], Depth::TenInSixteen),
+        yuv(Fourcc::Nv15, CB_FIRST, [1, 2], [1, 1], Depth::TenPacked),
+    ];
+
+    /// Every format that the CPU can read.
+    pub fn readable() -> impl Iterator<Item = Format> + Clone {
+        Self::ALL.iter().chain(Self::VIDEO).copied()
+    }
+
+    /// Any format, whether or not the CPU can read it.
+    pub fn any(fourcc: Fourcc) -> Format {
+        Self::readable().find(|format| format.fourcc == fourcc).unwrap_or(Format { fourcc, model: opaque(fourcc) })
+    }
+
+    /// Its code in DRM's and Wayland's interfaces.
+    pub fn code(self) -> u32 {
+        code_of(self.fourcc)
+    }
+
+    pub fn is_readable(self) -> bool {
+        !matches!(self.model, Model::Opaque { .. })
+    }
+
+    /// Where its samples lie, if it is YUV that the CPU can read.
+    pub fn yuv(self) -> Option<Yuv> {
+        if let Model::Yuv(yuv) = self.model { Some(yuv) } else { None }
+    }
+
+    /// The format of [`ALL`](Self::ALL) that has this DRM fourcc code.
     pub fn from_code(code: u32) -> Option<Format> {
         Self::ALL.iter().copied().find(|format| format.fourcc as u32 == code)
     }
@@ -83,7 +156,7 @@ impl Format {
     }
 
     pub fn is_yuv(self) -> bool {
-        matches!(self.model, Model::Yuv420 { .. })
+        matches!(self.model, Model::Yuv(_) | Model::Opaque { is_yuv: true, .. })
     }
 
     /// The format that is the same but for having no alpha; `None` if this has none.
@@ -99,35 +172,44 @@ impl Format {
 
     pub fn has_alpha(self) -> bool {
         self.channel_bits().is_some_and(|[.., alpha]| alpha > 0)
+            || matches!(self.model, Model::Opaque { has_alpha: true, .. })
     }
 
-    /// Bits of red, green, blue and alpha; `None` for YUV.
+    /// Bits of red, green, blue and alpha; `None` for YUV, and for what cannot be read.
     pub fn channel_bits(self) -> Option<[u32; 4]> {
         match self.model {
             Model::Rgb { channels, .. } => Some(channels.map(|channel| channel.bits)),
-            Model::Yuv420 { .. } => None,
+            _ => None,
         }
     }
 
-    /// Bytes of one pixel in the first plane.
+    /// Bytes of one pixel in the first plane, rounded down.
     pub fn bytes_per_pixel(self) -> u32 {
         match self.model {
             Model::Rgb { bytes, .. } => bytes,
-            Model::Yuv420 { .. } => 1,
+            Model::Yuv(Yuv { components: [luma, ..], depth }) => (depth.bytes(8 * u64::from(luma.step)) / 8) as u32,
+            Model::Opaque { .. } => 1,
         }
     }
 
     /// The planes of a linear image of this size.
     pub fn planes(self, width: u32, height: u32) -> impl ExactSizeIterator<Item = PlaneLayout> {
-        let (width, height) = (u64::from(width), u64::from(height));
-        let (count, chroma_bytes): (usize, u64) = match self.model {
-            Model::Rgb { .. } => (1, 0),
-            Model::Yuv420 { interleaved: true, .. } => (2, 2),
-            Model::Yuv420 { interleaved: false, .. } => (3, 1),
+        let count = match self.model {
+            Model::Rgb { .. } => 1,
+            Model::Yuv(Yuv { components: [_, cb, cr], .. }) => cb.plane.max(cr.plane) + 1,
+            Model::Opaque { planes, .. } => planes,
         };
-        (0..count).map(move |plane| match plane {
-            0 => PlaneLayout { row_bytes: width * u64::from(self.bytes_per_pixel()), rows: height },
-            _ => PlaneLayout { row_bytes: width.div_ceil(2) * chroma_bytes, rows: height.div_ceil(2) },
+        (0..count).map(move |plane| match self.model {
+            Model::Rgb { bytes, .. } => {
+                PlaneLayout { row_bytes: u64::from(width) * u64::from(bytes), rows: height.into() }
+            }
+            Model::Yuv(Yuv { components, depth }) => {
+                // Chroma comes last, and has the longer rows where it shares a plane with luma.
+                let samples = components.into_iter().rfind(|samples| samples.plane == plane).unwrap_or(components[0]);
+                let [across, down] = samples.count(width, height).map(u64::from);
+                PlaneLayout { row_bytes: depth.bytes(across * u64::from(samples.step)), rows: down }
+            }
+            Model::Opaque { .. } => PlaneLayout { row_bytes: 1, rows: 1 },
         })
     }
 
@@ -140,6 +222,7 @@ impl Format {
         for (index, layout) in strides.enumerate() {
             let stride = match index {
                 0 => stride,
+                _ if self.yuv().is_some_and(|yuv| yuv.depth == Depth::TenPacked) => stride,
                 _ => u32::try_from(layout.row_bytes).unwrap_or(u32::MAX),
             };
             planes.push((end, stride));
@@ -151,8 +234,18 @@ impl Format {
 
 impl std::fmt::Display for Format {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&fourcc_name(self.fourcc as u32))
+        f.write_str(&fourcc_name(self.code()))
     }
+}
+
+/// The format that DRM has for a code.
+pub fn fourcc_of(code: u32) -> Option<Fourcc> {
+    if code == P030.0 { Some(P030.1) } else { Fourcc::try_from(code).ok().filter(|fourcc| *fourcc != P030.1) }
+}
+
+/// The inverse of [`fourcc_of`].
+pub fn code_of(fourcc: Fourcc) -> u32 {
+    if fourcc == P030.1 { P030.0 } else { fourcc as u32 }
 }
 
 /// The four letters of a format code, such as "XR24".
@@ -163,7 +256,7 @@ pub fn fourcc_name(code: u32) -> String {
 /// The inverse of [`fourcc_name`], for codes that DRM defines.
 pub fn parse_fourcc(name: &str) -> Option<Fourcc> {
     let letters: [u8; 4] = format!("{name:<4}").as_bytes().try_into().ok()?;
-    Fourcc::try_from(u32::from_le_bytes(letters)).ok()
+    fourcc_of(u32::from_le_bytes(letters))
 }
 
 #[cfg(test)]

@@ -5,6 +5,8 @@
 //! `Buffer` can index its pixels without checking again.
 
 mod buffer;
+mod color;
+mod convert;
 mod decode;
 mod format;
 mod hosted;
@@ -13,10 +15,14 @@ mod mark;
 mod memory;
 mod sigbus;
 mod virgl;
+mod yuv;
 
 pub use buffer::{Buffer, BufferError, BufferId, MAX_SIDE, Origin, Plane, Shape};
-pub use decode::{ColorEncoding, ColorRange, Pixels, YuvColor};
+pub use color::{Coefficients, ColorEncoding, ColorRange, Colorimetry, Light, Primaries, Transfer, YuvColor};
+pub use convert::{Conversion, REFERENCE_WHITE, Recipe};
+pub use decode::Pixels;
 pub use drm_fourcc::{DrmFourcc as Fourcc, DrmModifier as Modifier};
-pub use format::{Format, PlaneLayout, fourcc_name, parse_fourcc};
+pub use format::{Format, PlaneLayout, code_of, fourcc_name, fourcc_of, parse_fourcc};
 pub use mapping::HUGE_PAGE;
 pub use memory::{Access, Memory, MemoryId, View};
+pub use yuv::{Depth, Samples, Yuv};

@@ -5,20 +5,23 @@ use std::{fs, io};
 use drm::control::atomic::AtomicModeReq;
 use drm::control::connector::{self, Interface, State};
 use drm::control::{Device, ResourceHandles, property};
+use hwc_buffer::Transfer;
 use hwcd_config::RgbRange;
 
-use super::card::{Card, Properties};
-use super::neutral;
+use super::card::{Blobs, Card, Properties};
 use super::timing::RawTiming;
 use super::witnesses::{self, Place};
+use super::{hdr, neutral};
 use crate::evidence::is_blind_to_type;
 use crate::timing::standard_timing;
 use crate::{
-    Connector, ConnectorId, CrtcId, Details, Evidence, HdcpType, Quirks, Route, Signal, Size, Transform, Witness,
+    Connector, ConnectorId, ContentType, CrtcId, Details, Evidence, HdcpType, Quirks, Route, Signal, Size, Transform,
+    Witness,
 };
 
 const RGB_RANGE: &str = "Broadcast RGB";
 const BIT_DEPTH: &str = "max bpc";
+const PICTURE_TYPE: &str = "content type";
 /// The choices of "panel orientation", by quarter turns.
 const ORIENTATIONS: [&str; 4] = ["Normal", "Left Side Up", "Upside Down", "Right Side Up"];
 const PROTECTION: &str = "Content Protection";
@@ -90,6 +93,8 @@ impl Port {
             orientation: turns.map(|turns| Transform::new(false, turns)),
             has_rgb_range: properties.info(RGB_RANGE).is_some(),
             bit_depths: properties.range(BIT_DEPTH),
+            has_hdr: hdr::is_offered(&properties),
+            has_content_type: properties.info(PICTURE_TYPE).is_some(),
             witnesses,
             ignores_hdcp_type,
         };
@@ -117,10 +122,12 @@ impl Port {
     }
 
     /// Puts the connector on the route's CRTC, with nothing left of an earlier program's settings.
-    pub fn attach(&self, request: &mut AtomicModeReq, route: &Route) {
+    pub fn attach(&self, request: &mut AtomicModeReq, blobs: &mut Blobs<'_>, route: &Route) -> io::Result<()> {
         self.properties.set(request, "CRTC_ID", route.crtc.0.into());
         self.properties.set_choice(request, "link-status", "Good");
         neutral::restore(request, &self.properties, neutral::CONNECTOR);
+        neutral::restore(request, &self.properties, neutral::INFOFRAMES);
+        let is_hdr = route.signal.colorimetry.transfer != Transfer::Sdr;
         if !self.has_boot_margins {
             neutral::restore(request, &self.properties, neutral::MARGINS);
         }
@@ -133,12 +140,25 @@ impl Port {
         if let Some(depths) = &self.details.bit_depths {
             // Any change is a mode set, so the top of the range, where drivers start, is left there.
             let untouched = Some(*depths.end()).filter(|top| self.properties.value(BIT_DEPTH) == Some((*top).into()));
-            let depth = route.signal.bit_depth.or(untouched).unwrap_or(8);
+            let depth = route.signal.bit_depth.or(untouched).unwrap_or(if is_hdr { 10 } else { 8 });
             self.properties.set(request, BIT_DEPTH, depth.max(*depths.start()).min(*depths.end()).into());
         }
+        if is_hdr { hdr::announce(request, blobs, &self.properties, &route.signal.colorimetry) } else { Ok(()) }
     }
 
+    pub fn announce(&self, request: &mut AtomicModeReq, content_type: ContentType) {
+        let choice = match content_type {
+            ContentType::Unknown => "No Data",
+            ContentType::Photo => "Photo",
+            ContentType::Video => "Cinema",
+            ContentType::Game => "Game",
+        };
+        self.properties.set_choice(request, PICTURE_TYPE, choice);
+    }
+
+    /// The console would otherwise come back in HDR.
     pub fn detach(&self, request: &mut AtomicModeReq) {
+        neutral::restore(request, &self.properties, neutral::INFOFRAMES);
         self.properties.set(request, "CRTC_ID", 0);
         self.request_protection(request, None);
     }

@@ -5,10 +5,10 @@ use std::io;
 use std::os::fd::AsFd;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
-use drm::buffer::{Handle, PlanarBuffer};
+use drm::buffer::Handle;
 use drm::control::{Device, FbCmd2Flags, framebuffer};
 use drm::{Device as _, DriverCapability};
-use hwc_buffer::{Buffer, BufferId, Format, Fourcc, Modifier};
+use hwc_buffer::{Buffer, BufferId, Format, Modifier, Shape};
 
 use super::card::Card;
 use crate::frame::Flips;
@@ -96,56 +96,44 @@ fn close_all(card: &Card, handles: &[Option<Handle>]) {
     }
 }
 
-/// A buffer with GEM handles, which are closed on drop: a framebuffer holds its own references.
+/// GEM handles, which are closed on drop: a framebuffer holds its own references.
 struct Imported<'a> {
     card: &'a Card,
-    buffer: &'a Buffer,
     handles: [Option<Handle>; 4],
-    modifier: Option<Modifier>,
 }
 
+/// The `drm` crate's own call takes only the formats that it knows.
 fn register(card: &Card, buffer: &Buffer) -> io::Result<framebuffer::Handle> {
+    let Shape { width, height, format, modifier } = buffer.shape();
     let knows_modifiers = card.get_driver_capability(DriverCapability::AddFB2Modifiers).is_ok_and(|value| value == 1);
-    let (modifier, flags) = match buffer.shape().modifier {
-        Modifier::Invalid => (None, FbCmd2Flags::empty()),
-        Modifier::Linear if !knows_modifiers => (None, FbCmd2Flags::empty()),
-        explicit => (Some(explicit), FbCmd2Flags::MODIFIERS),
+    let (modifier, flags) = match modifier {
+        Modifier::Invalid => (0, FbCmd2Flags::empty()),
+        Modifier::Linear if !knows_modifiers => (0, FbCmd2Flags::empty()),
+        explicit => (explicit.into(), FbCmd2Flags::MODIFIERS),
     };
-    let mut imported = Imported { card, buffer, handles: [None; 4], modifier };
+    let mut imported = Imported { card, handles: [None; 4] };
+    let (mut pitches, mut offsets, mut modifiers): ([u32; 4], [u32; 4], [u64; 4]) = Default::default();
     for (index, plane) in buffer.planes().iter().enumerate() {
         imported.handles[index] = Some(card.prime_fd_to_buffer(plane.memory.as_fd())?);
+        (pitches[index], offsets[index], modifiers[index]) = (plane.stride, plane.offset, modifier);
     }
-    card.add_planar_framebuffer(&imported, flags)
+    let handles = imported.handles.map(|handle| handle.map_or(0, u32::from));
+    let added = drm_ffi::mode::add_fb2(
+        card.as_fd(),
+        width,
+        height,
+        format.code(),
+        &handles,
+        &pitches,
+        &offsets,
+        &modifiers,
+        flags.bits(),
+    )?;
+    drm::control::from_u32(added.fb_id).ok_or(io::ErrorKind::InvalidData.into())
 }
 
 impl Drop for Imported<'_> {
     fn drop(&mut self) {
         close_all(self.card, &self.handles);
-    }
-}
-
-impl PlanarBuffer for Imported<'_> {
-    fn size(&self) -> (u32, u32) {
-        (self.buffer.shape().width, self.buffer.shape().height)
-    }
-
-    fn format(&self) -> Fourcc {
-        self.buffer.format().fourcc()
-    }
-
-    fn modifier(&self) -> Option<Modifier> {
-        self.modifier
-    }
-
-    fn pitches(&self) -> [u32; 4] {
-        std::array::from_fn(|index| self.buffer.planes().get(index).map_or(0, |plane| plane.stride))
-    }
-
-    fn handles(&self) -> [Option<Handle>; 4] {
-        self.handles
-    }
-
-    fn offsets(&self) -> [u32; 4] {
-        std::array::from_fn(|index| self.buffer.planes().get(index).map_or(0, |plane| plane.offset))
     }
 }

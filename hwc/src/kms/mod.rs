@@ -3,6 +3,7 @@
 mod card;
 mod connectors;
 mod framebuffers;
+mod hdr;
 mod leftovers;
 mod neutral;
 mod planes;

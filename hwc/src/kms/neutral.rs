@@ -26,10 +26,11 @@ pub(super) const CRTC: Table = &[
     ("BACKGROUND_COLOR", Number(0xffff << 48)),
 ];
 
+/// Those of a connector that hwcd itself sets for a video.
+pub(super) const INFOFRAMES: Table =
+    &[("Colorspace", Choice("Default")), ("HDR_OUTPUT_METADATA", Number(0)), ("content type", Choice("No Data"))];
+
 pub(super) const CONNECTOR: Table = &[
-    ("Colorspace", Choice("Default")),
-    ("HDR_OUTPUT_METADATA", Number(0)),
-    ("content type", Choice("No Data")),
     ("aspect ratio", Choice("Automatic")),
     ("underscan", Choice("off")),
     ("underscan hborder", Number(0)),

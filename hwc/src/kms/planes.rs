@@ -5,11 +5,11 @@ use std::os::fd::AsFd;
 
 use drm::control::atomic::AtomicModeReq;
 use drm::control::{Device, PlaneType, ResourceHandles, framebuffer, plane};
-use hwc_buffer::{ColorEncoding, ColorRange, Fourcc, Modifier};
+use hwc_buffer::{Coefficients, ColorRange, Colorimetry, Fourcc, Modifier, fourcc_of};
 
 use super::card::{Card, Properties};
 use super::neutral;
-use crate::{CrtcId, Plane, PlaneId, PlaneKind, PlaneState, Transform};
+use crate::{CrtcId, DisplayError, Plane, PlaneId, PlaneKind, PlaneState, Transform};
 
 const REFLECT_X: u64 = 1 << 4;
 const REFLECT_Y: u64 = 1 << 5;
@@ -38,7 +38,7 @@ impl KmsPlane {
         let zpos = properties.range("zpos").unwrap_or(usual_zpos..=usual_zpos);
         let mut formats = parse_in_formats(&properties.blob(card, "IN_FORMATS")).unwrap_or_default();
         if formats.is_empty() {
-            let known = info.formats().iter().filter_map(|&code| Fourcc::try_from(code).ok());
+            let known = info.formats().iter().filter_map(|&code| fourcc_of(code));
             formats = known.map(|fourcc| (fourcc, Modifier::Linear)).collect();
         }
         let rotations = read_rotations(card, &properties)?;
@@ -49,14 +49,20 @@ impl KmsPlane {
             zpos,
             transforms: Transform::ALL.into_iter().filter(|&t| rotation_bits(t, rotations).is_some()).collect(),
             has_alpha: properties.info("alpha").is_some(),
-            has_yuv_controls: properties.choice("COLOR_ENCODING", encoding_name(ColorEncoding::Bt709)).is_some()
+            has_yuv_controls: properties.choice("COLOR_ENCODING", encoding_name(Coefficients::Bt709)).is_some()
                 && properties.choice("COLOR_RANGE", range_name(ColorRange::Full)).is_some(),
         };
         let crtcs = resources.filter_crtcs(info.possible_crtcs()).into_iter().map(|crtc| CrtcId(crtc.into())).collect();
         Ok(KmsPlane { caps, crtcs, takes_damage: properties.info("FB_DAMAGE_CLIPS").is_some(), properties, rotations })
     }
 
-    pub fn show(&self, request: &mut AtomicModeReq, crtc: CrtcId, fb: framebuffer::Handle, state: &PlaneState) {
+    pub fn show(
+        &self,
+        request: &mut AtomicModeReq,
+        crtc: CrtcId,
+        fb: framebuffer::Handle,
+        state: &PlaneState,
+    ) -> Result<(), DisplayError> {
         // The far edges are rounded, not the sizes, so that a crop cannot creep past the buffer.
         let fixed = |value: f64| (value * 65536.0).round() as u64;
         let PlaneState { src, dst, .. } = *state;
@@ -80,10 +86,16 @@ impl KmsPlane {
         }
         neutral::restore(request, &self.properties, neutral::PLANE);
         if state.buffer.format().is_yuv() {
-            let color = state.buffer.color();
-            self.properties.set_choice(request, "COLOR_ENCODING", encoding_name(color.encoding));
-            self.properties.set_choice(request, "COLOR_RANGE", range_name(color.range));
+            let Colorimetry { coefficients, range, .. } = state.buffer.colorimetry();
+            if self.caps.has_yuv_controls
+                && self.properties.choice("COLOR_ENCODING", encoding_name(coefficients)).is_none()
+            {
+                return Err(DisplayError::refused("the plane lacks that YUV encoding"));
+            }
+            self.properties.set_choice(request, "COLOR_ENCODING", encoding_name(coefficients));
+            self.properties.set_choice(request, "COLOR_RANGE", range_name(range));
         }
+        Ok(())
     }
 
     pub fn hide(&self, request: &mut AtomicModeReq) {
@@ -92,10 +104,11 @@ impl KmsPlane {
     }
 }
 
-fn encoding_name(encoding: ColorEncoding) -> &'static str {
-    match encoding {
-        ColorEncoding::Bt601 => "ITU-R BT.601 YCbCr",
-        ColorEncoding::Bt709 => "ITU-R BT.709 YCbCr",
+fn encoding_name(coefficients: Coefficients) -> &'static str {
+    match coefficients {
+        Coefficients::Bt601 => "ITU-R BT.601 YCbCr",
+        Coefficients::Bt709 => "ITU-R BT.709 YCbCr",
+        _ => "ITU-R BT.2020 YCbCr",
     }
 }
 
@@ -136,7 +149,7 @@ fn parse_in_formats(blob: &[u8]) -> Option<Vec<(Fourcc, Modifier)>> {
     for entry in (modifiers_at..).step_by(24).take(modifier_count) {
         let (mask, first, modifier) = (u64_at(entry)?, u32_at(entry + 8)? as usize, u64_at(entry + 16)?);
         for bit in (0..64).filter(|bit| mask >> bit & 1 == 1) {
-            if let Ok(fourcc) = Fourcc::try_from(u32_at(formats_at + 4 * (first + bit))?) {
+            if let Some(fourcc) = fourcc_of(u32_at(formats_at + 4 * (first + bit))?) {
                 pairs.push((fourcc, modifier.into()));
             }
         }

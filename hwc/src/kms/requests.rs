@@ -15,7 +15,7 @@ use crate::{ConnectorId, CrtcId, DisplayError, Frame, PlaneId, PlaneState, Rect,
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Extent {
     Flip,
-    /// i915 treats a change of HDCP as a mode set, though it seldom needs a full one.
+    /// i915 treats a change of HDCP or of the content type as a mode set, though it seldom needs a full one.
     Link,
     ModeSet,
 }
@@ -61,7 +61,7 @@ impl Kms {
             let plane = self.plane(state.plane).ok_or_else(|| DisplayError::refused("there is no such plane"))?;
             let framebuffer = self.framebuffers.get(&self.card, state.buffer.buffer());
             let framebuffer = framebuffer.map_err(|cause| DisplayError::Import { buffer: state.buffer.id(), cause })?;
-            plane.show(request, crtc, framebuffer, state);
+            plane.show(request, crtc, framebuffer, state)?;
         }
         Ok(())
     }
@@ -72,7 +72,7 @@ impl Kms {
         let left = self.wiring.leftovers.iter().find(|left| left.connector == route.connector);
         let timing = port.timing(&route.signal, left.map(|left| self.heirlooms[&left.crtc].timing));
         let blob = blobs.store(&[timing.0]).map_err(DisplayError::during("store the mode"))?;
-        port.attach(request, route);
+        port.attach(request, blobs, route).map_err(DisplayError::during("store the HDR metadata"))?;
         let crtc = &self.crtcs[&route.crtc];
         crtc.set(request, "MODE_ID", blob);
         crtc.set(request, "ACTIVE", 1);
@@ -117,14 +117,18 @@ impl Kms {
         let held = pipe.flips.planes().map(|state| state.plane).chain(left.copied());
         self.put_hidden(&mut request, held.filter(|id| frame.planes().iter().all(|state| state.plane != *id)));
         self.put_planes(&mut request, route.crtc, frame.planes())?;
+        // Writing the HDCP properties again could undo what the driver has made of them since.
+        let keeps_link = pipe.flips.last().is_some_and(|last| last.link_request() == frame.link_request());
         let extent = match pipe.flips.last() {
-            // Writing the HDCP properties again could undo what the driver has made of them since.
-            Some(last) if last.link_request() == frame.link_request() => return Ok((Extent::Flip, request)),
+            Some(_) if keeps_link && frame.content_type.is_none() => return Ok((Extent::Flip, request)),
             Some(_) => Extent::Link,
             None => self.put_mode(&mut request, blobs, route).map(|()| Extent::ModeSet)?,
         };
         let port = self.port(route.connector).ok_or(DisplayError::NotEnabled)?;
-        port.request_protection(&mut request, frame.link_request());
+        if !keeps_link {
+            port.request_protection(&mut request, frame.link_request());
+        }
+        frame.content_type.into_iter().for_each(|kind| port.announce(&mut request, kind));
         Ok((extent, request))
     }
 

@@ -53,7 +53,7 @@ impl Planner {
         let has_alpha = buffer.format().has_alpha() && !Layer::is_as_if_opaque(layers, index, resources.screen);
         let hope = stand_ins(base.front(), buffer.size(), has_alpha).find_map(|stand_in| {
             let mut layers = layers.to_vec();
-            layers[index].content = Content::Buffer(Arc::new(stand_in).into());
+            layers[index].content = Content::Buffer(Arc::new(stand_in.with_colorimetry(buffer.colorimetry())).into());
             let mut trial = Planner { limits: self.limits.clone().with_new_memory(id), ..Planner::default() };
             match trial.settle(&layers, resources, &weights, None, &mut test).placements[index] {
                 Placement::Plane(slot) => Some(slot.plane),

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use hwc_buffer::{Format, Modifier};
+use hwc_buffer::{Coefficients, Format, Modifier, Transfer};
 
 use super::{Assignment, Placement, Reason, Resources, Slot};
 use crate::quirks::{Layout, Remedy};
@@ -52,7 +52,7 @@ impl Load {
 /// What a driver may judge a layer by.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Traits {
-    kind: (Option<(Format, Modifier)>, Transform, bool),
+    kind: (Option<(Format, Modifier, Coefficients)>, Transform, bool),
     /// It fills the screen, hangs over its edge, or starts at an odd pixel of its buffer.
     position: [bool; 3],
     size: Size,
@@ -64,7 +64,10 @@ impl Traits {
     fn of(layer: &Layer, screen: Size) -> Traits {
         let (shown, src) = (layer.transform.size(layer.dst.size()), layer.src.round_out());
         let (across, down) = (f64::from(shown.width) / layer.src.width, f64::from(shown.height) / layer.src.height);
-        let layout = layer.content.buffer().map(|buffer| (buffer.format(), buffer.shape().modifier));
+        let layout = layer
+            .content
+            .buffer()
+            .map(|buffer| (buffer.format(), buffer.shape().modifier, buffer.colorimetry().coefficients));
         Traits {
             kind: (layout, layer.transform, layer.alpha < 1.0),
             position: [layer.dst == screen.into(), !Rect::from(screen).contains(layer.dst), (src.x | src.y) & 1 == 1],
@@ -108,6 +111,8 @@ fn remember<T>(facts: &mut Vec<T>, fact: T) {
 pub(super) struct Limits {
     quirks: Quirks,
     target: Option<Layout>,
+    /// That of the output's signal. Planes pass colours on as they are.
+    transfer: Transfer,
     refused: Vec<(PlaneId, Traits)>,
     accepted: Vec<(PlaneId, Traits)>,
     /// Layers whose memory the display could not import, and whether that was a dma-buf.
@@ -123,8 +128,8 @@ fn memory_of(layer: &Layer) -> (LayerId, bool) {
 }
 
 impl Limits {
-    pub fn new(quirks: Quirks, target: Option<Layout>) -> Limits {
-        Limits { quirks, target, ..Limits::default() }
+    pub fn new(quirks: Quirks, target: Option<Layout>, transfer: Transfer) -> Limits {
+        Limits { quirks, target, transfer, ..Limits::default() }
     }
 
     /// The same, without what is known of one layer's memory.
@@ -135,7 +140,7 @@ impl Limits {
 
     pub fn forget_if_old(&mut self, layers: &[Layer], now: Duration) {
         if now.saturating_sub(self.since) > SHELF_LIFE {
-            *self = Limits { since: now, ..Limits::new(std::mem::take(&mut self.quirks), self.target) };
+            *self = Limits { since: now, ..Limits::new(std::mem::take(&mut self.quirks), self.target, self.transfer) };
         }
         self.unreadable.retain(|memory| layers.iter().any(|layer| memory_of(layer) == *memory));
     }
@@ -144,6 +149,10 @@ impl Limits {
     pub fn check(&self, layer: &Layer, plane: &Plane, resources: &Resources<'_>) -> Result<(), Reason> {
         plane.check_with(layer, self.quirks.fixed_yuv())?;
         self.quirks.check(layer, plane, resources.screen, self.target)?;
+        // Wrong colours are better than a placeholder.
+        if !layer.colorimetry().suits(self.transfer) && !layer.needs_a_plane() {
+            return Err(Reason::YuvColor);
+        }
         if self.unreadable.contains(&memory_of(layer)) {
             return Err(Reason::Memory);
         }

@@ -37,7 +37,7 @@ use std::time::Duration;
 
 use assignment::Assignment;
 pub use assignment::{Placement, Plan, Role, Slot};
-use hwc_buffer::{Buffer, Format, Origin, Shape, YuvColor};
+use hwc_buffer::{Buffer, Colorimetry, Format, Origin, Shape};
 pub use reason::Reason;
 
 use self::activity::Activity;
@@ -66,7 +66,7 @@ pub struct Resources<'a> {
 #[derive(Debug, PartialEq)]
 struct Outline {
     id: LayerId,
-    buffer: Option<(Shape, Origin, YuvColor, Layout, bool)>,
+    buffer: Option<(Shape, Origin, Colorimetry, Layout, bool)>,
     src: RectF,
     dst: Rect,
     transform: Transform,
@@ -82,7 +82,7 @@ impl Outline {
             (
                 buffer.shape(),
                 buffer.origin(),
-                buffer.color(),
+                buffer.colorimetry(),
                 Layout::of(buffer),
                 buffer.planes()[0].memory.is_dma_buf(),
             )
@@ -115,7 +115,10 @@ pub struct Planner {
 impl Planner {
     /// A planner that keeps clear of a driver's quirks, on an output whose base target is like `target`.
     pub fn with_quirks(quirks: &Quirks, target: &Buffer) -> Planner {
-        Planner { limits: Limits::new(quirks.clone(), Some(Layout::of(target))), ..Planner::default() }
+        Planner {
+            limits: Limits::new(quirks.clone(), Some(Layout::of(target)), target.colorimetry().transfer),
+            ..Planner::default()
+        }
     }
 
     /// Assigns planes to layers. `now` is any steady clock, and `test` asks the display whether it

@@ -1,6 +1,6 @@
 //! What a driver tells of its connectors and planes, in a board profile's words.
 
-use hwc_buffer::{Modifier, fourcc_name};
+use hwc_buffer::{Format, Modifier};
 use hwcd_config::board::{Hdcp, HdcpDriver, Hex, ListedMode, PlaneGroup, Port};
 use hwcd_config::{ModeSpec, Rotation};
 
@@ -22,6 +22,7 @@ pub(super) fn describe_port(connector: &Connector, details: Details) -> Port {
     (port.connected, port.detects, port.non_desktop) = (connector.connected, !details.is_unknown, details.non_desktop);
     port.panel_orientation = details.orientation.map(degrees);
     port.rgb_range = details.has_rgb_range;
+    port.hdr = details.has_hdr;
     port.bit_depths = details.bit_depths.map(|depths| [*depths.start(), *depths.end()]);
     port.edid = Hex(Edid::new(&connector.edid).map(|edid| edid.anonymised()).unwrap_or_default());
     port.hdcp = match connector.hdcp {
@@ -42,8 +43,8 @@ pub(super) fn describe_port(connector: &Connector, details: Details) -> Port {
 
 pub(super) fn describe_plane(caps: &Plane, serves: &[CrtcId], crtcs: &[CrtcId]) -> PlaneGroup {
     let formats = caps.formats.iter().map(|&(fourcc, modifier)| match modifier {
-        Modifier::Linear => fourcc_name(fourcc as u32),
-        _ => format!("{}:{:#018x}", fourcc_name(fourcc as u32), u64::from(modifier)),
+        Modifier::Linear => Format::any(fourcc).to_string(),
+        _ => format!("{}:{:#018x}", Format::any(fourcc), u64::from(modifier)),
     });
     let serves = serves.iter().filter(|crtc| crtcs.contains(crtc)).map(|crtc| crtc.0.to_string()).collect();
     let mut group = PlaneGroup::new(caps.kind, serves, formats.collect(), [*caps.zpos.start(), *caps.zpos.end()]);

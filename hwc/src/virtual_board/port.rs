@@ -76,6 +76,8 @@ impl Port {
             orientation: profile.panel_orientation.map(|degrees| Transform::new(false, degrees.0 as usize / 90)),
             has_rgb_range: profile.rgb_range,
             bit_depths: profile.bit_depths.map(|[least, greatest]| least..=greatest),
+            has_hdr: profile.hdr,
+            has_content_type: false,
             witnesses: link.witnesses(),
             ignores_hdcp_type,
         };

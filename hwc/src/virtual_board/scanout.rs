@@ -51,7 +51,7 @@ fn as_a_display_sees(buffer: &Buffer) -> Option<Buffer> {
         Some(Plane { memory: Arc::new(Memory::new(fd).ok()?), ..*plane })
     };
     let planes = buffer.planes().iter().map(reopen).collect::<Option<_>>()?;
-    Some(Buffer::new(buffer.shape(), planes, buffer.origin()).ok()?.with_color(buffer.color()))
+    Some(Buffer::new(buffer.shape(), planes, buffer.origin()).ok()?.with_colorimetry(buffer.colorimetry()))
 }
 
 /// The cropped pixels of one plane.

@@ -27,6 +27,7 @@ static const struct {
 } weights[] = {
 	[DRM_COLOR_YCBCR_BT601] = { 2990, 1140 },
 	[DRM_COLOR_YCBCR_BT709] = { 2126, 722 },
+	[DRM_COLOR_YCBCR_BT2020] = { 2627, 593 },
 };
 
 static int to_channel(s64 scaled)
@@ -34,17 +35,32 @@ static int to_channel(s64 scaled)
 	return clamp_t(s64, (scaled + 5000) / 10000, 0, 255);
 }
 
-static struct colour from_ycbcr(const struct lab_layer *layer, int luma, int cb, int cr)
+/* A sample of ten bits has a @step of 4, and one of eight has 1. */
+static struct colour from_codes(const struct lab_layer *layer, int luma, int cb, int cr, int step)
 {
 	bool limited = layer->range == DRM_COLOR_YCBCR_LIMITED_RANGE;
-	s64 kr = weights[layer->encoding].red, kb = weights[layer->encoding].blue;
-	s64 y = limited ? (luma - 16) * 2550000LL / 219 : luma * 10000LL;
-	s64 chroma_span = limited ? 224 : 255;
-	s64 r = y + 2 * (10000 - kr) * (cr - 128) * 255 / chroma_span;
-	s64 b = y + 2 * (10000 - kb) * (cb - 128) * 255 / chroma_span;
+	s64 kr = weights[layer->encoding].red, kb = weights[layer->encoding].blue, full = 256 * step - 1;
+	s64 y = limited ? (luma - 16 * step) * 2550000LL / (219 * step) : luma * 2550000LL / full;
+	s64 chroma_span = limited ? 224 * step : full;
+	s64 r = y + 2 * (10000 - kr) * (cr - 128 * step) * 255 / chroma_span;
+	s64 b = y + 2 * (10000 - kb) * (cb - 128 * step) * 255 / chroma_span;
 	s64 g = (10000 * y - kr * r - kb * b) / (10000 - kr - kb);
 
 	return (struct colour){ to_channel(r), to_channel(g), to_channel(b), 255 };
+}
+
+static struct colour from_ycbcr(const struct lab_layer *layer, int luma, int cb, int cr)
+{
+	return from_codes(layer, luma, cb, cr, 1);
+}
+
+/* Sample number @index of a row in one of the formats of ten bits. */
+static int deep_sample(u32 format, const u8 *row, int index)
+{
+	int bit = format == DRM_FORMAT_P010 ? 16 * index + 6 :
+		  format == DRM_FORMAT_P030 ? index / 3 * 32 + index % 3 * 10 : 10 * index;
+
+	return (row[bit / 8] | row[bit / 8 + 1] << 8) >> bit % 8 & 0x3ff;
 }
 
 /* SAND128 has columns 128 bytes wide, one after another. The modifier says how tall they are. */
@@ -69,8 +85,9 @@ static struct colour sample(const struct lab_layer *layer, const struct iosys_ma
 	const struct drm_framebuffer *fb = layer->fb;
 	const u8 *row = row_of(layer, data, y);
 	const u8 *p = row + 4 * x, *cb, *cr;
+	u32 format = layer->format->format;
 
-	switch (layer->format->format) {
+	switch (format) {
 	case DRM_FORMAT_NV12:
 		if (fb->modifier != DRM_FORMAT_MOD_LINEAR) {
 			cb = sand_byte(fb, data[1].vaddr, x / 2 * 2, y / 2);
@@ -78,6 +95,19 @@ static struct colour sample(const struct lab_layer *layer, const struct iosys_ma
 		}
 		cb = data[1].vaddr + y / 2 * fb->pitches[1] + x / 2 * 2;
 		return from_ycbcr(layer, row[x], cb[0], cb[1]);
+	case DRM_FORMAT_NV16:
+		cb = data[1].vaddr + y * fb->pitches[1] + x / 2 * 2;
+		return from_ycbcr(layer, row[x], cb[0], cb[1]);
+	case DRM_FORMAT_YUYV:
+		return from_ycbcr(layer, row[2 * x], row[x / 2 * 4 + 1], row[x / 2 * 4 + 3]);
+	case DRM_FORMAT_UYVY:
+		return from_ycbcr(layer, row[2 * x + 1], row[x / 2 * 4], row[x / 2 * 4 + 2]);
+	case DRM_FORMAT_P010:
+	case DRM_FORMAT_NV15:
+	case DRM_FORMAT_P030:
+		cb = data[1].vaddr + y / 2 * fb->pitches[1];
+		return from_codes(layer, deep_sample(format, row, x), deep_sample(format, cb, x / 2 * 2),
+				  deep_sample(format, cb, x / 2 * 2 + 1), 4);
 	case DRM_FORMAT_YUV420:
 		cb = data[1].vaddr + y / 2 * fb->pitches[1] + x / 2;
 		cr = data[2].vaddr + y / 2 * fb->pitches[2] + x / 2;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Connectors: their modes, what their sinks say of themselves, and a cable that tests can pull. */
 
+#include <drm/drm_atomic.h>
 #include <drm/drm_atomic_state_helper.h>
 #include <drm/drm_edid.h>
 #include <drm/drm_modeset_helper_vtables.h>
@@ -54,6 +55,13 @@ static void reset(struct drm_connector *connector)
 
 static int atomic_check(struct drm_connector *connector, struct drm_atomic_state *state)
 {
+	const struct lab_connector_description *description = lab_output_of(connector)->description;
+	struct drm_connector_state *new = drm_atomic_get_new_connector_state(state, connector);
+	struct drm_crtc_state *crtc = new->crtc ? drm_atomic_get_new_crtc_state(state, new->crtc) : NULL;
+
+	if ((description->refuses_hdr && new->hdr_output_metadata) ||
+	    (crtc && drm_mode_vrefresh(&crtc->mode) < description->least_hz))
+		return -EINVAL;
 	lab_properties_check(connector, state);
 	lab_hdcp_check(connector, state);
 	return 0;

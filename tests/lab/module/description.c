@@ -70,7 +70,8 @@ static bool read_crtcs(void *field, char *value, const struct setting *key)
 static bool read_formats(void *field, char *value, const struct setting *key)
 {
 	/* Those that blend.c can read. */
-	static const char *const known[] = { "XR24", "AR24", "XB24", "AB24", "NV12", "YU12" };
+	static const char *const known[] = { "XR24", "AR24", "XB24", "AB24", "NV12", "YU12",
+					     "NV16", "YUYV", "UYVY", "P010", "NV15", "P030" };
 	struct lab_formats *formats = field;
 
 	while (value) {
@@ -94,6 +95,16 @@ static bool read_mode(struct drm_display_mode *mode, const char *text)
 	}
 	if (count != 3 && count != 5)
 		return false;
+	if (count == 3 && strchr(text, '*')) {
+		/* These make the clock a whole number of kilohertz. */
+		htotal = 1001;
+		vtotal = 1000;
+		*mode = (struct drm_display_mode){
+			DRM_MODE("", DRM_MODE_TYPE_DRIVER, hertz * 1000, width, width + 48, width + 80, htotal, 0,
+				 height, height + 3, height + 9, vtotal, 0, 0)
+		};
+		return width + 80 < htotal && height + 9 < vtotal;
+	}
 	if (count == 3) {
 		/* These make the clock a whole number of kilohertz. */
 		htotal = roundup(width + 100, 100);
@@ -188,7 +199,7 @@ static const struct setting crtc_keys[] = { KEY(max_width, number), {} };
 static const struct setting plane_keys[] = {
 	CHOICE(type, plane_types), KEY(crtcs, crtcs), KEY(formats, formats), KEY(zpos, range),
 	KEY(scale, range), KEY(full_screen, flag), KEY(alpha, flag), KEY(yuv_controls, flag),
-	KEY(sand, flag), KEY(tiled, flag), {}
+	KEY(bt2020, flag), KEY(sand, flag), KEY(tiled, flag), {}
 };
 #undef PART
 
@@ -199,7 +210,7 @@ static const struct setting connector_keys[] = {
 	KEY(non_desktop, flag), KEY(hdcp, flag), KEY(silent, flag), KEY(ignores_type, flag),
 	KEY(stays_enabled, flag), KEY(lies, flag), KEY(flaky, flag), KEY(one_life, flag),
 	KEY(hdcp_modeset, flag), KEY(reads_srm, flag), CHOICE(witness, witnesses), KEY(stick, flag),
-	KEY(signal_controls, flag), {}
+	KEY(signal_controls, flag), KEY(refuses_hdr, flag), KEY(least_hz, number), {}
 };
 #undef PART
 

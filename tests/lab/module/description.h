@@ -33,7 +33,10 @@ struct lab_formats {
 	u32 list[LAB_MAX_LIST];
 };
 
-/* "WxH@HZ", "WxH@HZ/HTOTALxVTOTAL", or "WxH@dummy" for a clock of 1 kHz. The first is preferred. */
+/*
+ * "WxH@HZ", "WxH@HZ*" for 1000/1001 of that rate, "WxH@HZ/HTOTALxVTOTAL", or "WxH@dummy" for a
+ * clock of 1 kHz. The first is preferred.
+ */
 struct lab_modes {
 	unsigned int count;
 	struct drm_display_mode list[LAB_MAX_LIST];
@@ -58,6 +61,7 @@ struct lab_plane_description {
 	bool full_screen;
 	bool alpha;
 	bool yuv_controls; /* COLOR_ENCODING and COLOR_RANGE */
+	bool bt2020; /* is among the encodings of those */
 	bool sand; /* lists bare SAND128 for NV12, and takes it with a column height */
 	bool tiled; /* or lists Arm's 16x16 tiles, which take twice the bandwidth and are shown scrambled */
 };
@@ -85,6 +89,8 @@ struct lab_connector_description {
 	u32 witness; /* rockchip, amlogic, cadence or i915: see witness.c */
 	bool stick; /* hwcd_stick captures what its cable carries */
 	bool signal_controls; /* see properties.c */
+	bool refuses_hdr; /* though it has the properties */
+	u32 least_hz; /* a slower mode is listed, and refused */
 };
 
 enum lab_shadow { LAB_NO_SHADOW, LAB_SHADOW_CLIPS, LAB_SHADOW_BOUNDS };

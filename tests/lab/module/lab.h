@@ -7,6 +7,7 @@
 #ifndef HWCD_LAB_H
 #define HWCD_LAB_H
 
+#include <linux/hdmi.h>
 #include <linux/hrtimer.h>
 #include <linux/mutex.h>
 #include <linux/wait.h>
@@ -64,6 +65,7 @@ struct lab_hdcp {
 
 /* The properties that shape the signal, as committed. */
 struct lab_signal {
+	struct hdmi_drm_infoframe infoframe;
 	bool gamma, degamma, ctm, vrr, hdr;
 	u32 colorspace, rgb_range, content_type, max_bpc;
 	struct drm_connector_tv_margins margins;
@@ -88,6 +90,7 @@ struct lab_output {
 	u64 commits, modesets, disables, black_commits, garbled_commits, implicit_commits, sent_pixels;
 	s64 last_commit; /* the vblank count then */
 	u64 run, longest_run; /* of commits that follow each other closely */
+	u64 stays[8]; /* the commits that came so many vblanks after the one before, or more for the last */
 	unsigned int layer_count;
 	struct lab_layer layers[LAB_MAX_PLANES]; /* bottom first */
 	u8 *shadow; /* RGB, of the mode's size */

@@ -101,7 +101,8 @@ static int add_zpos(struct drm_plane *plane, const struct lab_range *zpos)
 
 static int add_yuv_controls(struct drm_plane *plane)
 {
-	u32 encodings = BIT(DRM_COLOR_YCBCR_BT601) | BIT(DRM_COLOR_YCBCR_BT709);
+	u32 encodings = BIT(DRM_COLOR_YCBCR_BT601) | BIT(DRM_COLOR_YCBCR_BT709) |
+			(description_of(plane)->bt2020 ? BIT(DRM_COLOR_YCBCR_BT2020) : 0);
 	u32 ranges = BIT(DRM_COLOR_YCBCR_LIMITED_RANGE) | BIT(DRM_COLOR_YCBCR_FULL_RANGE);
 
 	return drm_plane_create_color_properties(plane, encodings, ranges, DRM_COLOR_YCBCR_BT601,

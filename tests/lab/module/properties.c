@@ -6,6 +6,7 @@
 
 #include <linux/seq_file.h>
 
+#include <drm/display/drm_hdmi_helper.h>
 #include <drm/drm_atomic.h>
 
 #include "lab.h"
@@ -58,6 +59,9 @@ void lab_properties_record(struct lab_output *output, struct drm_atomic_state *s
 	if (!connector)
 		return;
 	signal->hdr = connector->hdr_output_metadata;
+	/* The kernel's own reading of the blob, as a real driver would send it. */
+	if (!signal->hdr || drm_hdmi_infoframe_set_hdr_metadata(&signal->infoframe, connector))
+		memset(&signal->infoframe, 0, sizeof(signal->infoframe));
 	signal->colorspace = connector->colorspace;
 	signal->rgb_range = connector->hdmi.broadcast_rgb;
 	signal->content_type = connector->content_type;
@@ -68,7 +72,15 @@ void lab_properties_record(struct lab_output *output, struct drm_atomic_state *s
 void lab_properties_show(const struct lab_output *output, struct seq_file *file)
 {
 	const struct lab_signal *signal = &output->signal;
+	const struct hdmi_drm_infoframe *hdr = &signal->infoframe;
+	int i;
 
+	seq_printf(file, "\"infoframe\":[%u,%u", hdr->eotf, hdr->metadata_type);
+	for (i = 0; i < 3; i++)
+		seq_printf(file, ",%u,%u", hdr->display_primaries[i].x, hdr->display_primaries[i].y);
+	seq_printf(file, ",%u,%u,%u,%u,%u,%u],", hdr->white_point.x, hdr->white_point.y,
+		   hdr->max_display_mastering_luminance, hdr->min_display_mastering_luminance, hdr->max_cll,
+		   hdr->max_fall);
 	seq_printf(file, "\"properties\":{\"GAMMA_LUT\":%d,\"DEGAMMA_LUT\":%d,\"CTM\":%d,\"VRR_ENABLED\":%d,",
 		   signal->gamma, signal->degamma, signal->ctm, signal->vrr);
 	seq_printf(file, "\"HDR_OUTPUT_METADATA\":%d,\"Colorspace\":%u,\"Broadcast RGB\":%u,",

@@ -84,6 +84,7 @@ static void count_run(struct lab_output *output)
 
 	output->run = now - output->last_commit <= RUN_GAP_VBLANKS ? output->run + 1 : 1;
 	output->longest_run = max(output->longest_run, output->run);
+	output->stays[min_t(s64, now - output->last_commit, ARRAY_SIZE(output->stays) - 1)]++;
 	output->last_commit = now;
 }
 

@@ -43,6 +43,12 @@ DEFINE_SHOW_ATTRIBUTE(card);
 
 static void show_counters(const struct lab_output *output, struct seq_file *file)
 {
+	unsigned int i;
+
+	seq_puts(file, "\"stays\":[");
+	for (i = 0; i < ARRAY_SIZE(output->stays); i++)
+		seq_printf(file, "%s%llu", i ? "," : "", output->stays[i]);
+	seq_puts(file, "],");
 	seq_printf(file, "\"milliseconds\":%lld,\"vblanks\":%lld,\"commits\":%llu,",
 		   ktime_to_ms(ktime_get()), atomic64_read(&output->vblanks), output->commits);
 	seq_printf(file, "\"longest_run\":%llu,", output->longest_run);

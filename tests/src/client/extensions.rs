@@ -112,7 +112,7 @@ impl Extensions {
 }
 
 impl State {
-    fn global<T: Proxy + 'static>(&self) -> Result<T>
+    pub(super) fn global<T: Proxy + 'static>(&self) -> Result<T>
     where
         Self: Dispatch<T, ()>,
     {

@@ -67,6 +67,10 @@ impl Pixels {
         self.map.len() as i32
     }
 
+    pub fn overwrite(&mut self, bytes: &[u8]) {
+        self.map[..bytes.len()].copy_from_slice(bytes);
+    }
+
     pub fn paint(&mut self, area: Rect, pattern: Pattern) {
         let Buffer { packing, alpha: has_alpha, .. } = self.description;
         if let Packing::Nv12(matrix) | Packing::Sand(matrix) = packing {

@@ -13,6 +13,7 @@ mod requests;
 pub mod script;
 mod surfaces;
 mod timelines;
+pub mod video;
 
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader};
@@ -66,6 +67,7 @@ impl Client {
             surfaces: HashMap::new(),
             buffers: HashMap::new(),
             fence: None,
+            player: video::Player::default(),
             feedback: surfaces::Feedback::default(),
             seat: Seat::default(),
         };
@@ -121,6 +123,7 @@ struct State {
     surfaces: HashMap<SurfaceId, Surface>,
     buffers: HashMap<BufferId, (WlBuffer, Option<Pixels>)>,
     fence: Option<Fence>,
+    player: video::Player,
     timelines: timelines::Timelines,
     feedback: surfaces::Feedback,
     protection: protection::Protection,

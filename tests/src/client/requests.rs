@@ -89,6 +89,7 @@ impl State {
             Command::HandOver { buffer } => Protection::hand_over(self.pixels(buffer)?)?,
             Command::Copy { text } => self.copy(text),
             Command::Paste => self.paste()?,
+            Command::Video(video) => self.play(video)?,
             Command::Extension(extension) => self.extend(extension)?,
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Colour, Extension, Hdcp, Pattern, Rect};
+use crate::{Colour, Extension, Hdcp, Hdr, Pattern, Rect, Video};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct SurfaceId(pub u32);
@@ -239,6 +239,7 @@ pub enum Command {
     Paste,
 
     Extension(Extension),
+    Video(Video),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -258,6 +259,7 @@ pub enum Event {
         refresh_mhz: i32,
     },
     OutputLogicalSize((i32, i32)),
+    OutputHdr(Option<Hdr>),
 
     ToplevelState {
         surface: SurfaceId,

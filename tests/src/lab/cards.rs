@@ -15,6 +15,14 @@ pub const TWO_PIPES: &str = "crtc; plane type=primary crtcs=0 formats=XR24,AR24 
 /// More keys may follow it.
 pub const OVERLAY: &str = "plane type=overlay formats=XR24,AR24,NV12";
 
+/// A pipe with two more planes, for video of any format and matrix or for what lies over it.
+pub const VIDEO_PIPE: &str = "\
+    crtc; plane type=primary formats=XR24,AR24 full-screen zpos=0-0; \
+    plane type=overlay formats=AR24,NV12,YU12,YUYV,UYVY,NV16,P010,NV15 zpos=1-2 scale=25-400 yuv-controls bt2020; \
+    plane type=overlay formats=AR24,P030 zpos=1-2 yuv-controls";
+/// More keys may follow it.
+pub const TV: &str = "connector type=HDMI-A modes=320x200@60,320x200@50,320x200@24,320x200@24*";
+
 /// The key that gives a connector this EDID.
 pub fn edid_key(edid: &[u8]) -> String {
     edid.iter().fold("edid=".into(), |key, byte| format!("{key}{byte:02x}"))
@@ -52,6 +60,13 @@ impl CardsLab {
     pub fn add_stick(&self) -> &'static str {
         super::load_modules(self.machine(), "stick");
         "/dev/video0"
+    }
+
+    /// Plugs in the kernel's test camera, which can export dma-bufs. Returns its node.
+    pub fn add_camera(&self) -> String {
+        super::load_modules(self.machine(), "camera");
+        let name = self.machine().run("grep -l 'vivid.*vid-cap' /sys/class/video4linux/*/name");
+        format!("/dev/{}", name.split('/').nth(4).unwrap())
     }
 
     /// A script that has the next flip get lost, prints a line, and runs `command` once that has happened.

@@ -17,7 +17,7 @@ mod vm;
 mod xvfb;
 
 pub use bare::BareLab;
-pub use cards::{Card, CardState, CardsLab, OVERLAY, PIPE, TWO_PIPES, edid_key};
+pub use cards::{Card, CardState, CardsLab, OVERLAY, PIPE, TV, TWO_PIPES, VIDEO_PIPE, edid_key};
 pub use hdcp::{AMLOGIC, CADENCE, HdcpLink, LinkState, ROCKCHIP};
 pub use planes::PlanesLab;
 pub use port::{CommittedPlane, Port, PortState, Timing};

@@ -29,6 +29,8 @@ pub struct PortState {
     pub vblanks: u64,
     /// The most commits in a row that each came within three vblanks of the one before.
     pub longest_run: u64,
+    /// The commits that came 0, 1, 2 and so on vblanks after the one before.
+    pub stays: [u64; 8],
     /// Commits that lit it, or that made its sink find the signal again.
     pub modesets: u64,
     /// Commits that turned it off.
@@ -45,6 +47,8 @@ pub struct PortState {
     pub mode: Timing,
     /// Those of the connector and its CRTC that shape the signal. A blob is 1 if it is set.
     pub properties: BTreeMap<String, u64>,
+    /// The fields of the HDR infoframe, in the order of CTA-861; all zero without one.
+    pub infoframe: [u16; 14],
     /// Bottom first.
     pub planes: Vec<CommittedPlane>,
 }
@@ -117,6 +121,21 @@ impl<'a> Port<'a> {
             }
             (state.commits >= first.commits + RUN_OF_FRAMES).then_some(()).ok_or(complaint)
         });
+    }
+
+    /// Checks that 100 frames in a row each stay for so many `vblanks`, once ten have been shown.
+    #[track_caller]
+    pub fn assert_beat(&self, vblanks: u32) {
+        // One script, so that nothing else runs in the guest meanwhile.
+        let look = |frames: u32| {
+            format!("echo {} >{1}/wait_vblanks; read -r state <{1}/state; echo $state", frames * vblanks, self.folder)
+        };
+        let states = self.machine.run(&format!("{}; {}", look(10), look(101)));
+        let stays: Vec<[u64; 8]> =
+            states.lines().map(|line| serde_json::from_str::<PortState>(line).unwrap().stays).collect();
+        let counts: Vec<u64> = stays[1].iter().zip(stays[0]).map(|(after, before)| after - before).collect();
+        let on_beat = counts[vblanks as usize];
+        assert!(on_beat >= 100 && on_beat == counts.iter().sum::<u64>(), "frames by their vblanks: {counts:?}");
     }
 
     /// It must be lit. On a card with no vblank, this counts the panel's own refreshes.

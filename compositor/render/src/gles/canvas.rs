@@ -28,7 +28,7 @@ impl Canvas {
     }
 
     pub fn off_screen(gl: &Rc<Gl>, target: &Arc<Buffer>) -> Result<Canvas> {
-        let framebuffer = Framebuffer::new(Texture::empty(gl, Size::of(target))?, Size::of(target))?;
+        let framebuffer = Framebuffer::new(Texture::empty(gl, Size::of(target), 4)?, Size::of(target))?;
         Ok(Canvas { buffer: Arc::downgrade(target), framebuffer, is_off_screen: true })
     }
 

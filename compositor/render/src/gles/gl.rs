@@ -60,6 +60,7 @@ impl Gl {
             api.enable_vertex_attrib_array(0);
             api.blend_func(glow::ONE, glow::ONE_MINUS_SRC_ALPHA);
             api.enable(glow::SCISSOR_TEST);
+            api.pixel_store_i32(glow::UNPACK_ALIGNMENT, 1);
             api.get_parameter_i32(glow::MAX_TEXTURE_SIZE).max(LEAST_MAX_SIDE)
         };
         let fences = Fences::new(context.display()).ok();
@@ -130,13 +131,24 @@ pub struct Texture {
     gl: Rc<Gl>,
     name: glow::Texture,
     kind: u32,
+    /// The bytes in a texel that is uploaded.
+    texel: usize,
+}
+
+fn layout_of(texel: usize) -> u32 {
+    match texel {
+        1 => glow::LUMINANCE,
+        2 => glow::LUMINANCE_ALPHA,
+        _ => glow::RGBA,
+    }
 }
 
 impl Texture {
-    fn new(gl: &Rc<Gl>, kind: u32) -> Result<Texture> {
+    fn new(gl: &Rc<Gl>, kind: u32, texel: usize) -> Result<Texture> {
         // SAFETY: the context is current.
         unsafe {
-            let texture = Texture { gl: gl.clone(), name: gl.api.create_texture().map_err(|e| anyhow!(e))?, kind };
+            let texture =
+                Texture { gl: gl.clone(), name: gl.api.create_texture().map_err(|e| anyhow!(e))?, kind, texel };
             texture.bind(false);
             for wrap in [glow::TEXTURE_WRAP_S, glow::TEXTURE_WRAP_T] {
                 gl.api.tex_parameter_i32(kind, wrap, glow::CLAMP_TO_EDGE as i32);
@@ -145,20 +157,20 @@ impl Texture {
         }
     }
 
-    /// An RGBA texture whose contents are undefined.
-    pub fn empty(gl: &Rc<Gl>, Size { width, height }: Size) -> Result<Texture> {
-        let texture = Texture::new(gl, glow::TEXTURE_2D)?;
-        let (rgba, none) = (glow::RGBA, PixelUnpackData::Slice(None));
+    /// A texture of one, two or four bytes a `texel`, whose contents are undefined.
+    pub fn empty(gl: &Rc<Gl>, Size { width, height }: Size, texel: usize) -> Result<Texture> {
+        let texture = Texture::new(gl, glow::TEXTURE_2D, texel)?;
+        let (layout, none) = (layout_of(texel), PixelUnpackData::Slice(None));
         // SAFETY: the texture is bound, and no pixels are passed.
         unsafe {
-            gl.api.tex_image_2d(glow::TEXTURE_2D, 0, rgba as i32, width, height, 0, rgba, glow::UNSIGNED_BYTE, none)
+            gl.api.tex_image_2d(glow::TEXTURE_2D, 0, layout as i32, width, height, 0, layout, glow::UNSIGNED_BYTE, none)
         };
         gl.check("allocate a texture").map(|()| texture)
     }
 
     /// A texture that shares the memory of `image`. An external one can be YUV, but cannot be drawn to.
     pub fn of_image(gl: &Rc<Gl>, image: &Image, external: bool) -> Result<Texture> {
-        let texture = Texture::new(gl, if external { TEXTURE_EXTERNAL } else { glow::TEXTURE_2D })?;
+        let texture = Texture::new(gl, if external { TEXTURE_EXTERNAL } else { glow::TEXTURE_2D }, 4)?;
         // SAFETY: the texture is bound, and the image belongs to this context's display.
         unsafe { (gl.image_target_texture)(texture.kind, image.as_raw()) };
         gl.check("bind an EGLImage").map(|()| texture)
@@ -178,15 +190,34 @@ impl Texture {
         }
     }
 
-    /// Fills `rect` from `pixels`, whose rows are `stride` pixels apart.
-    pub fn upload(&self, Rect { x, y, width, height }: Rect, pixels: &[u32], stride: usize) {
-        let pixels = &pixels[..(height as usize - 1) * stride + width as usize];
-        let data = PixelUnpackData::Slice(Some(bytemuck::cast_slice(pixels)));
+    /// As [`bind`](Self::bind), on another texture unit than the first.
+    pub fn bind_to(&self, unit: u32, bilinear: bool) {
+        // SAFETY: the context is current, and GLES 2 has at least eight units.
+        let select = |unit: u32| unsafe { self.gl.api.active_texture(glow::TEXTURE0 + unit) };
+        select(unit);
+        self.bind(bilinear);
+        select(0);
+    }
+
+    /// Fills `rect` from `bytes`, whose rows are `stride` texels apart.
+    pub fn upload(&self, Rect { x, y, width, height }: Rect, bytes: &[u8], stride: usize) {
+        let data =
+            PixelUnpackData::Slice(Some(&bytes[..((height as usize - 1) * stride + width as usize) * self.texel]));
         self.bind(false);
         // SAFETY: the texture is bound, and the slicing above shows that all rows are there.
         unsafe {
             self.gl.api.pixel_store_i32(glow::UNPACK_ROW_LENGTH, stride as i32);
-            self.gl.api.tex_sub_image_2d(self.kind, 0, x, y, width, height, glow::RGBA, glow::UNSIGNED_BYTE, data);
+            self.gl.api.tex_sub_image_2d(
+                self.kind,
+                0,
+                x,
+                y,
+                width,
+                height,
+                layout_of(self.texel),
+                glow::UNSIGNED_BYTE,
+                data,
+            );
         }
     }
 }

@@ -11,6 +11,7 @@ mod mesh;
 mod program;
 mod targets;
 mod textures;
+mod video;
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -20,14 +21,14 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use egl_ext::{Allocator, Context, Device, Display, Egl, SecureHeap};
-use hwc::buffer::{Buffer, BufferId, Format, Modifier};
+use hwc::buffer::{Buffer, BufferId, Format, Modifier, Recipe, Transfer};
 use hwc::{Composition, Content, Layer, LayerId, Plane, Rect, Region, Size};
 
 use self::canvas::Canvas;
 use self::gl::{Gl, Texture};
 use self::mesh::{Mesh, Share};
-use self::program::{Program, Sampler};
-use self::textures::Textures;
+use self::program::{Kind, Program, Sampler};
+use self::textures::{Material, Textures};
 use crate::gpu;
 use crate::renderer::{Drawn, Omission, Renderer, TargetFormat};
 use crate::software::Software;
@@ -36,7 +37,9 @@ use crate::software::Software;
 struct Draw<'a> {
     layer: &'a Layer,
     texture: Option<Rc<Texture>>,
-    sampler: Sampler,
+    chroma: Option<[Rc<Texture>; 2]>,
+    kind: Kind,
+    recipe: Option<Recipe>,
     vertices: Range<usize>,
 }
 
@@ -48,7 +51,7 @@ pub struct Gles {
     /// Where its targets come from if its context is protected; otherwise empty.
     secure_heaps: Vec<SecureHeap>,
     is_lost: bool,
-    programs: HashMap<Sampler, Program>,
+    programs: HashMap<Kind, Program>,
     textures: Textures,
     canvases: HashMap<BufferId, Canvas>,
     /// The layers that their last draw had to leave out.
@@ -104,18 +107,33 @@ impl Gles {
     }
 
     /// Adds the draws that show `layer` within `rects`: one, unless it takes several textures.
-    fn prepare<'a>(&mut self, layer: &'a Layer, rects: &[Rect], mesh: &mut Mesh, draws: &mut Vec<Draw<'a>>) {
-        let mut add = |texture: Option<Rc<Texture>>, sampler: Sampler, share: Share| {
-            let vertices = mesh.add(layer, share, rects.iter().copied());
-            draws.extend((!vertices.is_empty()).then_some(Draw { layer, texture, sampler, vertices }));
+    fn prepare<'a>(
+        &mut self,
+        layer: &'a Layer,
+        transfer: Transfer,
+        rects: &[Rect],
+        mesh: &mut Mesh,
+        draws: &mut Vec<Draw<'a>>,
+    ) {
+        let Some(lease) = layer.content.buffer() else {
+            let vertices = mesh.add(layer, Share::whole(layer.content.size()), rects.iter().copied());
+            let recipe = Recipe::new(&layer.colorimetry(), transfer);
+            let kind = Kind::new(Sampler::Solid, recipe);
+            return draws.push(Draw { layer, texture: None, chroma: None, kind, recipe, vertices });
         };
-        if layer.content.buffer().is_none() {
-            return add(None, Sampler::Solid, Share::whole(layer.content.size()));
-        }
         self.omitted.remove(&layer.id);
-        match self.textures.get(layer) {
-            Ok((tiles, sampler)) => tiles.into_iter().for_each(|(texture, share)| add(Some(texture), sampler, share)),
-            Err(omission) => drop(self.omitted.insert(layer.id, omission)),
+        let Material { tiles, chroma, sampler, recipe } = match self.textures.get(layer, lease, transfer) {
+            Ok(material) => material,
+            Err(omission) => {
+                self.omitted.insert(layer.id, omission);
+                return;
+            }
+        };
+        for (texture, share) in tiles {
+            let (kind, vertices) = (Kind::new(sampler, recipe), mesh.add(layer, share, rects.iter().copied()));
+            if !vertices.is_empty() {
+                draws.push(Draw { layer, texture: Some(texture), chroma: chroma.clone(), kind, recipe, vertices });
+            }
         }
     }
 
@@ -129,15 +147,15 @@ impl Gles {
         let mut open: Vec<Rect> = damage.rects().to_vec();
         for layer in composition.layers().iter().copied().rev().chain((!is_cleared).then_some(&background)) {
             if open.iter().any(|rect| rect.overlaps(layer.dst)) {
-                self.prepare(layer, &open, &mut mesh, &mut draws);
+                self.prepare(layer, target.colorimetry().transfer, &open, &mut mesh, &mut draws);
             }
             if layer.is_opaque() && !self.omitted.contains_key(&layer.id) {
                 open.retain(|&rect| !layer.dst.contains(rect));
             }
         }
         for draw in &draws {
-            if let Entry::Vacant(entry) = self.programs.entry(draw.sampler) {
-                entry.insert(Program::new(&self.gl, draw.sampler)?);
+            if let Entry::Vacant(entry) = self.programs.entry(draw.kind) {
+                entry.insert(Program::new(&self.gl, draw.kind)?);
             }
         }
         let canvas = match self.canvases.entry(target.id()) {
@@ -149,9 +167,10 @@ impl Gles {
         canvas.framebuffer.bind();
         let hull = damage.rects().iter().copied().reduce(Rect::hull).unwrap_or_default();
         self.gl.begin(hull, is_cleared.then_some(composition.background()), mesh.vertices());
-        for Draw { layer, texture, sampler, vertices } in draws.into_iter().rev() {
+        for Draw { layer, texture, chroma, kind, recipe, vertices } in draws.into_iter().rev() {
             texture.iter().for_each(|texture| texture.bind(layer.is_resampled()));
-            self.programs[&sampler].draw(layer, vertices);
+            chroma.iter().flatten().zip(1..).for_each(|(texture, unit)| texture.bind_to(unit, layer.is_resampled()));
+            self.programs[&kind].draw(layer, recipe, vertices);
         }
         let drawn = if canvas.is_off_screen {
             damage.rects().iter().try_for_each(|&rect| canvas.read_back(target, rect)).map(|()| Drawn::Finished)?
@@ -177,9 +196,15 @@ impl Renderer for Gles {
 
     fn target_formats(&self, allocator: &Allocator, primary: &Plane, size: Size) -> Vec<TargetFormat> {
         match self.gl.can_hold(size) {
-            true => self.choices(allocator, primary).unwrap_or_default(),
+            true => self.choices(allocator, primary, false).unwrap_or_default(),
             false => self.software.target_formats(allocator, primary, size),
         }
+    }
+
+    fn deep_target_formats(&self, allocator: &Allocator, primary: &Plane, size: Size) -> Vec<TargetFormat> {
+        let choices = self.gl.can_hold(size).then(|| self.choices(allocator, primary, true)).flatten();
+        // Nothing reads ten bits back, so the driver must draw in them itself.
+        choices.into_iter().flatten().map(|choice| TargetFormat { must_share: true, ..choice }).collect()
     }
 
     fn can_share(&mut self, target: &Arc<Buffer>) -> bool {
@@ -202,14 +227,17 @@ impl Renderer for Gles {
         self.omitted.get(&layer.id).copied()
     }
 
-    fn tiled_modifiers(&self, format: Format) -> Vec<Modifier> {
-        if self.gpu.is_none() {
-            return Vec::new();
+    fn layouts(&self) -> Vec<(Format, Modifier)> {
+        let (display, mut layouts) = (self.gl.display(), Vec::<(Format, Modifier)>::new());
+        let imported = self.gpu.iter().flat_map(|_| display.formats()).filter(|format| !format.is_readable());
+        for format in Format::readable().chain(imported) {
+            let mut modifiers = self.gpu.as_ref().map(|_| display.modifiers(format)).unwrap_or_default();
+            let has_linear = format.is_readable() || modifiers.contains(&Modifier::Linear);
+            modifiers.retain(|modifier| ![Modifier::Linear, Modifier::Invalid].contains(modifier));
+            modifiers.extend(self.gpu.iter().map(|_| Modifier::Invalid).chain(has_linear.then_some(Modifier::Linear)));
+            layouts.extend(modifiers.into_iter().map(|modifier| (format, modifier)));
         }
-        let mut modifiers = self.gl.display().modifiers(format);
-        modifiers.retain(|modifier| ![Modifier::Linear, Modifier::Invalid].contains(modifier));
-        modifiers.push(Modifier::Invalid);
-        modifiers
+        layouts
     }
 
     fn can_read(&mut self, buffer: &Arc<Buffer>) -> bool {

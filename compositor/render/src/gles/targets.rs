@@ -37,12 +37,13 @@ impl Gles {
         self.gl.display().configs(|format| plane_takes(format) && self.can_target(allocator, format))
     }
 
-    pub(super) fn choices(&self, allocator: &Allocator, primary: &Plane) -> Option<Vec<TargetFormat>> {
+    pub(super) fn choices(&self, allocator: &Allocator, primary: &Plane, is_deep: bool) -> Option<Vec<TargetFormat>> {
         let choose = |is_wanted: &dyn Fn(Format) -> bool| {
             let display = self.gl.display();
             display.choose_framebuffer_target(|format| is_wanted(format) && self.can_target(allocator, format))
         };
-        let config = choose(&|format| primary.takes(format.fourcc(), Modifier::Invalid))?;
+        let has_depth = |format: Format| !is_deep || format.channel_bits().is_some_and(|[red, ..]| red == 10);
+        let config = choose(&|format| has_depth(format) && primary.takes(format.fourcc(), Modifier::Invalid))?;
         let (format, is_own) = (config.format?, self.shares_device(allocator));
         // It is linear, and is drawn off screen and read back if all else fails.
         let last = TargetFormat {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use hwc::buffer::Fourcc;
-use hwc::{Affine, Color, Content, Layer, Rect};
+use hwc::{Affine, Color, Layer, Rect};
 use hwc_pixels::{Adjustment, Row, Sheet, Taps, WHOLE};
 
 use super::canvas::Canvas;
@@ -85,13 +85,13 @@ impl<'a> Brush<'a> {
         Brush { area, is_opaque: true, paint: Paint::Solid(color.0), adjustment: Adjustment::NONE }
     }
 
-    /// `None` for a layer that cannot be read. Without `keeps_alpha`, the target's is ignored.
-    pub fn new(layer: &'a Layer, sources: &'a Sources, keeps_alpha: bool) -> Option<Brush<'a>> {
+    /// `None` for a layer that has no `color` and cannot be read. Without `keeps_alpha`, the target's is ignored.
+    pub fn new(layer: &'a Layer, color: Option<Color>, sources: &'a Sources, keeps_alpha: bool) -> Option<Brush<'a>> {
         let mut adjustment =
             Adjustment { strength: (layer.alpha.clamp(0.0, 1.0) * WHOLE as f32) as u32, ..Adjustment::NONE };
-        let paint = match &layer.content {
-            Content::Solid(color) => Paint::Solid(color.0),
-            Content::Buffer(_) => {
+        let paint = match color {
+            Some(color) => Paint::Solid(color.0),
+            None => {
                 let source = sources.open(layer)?;
                 adjustment.swap_red_and_blue = matches!(source.format.fourcc(), Fourcc::Xbgr8888 | Fourcc::Abgr8888);
                 adjustment.make_opaque = if layer.is_opaque() { keeps_alpha } else { !source.format.has_alpha() };

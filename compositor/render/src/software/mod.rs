@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use egl_ext::Allocator;
 use hwc::buffer::{Access, Buffer, Format, Modifier};
-use hwc::{Composition, Layer, LayerId, Plane, Rect, Region, Size};
+use hwc::{Color, Composition, Layer, LayerId, Plane, Rect, Region, Size};
 use pixman::FormatCode;
 use smallvec::SmallVec;
 
@@ -60,8 +60,7 @@ impl Renderer for Software {
     }
 
     fn omission(&self, layer: &Layer) -> Option<Omission> {
-        let modifier = layer.content.buffer()?.shape().modifier;
-        (![Modifier::Linear, Modifier::Invalid].contains(&modifier)).then_some(Omission::Layout)
+        (!layer.content.buffer()?.shape().is_readable()).then_some(Omission::Layout)
     }
 
     fn draw(&mut self, composition: &Composition<'_>, target: &Arc<Buffer>, damage: &Region) -> Result<Drawn> {
@@ -71,8 +70,12 @@ impl Renderer for Software {
         let Some(hull) = damage.rects().iter().copied().reduce(Rect::hull) else { return Ok(Drawn::Finished) };
 
         let layers = || composition.layers().iter().filter(|layer| layer.dst.overlaps(hull));
+        self.sources.transfer = target.colorimetry().transfer;
         layers().for_each(|layer| self.sources.prepare(layer));
-        let brushes = layers().filter_map(|layer| Brush::new(layer, &self.sources, shape.format.has_alpha()));
+        let colors: SmallVec<[Option<Color>; FEW]> = layers().map(|layer| self.sources.color_of(layer)).collect();
+        let brushes = layers()
+            .zip(colors)
+            .filter_map(|(layer, color)| Brush::new(layer, color, &self.sources, shape.format.has_alpha()));
         let mut stack: SmallVec<[Brush<'_>; FEW]> = SmallVec::new();
         stack.extend([Brush::background(composition.background(), area)].into_iter().chain(brushes));
 

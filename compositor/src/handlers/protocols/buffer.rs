@@ -3,7 +3,7 @@
 use std::os::fd::OwnedFd;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use hwc::buffer::{Buffer, Memory, Plane, Shape, YuvColor};
+use hwc::buffer::{Buffer, Coefficients, ColorRange, Colorimetry, Memory, Plane, Shape};
 use hwc::{Color, Content, Lease};
 use smithay::reexports::wayland_server::Resource;
 use smithay::reexports::wayland_server::protocol::wl_buffer::WlBuffer;
@@ -37,6 +37,26 @@ impl BufferData {
     pub fn new(buffer: Arc<Buffer>, ledger: &Ledger) -> BufferData {
         buffer.planes().iter().for_each(|plane| ledger.hold(&plane.memory));
         BufferData(Mutex::new(InUse { buffer, release: Weak::new() }))
+    }
+}
+
+/// What a surface has said of its colours.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Colors {
+    /// By color-representation.
+    pub yuv: Option<(Coefficients, ColorRange)>,
+    /// By color-management.
+    pub description: Colorimetry,
+}
+
+impl Colors {
+    fn of(self, Shape { width, height, format, .. }: Shape) -> Colorimetry {
+        let mut colorimetry = self.description;
+        if format.is_yuv() {
+            let usual = (Coefficients::usual_for(width, height, colorimetry.primaries), ColorRange::Limited);
+            (colorimetry.coefficients, colorimetry.range) = self.yuv.unwrap_or(usual);
+        }
+        colorimetry
     }
 }
 
@@ -85,14 +105,15 @@ pub fn pixels_of(resource: &WlBuffer) -> Option<Arc<Buffer>> {
 }
 
 /// What a committed buffer shows. The client gets it back when that is no longer needed.
-pub fn content_of(resource: &WlBuffer, color: YuvColor, point: Option<ReleasePoint>) -> Option<Content> {
+pub fn content_of(resource: &WlBuffer, colors: Colors, point: Option<ReleasePoint>) -> Option<Content> {
     if let Ok(pixel) = get_single_pixel_buffer(resource) {
         resource.release();
         return Some(Content::Solid(Color(u32::from_be_bytes(pixel.rgba8888()).rotate_right(8))));
     }
     let mut data = resource.data::<BufferData>()?.0.lock().unwrap_or_else(PoisonError::into_inner);
-    if data.buffer.format().is_yuv() && data.buffer.color() != color {
-        data.buffer = Arc::new(data.buffer.with_color(color));
+    let colorimetry = colors.of(data.buffer.shape());
+    if data.buffer.colorimetry() != colorimetry {
+        data.buffer = Arc::new(data.buffer.with_colorimetry(colorimetry));
     }
     let release = data.release.upgrade().unwrap_or_else(|| Arc::new(Release(resource.clone())));
     data.release = Arc::downgrade(&release);

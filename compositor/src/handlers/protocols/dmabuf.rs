@@ -3,8 +3,7 @@
 use std::os::fd::OwnedFd;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use hwc::buffer::{Buffer, BufferError, Format, Memory, Modifier, Plane, Shape, fourcc_name};
-use smithay::backend::allocator::Format as FormatPair;
+use hwc::buffer::{Buffer, BufferError, Memory, Modifier, Plane, Shape, fourcc_name};
 use smithay::reexports::wayland_protocols::wp::linux_dmabuf::zv1::server::{
     zwp_linux_buffer_params_v1::{self as params, Error, ZwpLinuxBufferParamsV1 as Params},
     zwp_linux_dmabuf_v1::{self as dmabuf, ZwpLinuxDmabufV1 as Dmabuf},
@@ -23,10 +22,10 @@ pub fn create_global(wayland: &DisplayHandle) {
 }
 
 fn greet(state: &mut State, global: &Dmabuf, _: &()) {
-    for &FormatPair { code, modifier } in &state.protocols.offer.formats {
+    for (format, modifier) in state.protocols.offer.without_feedback() {
         match global.version() {
-            ..3 if modifier == Modifier::Linear => global.format(code as u32),
-            3 => global.modifier(code as u32, (u64::from(modifier) >> 32) as u32, u64::from(modifier) as u32),
+            ..3 if modifier == Modifier::Linear => global.format(format.code()),
+            3 => global.modifier(format.code(), (u64::from(modifier) >> 32) as u32, u64::from(modifier) as u32),
             _ => {}
         }
     }
@@ -78,7 +77,7 @@ impl Draft {
     /// `Ok(None)` is a well-formed buffer that cannot be used, which is no protocol error.
     fn finish(self, state: &mut State, size: [i32; 2], code: u32, flags: u32) -> Result<Option<Arc<Buffer>>, Fault> {
         let unknown = || Fault::new(Error::InvalidFormat, format!("format {} is not offered", fourcc_name(code)));
-        let format = Format::from_code(code).ok_or_else(unknown)?;
+        let format = state.protocols.offer.format(code).ok_or_else(unknown)?;
         if !self.planes.is_sorted_by_key(Option::is_none) {
             return Err(Fault::new(Error::Incomplete, "a plane is missing between two others"));
         }
@@ -96,14 +95,19 @@ impl Draft {
             BufferError::Stride { .. } | BufferError::OutOfBounds { .. } => Fault::new(Error::OutOfBounds, error),
         })?;
         // The flags ask for upside-down or interlaced buffers.
-        Ok((flags == 0 && (state.renderer.accepts(&buffer) || suits_a_plane(state, shape))).then_some(buffer))
+        Ok(match flags {
+            0 if state.renderer.accepts(&buffer) => Some(buffer),
+            0 if suits_a_plane(state, shape) => Some(Arc::new(buffer.for_planes())),
+            _ => None,
+        })
     }
 }
 
-/// Whether a plane knows a tiled layout, as a video decoder's, that the renderer may not.
+/// Whether a plane knows a format or a layout, as a video decoder's, that the renderer may not.
 fn suits_a_plane(state: &State, shape: Shape) -> bool {
     let mut planes = state.cards.all().iter().flat_map(|card| card.display.all_planes());
-    ![Modifier::Linear, Modifier::Invalid].contains(&shape.modifier)
+    !shape.is_readable()
+        && shape.modifier != Modifier::Invalid
         && planes.any(|plane| plane.takes(shape.format.fourcc(), shape.modifier))
 }
 

@@ -3,21 +3,23 @@
 //! Mesa takes a scan-out tranche whenever it has one, and some GPUs then render in a slower layout.
 //! So a surface gets one only when that would win it a plane, and keeps it while it has a plane.
 
-use std::io;
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::AsFd;
 
 use hwc::buffer::{Format, Modifier};
 use hwc::{LayerId, Plane, PlaneId, PlaneKind};
 use hwcd_output::Card;
 use hwcd_output::{Outputs, Prospect};
 use hwcd_render::Renderer;
-use smithay::backend::allocator::Format as FormatPair;
+use nix::fcntl::{FcntlArg, SealFlag, fcntl};
+use nix::sys::memfd::{MFdFlags, memfd_create};
 use smithay::reexports::wayland_protocols::wp::linux_dmabuf::zv1::server::zwp_linux_dmabuf_feedback_v1::{
     TrancheFlags, ZwpLinuxDmabufFeedbackV1 as Feedback,
 };
 use smithay::reexports::wayland_server::Resource;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::wayland::compositor::get_role;
-use smithay::wayland::dmabuf::{DmabufFeedback, DmabufFeedbackBuilder};
 
 use super::dispatch::dispatch;
 use crate::daemon::state::State;
@@ -42,27 +44,31 @@ struct Listener {
 
 #[derive(Default)]
 pub struct Offer {
-    /// All that the renderer reads.
-    pub formats: Vec<FormatPair>,
+    /// All that the renderer reads, and then all that only a plane does.
+    layouts: Vec<(Format, Modifier)>,
+    readable: usize,
+    /// The same, as the file that a feedback's indices refer to.
+    table: Option<File>,
     /// The `dev_t`s of the GPU and of the display. A virtual board has none, and zero is nobody's.
     devices: (u64, u64),
     planes: Vec<Plane>,
-    built: Vec<(Tranche, DmabufFeedback)>,
     listeners: Vec<Listener>,
 }
 
 impl Offer {
     /// Describes these devices from now on, to those that listen already too.
     pub fn renew(&mut self, card: &Card, renderer: &dyn Renderer) {
-        let pairs = |&format: &Format| {
-            let modifiers = renderer.tiled_modifiers(format).into_iter().chain([Modifier::Linear]);
-            modifiers.map(move |modifier| FormatPair { code: format.fourcc(), modifier })
-        };
         let display = card.allocator.device().map_or(0, |device| device.number());
-        self.formats = Format::ALL.iter().flat_map(pairs).collect();
         self.devices = (renderer.gpu().map_or(display, |gpu| gpu.number()), display);
         self.planes = card.display.all_planes().into_iter().cloned().collect();
-        self.built.clear();
+        (self.layouts, self.table) = (renderer.layouts(), None);
+        self.readable = self.layouts.len();
+        for &(fourcc, modifier) in
+            self.planes.iter().filter(|plane| plane.kind != PlaneKind::Cursor).flat_map(|plane| &plane.formats)
+        {
+            let layout = (Format::any(fourcc), modifier);
+            self.layouts.extend(Some(layout).filter(|layout| !self.layouts.contains(layout)));
+        }
         (0..self.listeners.len()).for_each(|index| self.send(index, Tranche::None));
     }
 
@@ -72,40 +78,67 @@ impl Offer {
         self.send(self.listeners.len() - 1, if only_asks { Tranche::OfAll } else { Tranche::None });
     }
 
-    fn build(&self, tranche: Tranche) -> io::Result<DmabufFeedback> {
+    /// The offered format that has this code.
+    pub fn format(&self, code: u32) -> Option<Format> {
+        self.layouts.iter().map(|(format, _)| *format).find(|format| format.code() == code)
+    }
+
+    /// For a client that cannot be told an order, and would take any layout of a format that it draws in.
+    pub fn without_feedback(&self) -> impl Iterator<Item = (Format, Modifier)> {
+        let (readable, rest) = self.layouts.split_at(self.readable);
+        readable.iter().chain(rest.iter().filter(|(format, _)| format.is_yuv() || !format.is_readable())).copied()
+    }
+
+    fn write_table(&self) -> io::Result<File> {
+        let entry = |&(format, modifier): &(Format, Modifier)| {
+            [&format.code().to_ne_bytes()[..], &[0; 4], &u64::from(modifier).to_ne_bytes()].concat()
+        };
+        let mut file = File::from(memfd_create("formats", MFdFlags::MFD_CLOEXEC | MFdFlags::MFD_ALLOW_SEALING)?);
+        file.write_all(&self.layouts.iter().flat_map(entry).collect::<Vec<u8>>())?;
+        fcntl(&file, FcntlArg::F_ADD_SEALS(SealFlag::F_SEAL_SHRINK | SealFlag::F_SEAL_GROW | SealFlag::F_SEAL_WRITE))?;
+        Ok(file)
+    }
+
+    fn scans_out(&self, tranche: Tranche, (format, modifier): (Format, Modifier)) -> bool {
         let is_meant = |plane: &&Plane| match tranche {
             Tranche::None => false,
             Tranche::Of(id) => plane.id == id,
             Tranche::OfAll => plane.kind != PlaneKind::Cursor,
         };
-        let takes = |plane: &Plane, &FormatPair { code, modifier }: &FormatPair| {
+        let takes = |plane: &Plane| {
             // A fullscreen buffer's alpha is ignored on a primary plane that has none.
-            let opaque = Format::from_fourcc(code).and_then(Format::without_alpha);
-            let opaque = opaque.filter(|_| plane.kind == PlaneKind::Primary && tranche != Tranche::OfAll);
-            modifier != Modifier::Invalid
-                && [code].into_iter().chain(opaque.map(Format::fourcc)).any(|code| plane.takes(code, modifier))
+            let opaque =
+                format.without_alpha().filter(|_| plane.kind == PlaneKind::Primary && tranche != Tranche::OfAll);
+            [format].into_iter().chain(opaque).any(|format| plane.takes(format.fourcc(), modifier))
         };
-        let scans_out = |pair: &FormatPair| self.planes.iter().filter(is_meant).any(|plane| takes(plane, pair));
-        let ((gpu, display), formats) = (self.devices, self.formats.iter().copied());
-        let mut builder = DmabufFeedbackBuilder::new(gpu, formats.clone());
-        if formats.clone().any(|pair| scans_out(&pair)) {
-            builder = builder.add_preference_tranche(display, Some(TrancheFlags::Scanout), formats.filter(scans_out));
-        }
-        builder.build()
+        modifier != Modifier::Invalid && self.planes.iter().filter(is_meant).any(takes)
     }
 
+    /// What only a plane reads comes last, since any layer may lose its plane.
     fn send(&mut self, index: usize, tranche: Tranche) {
-        if self.built.iter().all(|(built, _)| *built != tranche) {
-            // With no descriptor left for the table, the client keeps what it has.
-            let Ok(feedback) = self.build(tranche) else { return };
-            self.built.push((tranche, feedback));
+        self.table = self.table.take().or_else(|| self.write_table().ok());
+        // With no descriptor left for the table, the client keeps what it has.
+        let Some(table) = &self.table else { return };
+        let ((gpu, display), object) = (self.devices, &self.listeners[index].object);
+        object.format_table(table.as_fd(), self.layouts.len() as u32 * 16);
+        object.main_device(gpu.to_ne_bytes().to_vec());
+        let scanout = (0..self.readable).filter(|&index| self.scans_out(tranche, self.layouts[index]));
+        let tranches: [(u64, TrancheFlags, Vec<usize>); 3] = [
+            (display, TrancheFlags::Scanout, scanout.collect()),
+            (gpu, TrancheFlags::empty(), (0..self.readable).collect()),
+            (gpu, TrancheFlags::empty(), (self.readable..self.layouts.len()).collect()),
+        ];
+        for (device, flags, indices) in tranches.into_iter().filter(|(.., indices)| !indices.is_empty()) {
+            object.tranche_target_device(device.to_ne_bytes().to_vec());
+            object.tranche_flags(flags);
+            // A message ends at 4096 bytes.
+            indices.chunks(2000).for_each(|part| {
+                object.tranche_formats(part.iter().flat_map(|&index| (index as u16).to_ne_bytes()).collect())
+            });
+            object.tranche_done();
         }
-        let listener = &mut self.listeners[index];
-        self.built
-            .iter()
-            .filter(|(built, _)| *built == tranche)
-            .for_each(|(_, feedback)| feedback.send(&listener.object));
-        listener.sent = tranche;
+        object.done();
+        self.listeners[index].sent = tranche;
     }
 
     fn layer_of(listener: &Listener, scene: &Scene) -> Option<LayerId> {

@@ -21,7 +21,7 @@ pub fn create_global(wayland: &DisplayHandle, renderer: &dyn Renderer) -> Option
 
 fn greet(_: &mut State, drm: &WlDrm, node: &str) {
     drm.device(node.to_owned());
-    Format::ALL.iter().for_each(|format| drm.format(format.fourcc() as u32));
+    Format::readable().for_each(|format| drm.format(format.code()));
     drm.capabilities(Capability::Prime as u32);
 }
 
@@ -34,7 +34,7 @@ fn on_drm(Call { state, resource, init, .. }: Call<'_, '_, WlDrm, String>, reque
             id, name, width, height, format, offset0, stride0, offset1, stride1, offset2, stride2
         } => {
             let unknown = || Fault::new(Error::InvalidFormat, format!("format {} is not offered", fourcc_name(format)));
-            let format = Format::from_code(format).ok_or_else(unknown)?;
+            let format = Format::readable().find(|known| known.code() == format).ok_or_else(unknown)?;
             let shape = Shape { width: width as u32, height: height as u32, format, modifier: Modifier::Invalid };
             let planes = [[0, offset0, stride0], [0, offset1, stride1], [0, offset2, stride2]];
             let buffer = import(state, shape, &planes[..format.planes(1, 1).len()], [name].into_iter());

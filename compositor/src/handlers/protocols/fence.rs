@@ -47,7 +47,7 @@ pub fn hold_commit(event_loop: &Loop, surface: &WlSurface, fence: BorrowedFd<'_>
 }
 
 /// Applies the commits that nothing holds back any more.
-fn resume(state: &mut State, client: Option<&Client>) {
+pub fn resume(state: &mut State, client: Option<&Client>) {
     if let Some(client) = client {
         let wayland = state.wayland.clone();
         state.client_compositor_state(client).blocker_cleared(state, &wayland);

@@ -1,14 +1,18 @@
 //! The Wayland protocols: smithay's where they serve, behind checks of what clients send.
 
+mod addon;
 mod buffer;
 mod clipboard;
 mod color;
+mod color_management;
 mod dispatch;
 mod dmabuf;
 mod dmabuf_feedback;
 mod drm;
 mod fence;
 mod generated;
+mod hints;
+mod holds;
 mod input_method;
 mod layer_shell;
 mod native;
@@ -25,6 +29,7 @@ mod surface;
 mod syncobj;
 mod tbm;
 mod text_input;
+mod timing;
 mod vet;
 mod virtual_keyboard;
 mod virtual_pointer;
@@ -61,6 +66,8 @@ pub struct Protocols {
     clipboard: clipboard::Clipboard,
     pub allocations: native::Allocations,
     copies: screencopy::Copies,
+    pub descriptions: color_management::Descriptions,
+    holds: holds::Holds,
     pub protected: protection::ProtectedSurfaces,
     fields: text_input::Fields,
     layer_shell: WlrLayerShellState,
@@ -83,6 +90,9 @@ impl Protocols {
         screencopy::create_global(wayland);
         tbm::create_global(wayland);
         color::create_global(wayland);
+        color_management::create_global(wayland);
+        hints::create_globals(wayland);
+        timing::create_globals(wayland);
 
         output_management::create_global(wayland);
         power::create_globals(wayland);
@@ -108,6 +118,8 @@ impl Protocols {
             clipboard: clipboard::Clipboard::new(wayland),
             allocations: native::Allocations::default(),
             copies: screencopy::Copies::default(),
+            descriptions: color_management::Descriptions::default(),
+            holds: holds::Holds::default(),
             protected: protection::ProtectedSurfaces::default(),
             fields: text_input::Fields::default(),
             layer_shell: WlrLayerShellState::new_with_filter::<State, _>(wayland, is_privileged),
@@ -130,6 +142,7 @@ impl Protocols {
     pub fn announce_outputs(&mut self, outputs: &Outputs, wayland: &DisplayHandle) {
         self.output_managers.update(outputs, wayland);
         self.switches.update(outputs);
+        self.descriptions.update(outputs);
     }
 }
 

@@ -68,7 +68,7 @@ fn on_manager(Call { state, init, .. }: Call<'_, '_, Manager, ()>, request: mana
 
 fn on_protected(call: Call<'_, '_, Protected, WlSurface>, request: Request) -> Handled {
     stage(call.data, |staged| {
-        let wish = &mut staged.protection;
+        let wish = &mut staged.traits.protection;
         match request {
             Request::SetType { _type: WEnum::Value(Type::Unprotected) } => wish.kind = None,
             Request::SetType { _type: WEnum::Value(Type::Hdcp0) } => wish.kind = Some(HdcpType::Type0),

@@ -24,7 +24,7 @@ fn code_of(format: Format) -> u32 {
     match format {
         Format::ARGB8888 => 0,
         Format::XRGB8888 => 1,
-        other => other.fourcc() as u32,
+        other => other.code(),
     }
 }
 
@@ -37,7 +37,7 @@ fn mapped(memory: io::Result<Arc<Memory>>, ledger: &Ledger) -> Result<Arc<Memory
 }
 
 fn greet(_: &mut State, shm: &WlShm, _: &()) {
-    Format::ALL.iter().filter_map(|&format| code_of(format).try_into().ok()).for_each(|format| shm.format(format));
+    Format::readable().filter_map(|format| code_of(format).try_into().ok()).for_each(|format| shm.format(format));
 }
 
 fn on_shm(call: Call<'_, '_, WlShm, ()>, request: wl_shm::Request) -> Handled {
@@ -59,10 +59,10 @@ fn on_pool(call: Call<'_, '_, WlShmPool, Pool>, request: wl_shm_pool::Request) -
         }
         wl_shm_pool::Request::CreateBuffer { id, offset, width, height, stride, format } => {
             let code = u32::from(format);
-            let format = Format::ALL.iter().find(|&&format| code_of(format) == code);
+            let format = Format::readable().find(|&format| code_of(format) == code);
             let format =
                 format.ok_or_else(|| Fault::new(Error::InvalidFormat, format!("format {code:#x} is not offered")))?;
-            let shape = Shape::linear(width as u32, height as u32, *format);
+            let shape = Shape::linear(width as u32, height as u32, format);
             let buffer = Buffer::packed(shape, memory.clone(), offset as u32, stride as u32, Origin::Shm);
             let buffer = buffer.map_err(|error| Fault::new(Error::InvalidStride, error))?;
             call.init.init(id, BufferData::new(Arc::new(buffer), &ledger_of(call.resource)));

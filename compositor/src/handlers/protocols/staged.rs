@@ -4,20 +4,21 @@ use std::cell::RefCell;
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 
-use hwc::buffer::{Buffer, YuvColor};
+use hwc::buffer::Buffer;
 use smithay::reexports::wayland_server::Resource;
 use smithay::reexports::wayland_server::protocol::wl_buffer::WlBuffer;
 use smithay::reexports::wayland_server::protocol::wl_shm;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
-use smithay::wayland::compositor::{Cacheable, with_states};
+use smithay::wayland::compositor::{Barrier, Cacheable, with_states};
 
-use super::buffer::{content_of, pixels_of};
+use super::buffer::{Colors, content_of, pixels_of};
+use super::holds::Timing;
 use super::{fence, syncobj};
 use crate::clients::ledger_of;
 use crate::clients::limits::Account;
 use crate::daemon::state::State;
+use crate::scene::Traits;
 use crate::scene::Update;
-use crate::scene::Wish;
 
 /// `wl_display.error.no_memory`, which is the nearest that most interfaces have.
 pub const NO_MEMORY: u32 = 2;
@@ -29,12 +30,15 @@ pub struct Staged {
     pub update: Update,
     pub acquire_fence: Option<OwnedFd>,
     pub sync: syncobj::Pending,
-    /// Unlike the rest, these three stay from one commit to the next.
-    pub color: YuvColor,
-    pub protection: Wish,
+    pub timing: Timing,
+    /// From here on, all stays from one commit to the next.
+    pub color: Colors,
+    pub traits: Traits,
+    /// The last that fifo-v1 has set.
+    pub barrier: Option<Barrier>,
     pub is_xdg: bool,
-    /// The YUV buffer that was committed last, and the colours that it was given.
-    committed: Option<(WlBuffer, YuvColor)>,
+    /// The buffer that was committed last, and the colours that it was given.
+    committed: Option<(WlBuffer, Colors)>,
 }
 
 pub fn stage<T>(surface: &WlSurface, action: impl FnOnce(&mut Staged) -> T) -> T {
@@ -44,8 +48,8 @@ pub fn stage<T>(surface: &WlSurface, action: impl FnOnce(&mut Staged) -> T) -> T
 /// Passes the staged state to the commit that is about to be made. `None` means that the client
 /// has been sent an error instead.
 pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
-    let (attached, points, color, mut update, fence) = stage(surface, |staged| {
-        staged.update.protection = Some(staged.protection);
+    let (attached, points, color, mut update, fence, timing) = stage(surface, |staged| {
+        staged.update.traits = Some(staged.traits);
         let attached = staged.buffer.take();
         let pixels = attached.as_ref().and_then(Option::as_ref).map(pixels_of);
         let points = staged.sync.take_points(pixels.as_ref().map(Option::as_deref))?;
@@ -53,10 +57,11 @@ pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
         let recolored = staged.committed.as_ref().filter(|(_, color)| *color != staged.color);
         let attached = attached.or_else(|| recolored.map(|(buffer, _)| Some(buffer.clone())));
         if let Some(buffer) = &attached {
-            let is_yuv = |buffer: &WlBuffer| pixels_of(buffer).is_some_and(|pixels| pixels.format().is_yuv());
-            staged.committed = buffer.clone().filter(is_yuv).map(|buffer| (buffer, staged.color));
+            staged.committed =
+                buffer.clone().filter(|buffer| pixels_of(buffer).is_some()).map(|buffer| (buffer, staged.color));
         }
-        Some((attached, points, staged.color, std::mem::take(&mut staged.update), staged.acquire_fence.take()))
+        let (update, timing) = (std::mem::take(&mut staged.update), std::mem::take(&mut staged.timing));
+        Some((attached, points, staged.color, update, staged.acquire_fence.take(), timing))
     })?;
     let (acquire, release) = points.unzip();
 
@@ -70,6 +75,7 @@ pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
         surface.post_error(NO_MEMORY, format!("cannot wait for the buffer's fence: {error}"));
         return None;
     }
+    update.barrier = state.time_commit(surface, timing, pixels.is_some());
     update.charge = Some(ledger_of(surface).charge(Account::Commits, 1));
     update.content = attached.map(|buffer| content_of(&buffer?, color, release));
     with_states(surface, |states| update.merge_into(states.cached_state.get::<Update>().pending(), &state.wayland));

@@ -132,6 +132,7 @@ impl CompositorHandler for State {
         let (offset, moves) = with_states(surface, |states| {
             let mut update = std::mem::take(states.cached_state.get::<Update>().current());
             let (offset, moves) = (update.offset, std::mem::take(&mut update.moves));
+            update.barrier.take().into_iter().for_each(|barrier| Feedback::set_barrier(states, barrier));
             let mut picture = Picture::of(states);
             picture.apply(update, surface, states, &mut self.screens.retired);
             picture.wants_feedback = Feedback::is_due(states);
@@ -152,6 +153,7 @@ impl CompositorHandler for State {
     fn destroyed(&mut self, surface: &WlSurface) {
         self.lift_fingers_from(surface);
         fence::abandon(self, surface);
+        self.drop_holds(surface);
         stage(surface, std::mem::take);
         with_states(surface, |states| Picture::of(states).clear());
         self.shell.commit(surface);
