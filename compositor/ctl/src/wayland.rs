@@ -8,22 +8,19 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::{Context, Result, anyhow};
 use hwc::Size;
 use hwc::buffer::{Access, Format, Memory};
-use wayland_client::globals::{GlobalList, GlobalListContents, registry_queue_init};
+use wayland_client::globals::{GlobalList, registry_queue_init};
 use wayland_client::protocol::wl_buffer::WlBuffer;
 use wayland_client::protocol::wl_callback::WlCallback;
 use wayland_client::protocol::wl_compositor::WlCompositor;
 use wayland_client::protocol::wl_output::{self, WlOutput};
-use wayland_client::protocol::wl_registry::WlRegistry;
 use wayland_client::protocol::wl_subcompositor::WlSubcompositor;
 use wayland_client::protocol::wl_subsurface::WlSubsurface;
 use wayland_client::protocol::wl_surface::WlSurface;
-use wayland_client::{Connection, EventQueue, QueueHandle, delegate_noop};
-use wayland_glue::{bindings, on_event};
+use wayland_client::{Connection, EventQueue, QueueHandle};
+use wayland_glue::{answer_shell, bindings, ignore_events, ignore_registry, on_event};
 use wayland_protocols::wp::linux_dmabuf::zv1::client::zwp_linux_buffer_params_v1::{self, ZwpLinuxBufferParamsV1};
 use wayland_protocols::wp::linux_dmabuf::zv1::client::zwp_linux_dmabuf_v1::ZwpLinuxDmabufV1;
-use wayland_protocols::xdg::shell::client::xdg_surface::{self, XdgSurface};
 use wayland_protocols::xdg::shell::client::xdg_toplevel::{self, XdgToplevel};
-use wayland_protocols::xdg::shell::client::xdg_wm_base::{self, XdgWmBase};
 
 use self::content_protection::weston_content_protection::WestonContentProtection;
 use self::content_protection::weston_protected_surface::WestonProtectedSurface;
@@ -148,7 +145,7 @@ impl Client {
     }
 }
 
-on_event!(Events, WlRegistry: GlobalListContents, |_, _, _, _| {});
+ignore_registry!(Events);
 on_event!(Events, WlBuffer: Flag, |_, _, _, free| free.store(true, Ordering::Relaxed));
 on_event!(Events, WlCallback: Flag, |_, _, _, done| done.store(true, Ordering::Relaxed));
 on_event!(Events, WlOutput: (), |events, output, event, _| if let wl_output::Event::Name { name } = event {
@@ -159,22 +156,9 @@ on_event!(Events, HwcdAllocationV1: (), |events, _, event, _| match event {
     hwcd_allocation_v1::Event::Done { memory, .. } => events.allocated = Some(Ok(memory)),
     hwcd_allocation_v1::Event::Failed { message, .. } => events.allocated = Some(Err(message)),
 });
-on_event!(Events, XdgWmBase: (), |_, shell, event, _| if let xdg_wm_base::Event::Ping { serial } = event {
-    shell.pong(serial);
-});
 on_event!(Events, XdgToplevel: (), |events, _, event, _| if let xdg_toplevel::Event::Configure { width, height, .. } = event {
     events.proposed_size = if width > 0 && height > 0 { Size::new(width, height) } else { Size::new(1280, 720) };
 });
-on_event!(Events, XdgSurface: (), |events, surface, event, _| if let xdg_surface::Event::Configure { serial } = event {
-    surface.ack_configure(serial);
-    events.new_size = Some(events.proposed_size);
-});
-delegate_noop!(Events: WlCompositor);
-delegate_noop!(Events: WlSubcompositor);
-delegate_noop!(Events: WlSubsurface);
-delegate_noop!(Events: HwcdNativeBufferManagerV1);
-delegate_noop!(Events: WestonContentProtection);
-delegate_noop!(Events: ignore WestonProtectedSurface);
-delegate_noop!(Events: ignore WlSurface);
-delegate_noop!(Events: ignore ZwpLinuxDmabufV1);
-delegate_noop!(Events: ignore ZwpLinuxBufferParamsV1);
+answer_shell!(Events, (), |events, _| events.new_size = Some(events.proposed_size));
+ignore_events!(Events: HwcdNativeBufferManagerV1, WestonContentProtection, WestonProtectedSurface, WlCompositor);
+ignore_events!(Events: WlSubcompositor, WlSubsurface, WlSurface, ZwpLinuxBufferParamsV1, ZwpLinuxDmabufV1);

@@ -1,4 +1,6 @@
 //! Macros that spare hwcd and its clients wayland-rs's boilerplate.
+//!
+//! This crate depends on nothing: a macro names the wayland-rs crates of the program that uses it.
 
 /// Sends a client's events of one interface to `fn(&mut State, &Interface, Event, &Data)`.
 #[macro_export]
@@ -18,6 +20,48 @@ macro_rules! on_event {
                 handler(state, proxy, event, data);
             }
         }
+    };
+}
+
+/// Drops a client's events of these interfaces, whose objects have `()` as their data.
+#[macro_export]
+macro_rules! ignore_events {
+    ($state:ty: $($interface:ty),+ $(,)?) => {
+        $(wayland_client::delegate_noop!($state: ignore $interface);)+
+    };
+}
+
+/// For a client that takes its globals from `registry_queue_init`, and need not hear of later ones.
+#[macro_export]
+macro_rules! ignore_registry {
+    ($state:ty) => {
+        const _: () = {
+            use wayland_client::{globals::GlobalListContents, protocol::wl_registry::WlRegistry};
+    $crate::on_event!($state, WlRegistry: GlobalListContents, |_, _, _, _| {});
+        };
+    };
+}
+
+/// Gives the answers that xdg-shell demands of every client: a pong to each ping, and an acknowledgement
+/// to each configure. `fn(&mut State, &Data)` is then called with the data of that `xdg_surface`.
+#[macro_export]
+macro_rules! answer_shell {
+    ($state:ty, $data:ty, $configured:expr) => {
+        const _: () = {
+            use wayland_protocols::xdg::shell::client::{xdg_surface, xdg_wm_base};
+            $crate::on_event!($state, xdg_wm_base::XdgWmBase: (), |_, shell, event, _| {
+                if let xdg_wm_base::Event::Ping { serial } = event {
+                    shell.pong(serial);
+                }
+            });
+            $crate::on_event!($state, xdg_surface::XdgSurface: $data, |state, role, event, data| {
+                if let xdg_surface::Event::Configure { serial } = event {
+                    role.ack_configure(serial);
+                    let configured: fn(&mut $state, &$data) = $configured;
+                    configured(state, data);
+                }
+            });
+        };
     };
 }
 

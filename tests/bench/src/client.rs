@@ -8,14 +8,14 @@ use std::time::Duration;
 
 use anyhow::Result;
 use hwc::buffer::{Buffer, Format};
-use wayland_client::globals::{GlobalList, GlobalListContents, registry_queue_init};
-use wayland_client::protocol::{wl_buffer, wl_callback, wl_compositor, wl_registry, wl_shm, wl_shm_pool};
+use wayland_client::globals::{GlobalList, registry_queue_init};
+use wayland_client::protocol::{wl_buffer, wl_callback, wl_compositor, wl_shm, wl_shm_pool};
 use wayland_client::protocol::{wl_seat, wl_subcompositor, wl_subsurface, wl_surface};
-use wayland_client::{Connection, EventQueue, Proxy, delegate_noop};
-use wayland_glue::on_event;
+use wayland_client::{Connection, EventQueue, Proxy};
+use wayland_glue::{answer_shell, ignore_events, ignore_registry, on_event};
 use wayland_protocols::wp::presentation_time::client::{wp_presentation, wp_presentation_feedback};
 use wayland_protocols::wp::viewporter::client::{wp_viewport, wp_viewporter};
-use wayland_protocols::xdg::shell::client::{xdg_surface, xdg_toplevel, xdg_wm_base};
+use wayland_protocols::xdg::shell::client::{xdg_toplevel, xdg_wm_base};
 
 use crate::scenes::Part;
 
@@ -146,30 +146,16 @@ pub fn flood(mut socket: UnixStream, done: &AtomicBool) -> Result<()> {
     Ok(())
 }
 
-on_event!(Events, wl_registry::WlRegistry: GlobalListContents, |_, _, _, _| {});
+ignore_registry!(Events);
 on_event!(Events, wl_callback::WlCallback: (), |events, _, _, _| events.frame_done = true);
-on_event!(Events, xdg_wm_base::XdgWmBase: (), |_, shell, event, _| if let xdg_wm_base::Event::Ping { serial } = event {
-    shell.pong(serial);
-});
-on_event!(Events, xdg_surface::XdgSurface: (), |events, role, event, _| if let xdg_surface::Event::Configure { serial } = event {
-    role.ack_configure(serial);
-    events.configured = true;
-});
+answer_shell!(Events, (), |events, _| events.configured = true);
 on_event!(Events, wp_presentation_feedback::WpPresentationFeedback: (), |events, _, event, _| match event {
     wp_presentation_feedback::Event::Presented { tv_sec_lo, tv_nsec, .. } =>
         events.presented = Some(Some(Duration::new(tv_sec_lo.into(), tv_nsec))),
     wp_presentation_feedback::Event::Discarded => events.presented = Some(None),
     _ => {}
 });
-delegate_noop!(Events: ignore wl_buffer::WlBuffer);
-delegate_noop!(Events: ignore wl_seat::WlSeat);
-delegate_noop!(Events: ignore wl_shm::WlShm);
-delegate_noop!(Events: ignore wl_surface::WlSurface);
-delegate_noop!(Events: ignore wp_presentation::WpPresentation);
-delegate_noop!(Events: ignore xdg_toplevel::XdgToplevel);
-delegate_noop!(Events: wl_compositor::WlCompositor);
-delegate_noop!(Events: wl_shm_pool::WlShmPool);
-delegate_noop!(Events: wl_subcompositor::WlSubcompositor);
-delegate_noop!(Events: wl_subsurface::WlSubsurface);
-delegate_noop!(Events: wp_viewport::WpViewport);
-delegate_noop!(Events: wp_viewporter::WpViewporter);
+ignore_events!(Events: wl_buffer::WlBuffer, wl_compositor::WlCompositor, wl_seat::WlSeat, wl_shm::WlShm);
+ignore_events!(Events: wl_shm_pool::WlShmPool, wl_subcompositor::WlSubcompositor, wl_subsurface::WlSubsurface);
+ignore_events!(Events: wl_surface::WlSurface, wp_presentation::WpPresentation, wp_viewport::WpViewport);
+ignore_events!(Events: wp_viewporter::WpViewporter, xdg_toplevel::XdgToplevel);

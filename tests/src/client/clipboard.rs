@@ -9,6 +9,7 @@ use wayland_client::protocol::wl_data_device::{self, WlDataDevice};
 use wayland_client::protocol::wl_data_offer::WlDataOffer;
 use wayland_client::protocol::wl_data_source::{self, WlDataSource};
 use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, event_created_child};
+use wayland_glue::on_event;
 
 use super::State;
 use crate::Event;
@@ -51,17 +52,8 @@ impl Dispatch<WlDataDevice, ()> for State {
     event_created_child!(State, WlDataDevice, [wl_data_device::EVT_DATA_OFFER_OPCODE => (WlDataOffer, ())]);
 }
 
-impl Dispatch<WlDataSource, String> for State {
-    fn event(
-        _: &mut Self,
-        _: &WlDataSource,
-        event: wl_data_source::Event,
-        text: &String,
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        if let wl_data_source::Event::Send { fd, .. } = event {
-            File::from(fd).write_all(text.as_bytes()).expect("a reader of the clipboard");
-        }
+on_event!(State, WlDataSource: String, |_, _, event, text| {
+    if let wl_data_source::Event::Send { fd, .. } = event {
+        File::from(fd).write_all(text.as_bytes()).expect("a reader of the clipboard");
     }
-}
+});

@@ -27,7 +27,8 @@ use wayland_client::protocol::{
     wl_pointer::WlPointer, wl_seat::WlSeat, wl_shm::WlShm, wl_shm_pool::WlShmPool, wl_subcompositor::WlSubcompositor,
     wl_subsurface::WlSubsurface, wl_surface::WlSurface, wl_touch::WlTouch,
 };
-use wayland_client::{Connection, EventQueue, QueueHandle, delegate_noop};
+use wayland_client::{Connection, EventQueue, QueueHandle};
+use wayland_glue::ignore_events;
 use wayland_protocols::wp::linux_dmabuf::zv1::client::{
     zwp_linux_buffer_params_v1::ZwpLinuxBufferParamsV1, zwp_linux_dmabuf_v1::ZwpLinuxDmabufV1,
 };
@@ -187,19 +188,6 @@ impl Globals {
     }
 }
 
-delegate_noop!(State: WlCompositor);
-delegate_noop!(State: WlSubcompositor);
-delegate_noop!(State: WlSubsurface);
-delegate_noop!(State: WlShmPool);
-delegate_noop!(State: WlDataDeviceManager);
-delegate_noop!(State: XdgPositioner);
-delegate_noop!(State: ZxdgDecorationManagerV1);
-delegate_noop!(State: ZxdgOutputManagerV1);
-delegate_noop!(State: WpViewporter);
-delegate_noop!(State: WpViewport);
-delegate_noop!(State: WpSinglePixelBufferManagerV1);
-delegate_noop!(State: ignore WlShm);
-delegate_noop!(State: ignore WlDataOffer);
-delegate_noop!(State: ignore WpPresentation);
-delegate_noop!(State: ignore ZwpLinuxDmabufV1);
-delegate_noop!(State: ignore ZwpLinuxBufferParamsV1);
+ignore_events!(State: WlCompositor, WlDataDeviceManager, WlDataOffer, WlShm, WlShmPool, WlSubcompositor, WlSubsurface);
+ignore_events!(State: WpPresentation, WpSinglePixelBufferManagerV1, WpViewport, WpViewporter, XdgPositioner);
+ignore_events!(State: ZwpLinuxBufferParamsV1, ZwpLinuxDmabufV1, ZxdgDecorationManagerV1, ZxdgOutputManagerV1);

@@ -3,7 +3,7 @@
 use wayland_client::globals::GlobalListContents;
 use wayland_client::protocol::wl_output::{self, WlOutput};
 use wayland_client::protocol::wl_registry::{self, WlRegistry};
-use wayland_client::{Connection, Dispatch, QueueHandle};
+use wayland_glue::on_event;
 use wayland_protocols::xdg::xdg_output::zv1::client::zxdg_output_v1::{self, ZxdgOutputV1};
 
 use super::State;
@@ -19,54 +19,27 @@ impl State {
     }
 }
 
-impl Dispatch<WlRegistry, GlobalListContents> for State {
-    fn event(
-        state: &mut Self,
-        registry: &WlRegistry,
-        event: wl_registry::Event,
-        _: &GlobalListContents,
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        if let wl_registry::Event::Global { name, interface, version } = event {
-            state.add_global(registry, name, interface, version);
+fn on_output(state: &mut State, output: &WlOutput, event: wl_output::Event, _: &()) {
+    state.events.push(match event {
+        wl_output::Event::Name { name } => {
+            state.extensions.outputs.insert(name.clone(), output.clone());
+            Event::OutputName(name)
         }
-    }
+        wl_output::Event::Mode { width, height, refresh, .. } => {
+            Event::OutputMode { size: (width, height), refresh_mhz: refresh }
+        }
+        _ => return,
+    });
 }
 
-impl Dispatch<WlOutput, ()> for State {
-    fn event(
-        state: &mut Self,
-        output: &WlOutput,
-        event: wl_output::Event,
-        _: &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        state.events.push(match event {
-            wl_output::Event::Name { name } => {
-                state.extensions.outputs.insert(name.clone(), output.clone());
-                Event::OutputName(name)
-            }
-            wl_output::Event::Mode { width, height, refresh, .. } => {
-                Event::OutputMode { size: (width, height), refresh_mhz: refresh }
-            }
-            _ => return,
-        });
+on_event!(State, WlRegistry: GlobalListContents, |state, registry, event, _| {
+    if let wl_registry::Event::Global { name, interface, version } = event {
+        state.add_global(registry, name, interface, version);
     }
-}
-
-impl Dispatch<ZxdgOutputV1, ()> for State {
-    fn event(
-        state: &mut Self,
-        _: &ZxdgOutputV1,
-        event: zxdg_output_v1::Event,
-        _: &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        if let zxdg_output_v1::Event::LogicalSize { width, height } = event {
-            state.events.push(Event::OutputLogicalSize((width, height)));
-        }
+});
+on_event!(State, ZxdgOutputV1: (), |state, _, event, _| {
+    if let zxdg_output_v1::Event::LogicalSize { width, height } = event {
+        state.events.push(Event::OutputLogicalSize((width, height)));
     }
-}
+});
+on_event!(State, WlOutput: (), on_output);

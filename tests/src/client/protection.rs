@@ -11,8 +11,8 @@ use drm::buffer::DrmFourcc;
 use nix::sys::socket::{ControlMessage, ControlMessageOwned, MsgFlags, recvmsg, sendmsg};
 use wayland_client::globals::GlobalList;
 use wayland_client::protocol::{wl_buffer::WlBuffer, wl_surface::WlSurface};
-use wayland_client::{Connection, Dispatch, QueueHandle, WEnum, delegate_noop};
-use wayland_glue::bindings;
+use wayland_client::{Connection, QueueHandle, WEnum};
+use wayland_glue::{bindings, ignore_events, on_event};
 use wayland_protocols::wp::linux_dmabuf::zv1::client::zwp_linux_buffer_params_v1::ZwpLinuxBufferParamsV1;
 
 use self::content::weston_content_protection::WestonContentProtection;
@@ -163,52 +163,36 @@ impl Protection {
     }
 }
 
-impl Dispatch<HwcdAllocationV1, ()> for Allocation {
-    fn event(
-        allocation: &mut Self,
-        _: &HwcdAllocationV1,
-        event: hwcd_allocation_v1::Event,
-        _: &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        match event {
-            hwcd_allocation_v1::Event::Plane { stride, .. } => allocation.stride = stride as i32,
-            hwcd_allocation_v1::Event::Done { memory, .. } => allocation.memory = Some(memory),
-            hwcd_allocation_v1::Event::Failed { message, .. } => allocation.failure = message,
-        }
+fn on_allocation(allocation: &mut Allocation, _: &HwcdAllocationV1, event: hwcd_allocation_v1::Event, _: &()) {
+    match event {
+        hwcd_allocation_v1::Event::Plane { stride, .. } => allocation.stride = stride as i32,
+        hwcd_allocation_v1::Event::Done { memory, .. } => allocation.memory = Some(memory),
+        hwcd_allocation_v1::Event::Failed { message, .. } => allocation.failure = message,
     }
 }
 
-impl Dispatch<WestonProtectedSurface, SurfaceId> for State {
-    fn event(
-        state: &mut Self,
-        _: &WestonProtectedSurface,
-        weston_protected_surface::Event::Status { _type }: weston_protected_surface::Event,
-        &surface: &SurfaceId,
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        let kind = match _type {
-            WEnum::Value(Type::Unprotected) => Hdcp::None,
-            WEnum::Value(Type::Hdcp0) => Hdcp::Type0,
-            WEnum::Value(Type::Hdcp1) => Hdcp::Type1,
-            WEnum::Unknown(value) => panic!("{value} is no protection type"),
-        };
-        state.events.push(Event::Protection { surface, kind });
-    }
+fn on_status(
+    state: &mut State,
+    _: &WestonProtectedSurface,
+    event: weston_protected_surface::Event,
+    &surface: &SurfaceId,
+) {
+    let weston_protected_surface::Event::Status { _type } = event;
+    let kind = match _type {
+        WEnum::Value(Type::Unprotected) => Hdcp::None,
+        WEnum::Value(Type::Hdcp0) => Hdcp::Type0,
+        WEnum::Value(Type::Hdcp1) => Hdcp::Type1,
+        WEnum::Unknown(value) => panic!("{value} is no protection type"),
+    };
+    state.events.push(Event::Protection { surface, kind });
 }
 
-impl Dispatch<WlDrm, ()> for State {
-    fn event(state: &mut Self, _: &WlDrm, event: wl_drm::Event, _: &(), _: &Connection, _: &QueueHandle<Self>) {
-        if let wl_drm::Event::Device { name } = event {
-            state.events.push(Event::DrmDevice(name));
-        }
+on_event!(State, WlDrm: (), |state, _, event, _| {
+    if let wl_drm::Event::Device { name } = event {
+        state.events.push(Event::DrmDevice(name));
     }
-}
-
-delegate_noop!(State: HwcdNativeBufferManagerV1);
-delegate_noop!(State: WestonContentProtection);
-delegate_noop!(State: WestonDirectDisplayV1);
-delegate_noop!(State: WestonRestrictedBufferV1);
-delegate_noop!(State: WlTbm);
+});
+on_event!(Allocation, HwcdAllocationV1: (), on_allocation);
+on_event!(State, WestonProtectedSurface: SurfaceId, on_status);
+ignore_events!(State: HwcdNativeBufferManagerV1, WestonContentProtection, WestonDirectDisplayV1);
+ignore_events!(State: WestonRestrictedBufferV1, WlTbm);

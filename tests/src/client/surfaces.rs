@@ -7,6 +7,7 @@ use wayland_client::protocol::wl_buffer::{self, WlBuffer};
 use wayland_client::protocol::wl_callback::{self, WlCallback};
 use wayland_client::protocol::wl_surface::{self, WlSurface};
 use wayland_client::{Connection, Dispatch, QueueHandle, WEnum};
+use wayland_glue::answer_shell;
 use wayland_protocols::wp::linux_dmabuf::zv1::client::zwp_linux_dmabuf_feedback_v1::{
     self as dmabuf_feedback, TrancheFlags, ZwpLinuxDmabufFeedbackV1,
 };
@@ -15,9 +16,7 @@ use wayland_protocols::xdg::decoration::zv1::client::zxdg_toplevel_decoration_v1
     self as decoration, ZxdgToplevelDecorationV1,
 };
 use wayland_protocols::xdg::shell::client::xdg_popup::{self, XdgPopup};
-use wayland_protocols::xdg::shell::client::xdg_surface::{self, XdgSurface};
 use wayland_protocols::xdg::shell::client::xdg_toplevel::{self, XdgToplevel};
-use wayland_protocols::xdg::shell::client::xdg_wm_base::{self, XdgWmBase};
 
 use super::State;
 use super::script::Presentation;
@@ -64,36 +63,7 @@ impl Dispatch<WlBuffer, BufferId> for State {
     }
 }
 
-impl Dispatch<XdgWmBase, ()> for State {
-    fn event(
-        _: &mut Self,
-        shell: &XdgWmBase,
-        event: xdg_wm_base::Event,
-        _: &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        if let xdg_wm_base::Event::Ping { serial } = event {
-            shell.pong(serial);
-        }
-    }
-}
-
-impl Dispatch<XdgSurface, SurfaceId> for State {
-    fn event(
-        state: &mut Self,
-        xdg: &XdgSurface,
-        event: xdg_surface::Event,
-        &surface: &SurfaceId,
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        if let xdg_surface::Event::Configure { serial } = event {
-            xdg.ack_configure(serial);
-            state.events.push(Event::Configured { surface });
-        }
-    }
-}
+answer_shell!(State, SurfaceId, |state, &surface| state.events.push(Event::Configured { surface }));
 
 impl Dispatch<XdgToplevel, SurfaceId> for State {
     fn event(

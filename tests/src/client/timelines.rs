@@ -4,9 +4,10 @@ use std::os::fd::AsFd;
 
 use anyhow::{Context, Result};
 use drm::control::{Device as _, syncobj};
+use wayland_client::QueueHandle;
 use wayland_client::globals::GlobalList;
 use wayland_client::protocol::wl_surface::WlSurface;
-use wayland_client::{QueueHandle, delegate_noop};
+use wayland_glue::ignore_events;
 use wayland_protocols::wp::linux_drm_syncobj::v1::client::{
     wp_linux_drm_syncobj_manager_v1::WpLinuxDrmSyncobjManagerV1 as Manager,
     wp_linux_drm_syncobj_surface_v1::WpLinuxDrmSyncobjSurfaceV1 as SyncSurface,
@@ -70,6 +71,4 @@ impl Timelines {
     }
 }
 
-delegate_noop!(State: Manager);
-delegate_noop!(State: SyncSurface);
-delegate_noop!(State: Timeline);
+ignore_events!(State: Manager, SyncSurface, Timeline);

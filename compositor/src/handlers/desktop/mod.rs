@@ -8,16 +8,15 @@ mod window;
 use anyhow::Result;
 use calloop_wayland_source::WaylandSource;
 use slog::{info, warn};
-use wayland_client::globals::{GlobalListContents, registry_queue_init};
+use wayland_client::globals::registry_queue_init;
 use wayland_client::protocol::wl_compositor::WlCompositor;
-use wayland_client::protocol::wl_registry::WlRegistry;
 use wayland_client::protocol::wl_seat::WlSeat;
 use wayland_client::protocol::wl_shm::WlShm;
 use wayland_client::protocol::wl_shm_pool::WlShmPool;
 use wayland_client::protocol::wl_surface::WlSurface;
-use wayland_client::{Connection, QueueHandle, delegate_noop};
-use wayland_glue::on_event;
-use wayland_protocols::xdg::shell::client::xdg_wm_base::{self, XdgWmBase};
+use wayland_client::{Connection, QueueHandle};
+use wayland_glue::{ignore_events, ignore_registry};
+use wayland_protocols::xdg::shell::client::xdg_wm_base::XdgWmBase;
 
 use self::window::Window;
 use crate::daemon::state::State;
@@ -79,13 +78,5 @@ impl State {
     }
 }
 
-on_event!(State, WlRegistry: GlobalListContents, |_, _, _, _| {});
-on_event!(State, XdgWmBase: (), |_, shell, event, _| {
-    if let xdg_wm_base::Event::Ping { serial } = event {
-        shell.pong(serial);
-    }
-});
-delegate_noop!(State: WlCompositor);
-delegate_noop!(State: WlShmPool);
-delegate_noop!(State: ignore WlShm);
-delegate_noop!(State: ignore WlSurface);
+ignore_registry!(State);
+ignore_events!(State: WlCompositor, WlShm, WlShmPool, WlSurface);

@@ -13,8 +13,8 @@ use wayland_client::protocol::wl_buffer::WlBuffer;
 use wayland_client::protocol::wl_callback::WlCallback;
 use wayland_client::protocol::wl_shm;
 use wayland_client::protocol::wl_surface::WlSurface;
-use wayland_glue::on_event;
-use wayland_protocols::xdg::shell::client::xdg_surface::{self, XdgSurface};
+use wayland_glue::{answer_shell, on_event};
+use wayland_protocols::xdg::shell::client::xdg_surface::XdgSurface;
 use wayland_protocols::xdg::shell::client::xdg_toplevel::{self, XdgToplevel};
 
 use super::Globals;
@@ -148,9 +148,8 @@ on_event!(State, XdgToplevel: String, |state, _, event, output| match (event, wi
     (xdg_toplevel::Event::Close, _) => state.exit = Some(Ok(0)),
     _ => {}
 });
-on_event!(State, XdgSurface: String, |state, role, event, output| {
-    if let (xdg_surface::Event::Configure { serial }, Some(window)) = (event, window_of(state, output)) {
-        role.ack_configure(serial);
+answer_shell!(State, String, |state, output| {
+    if let Some(window) = window_of(state, output) {
         window.proposed.1 = true;
         state.outputs.mark_dirty();
     }

@@ -7,11 +7,12 @@ use egl_ext::{Allocator, Purpose, Request};
 use hwc_buffer::{Buffer, Memory, Origin, Plane, Shape};
 use nix::errno::Errno;
 use parking_lot::Mutex;
-use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, WEnum, delegate_noop};
+use wayland_client::{Proxy, WEnum};
+use wayland_glue::{ignore_events, ignore_registry, on_event};
 
+use super::Link;
 use super::protocol::hwcd_allocation_v1::{Event, HwcdAllocationV1, Reason, Source};
 use super::protocol::hwcd_native_buffer_manager_v1::{Flags, HwcdNativeBufferManagerV1 as Manager};
-use super::{GlobalListContents, Link, WlRegistry};
 use crate::Result;
 
 /// The process that last connected, and its session if that compositor allocates. A forked child
@@ -97,19 +98,16 @@ fn ask(shared: &SharedSession, shape: Shape, protected: bool) -> Result<(Buffer,
     Ok((Buffer::new(shape, planes.collect(), origin).or(Err(Errno::ENOMEM))?, ticket))
 }
 
-impl Dispatch<HwcdAllocationV1, ()> for Answer {
-    fn event(answer: &mut Self, _: &HwcdAllocationV1, event: Event, _: &(), _: &Connection, _: &QueueHandle<Self>) {
-        match event {
-            Event::Plane { offset, stride } => answer.planes.push((offset, stride)),
-            Event::Done { memory, source: WEnum::Value(Source::Gbm) } => {
-                answer.outcome = Some(Ok((memory, Origin::Gbm)))
-            }
-            Event::Done { memory, .. } => answer.outcome = Some(Ok((memory, Origin::Foreign))),
-            Event::Failed { reason: WEnum::Value(Reason::Invalid), .. } => answer.outcome = Some(Err(Errno::EINVAL)),
-            Event::Failed { .. } => answer.outcome = Some(Err(Errno::ENOMEM)),
-        }
+fn on_allocation(answer: &mut Answer, _: &HwcdAllocationV1, event: Event, _: &()) {
+    match event {
+        Event::Plane { offset, stride } => answer.planes.push((offset, stride)),
+        Event::Done { memory, source: WEnum::Value(Source::Gbm) } => answer.outcome = Some(Ok((memory, Origin::Gbm))),
+        Event::Done { memory, .. } => answer.outcome = Some(Ok((memory, Origin::Foreign))),
+        Event::Failed { reason: WEnum::Value(Reason::Invalid), .. } => answer.outcome = Some(Err(Errno::EINVAL)),
+        Event::Failed { .. } => answer.outcome = Some(Err(Errno::ENOMEM)),
     }
 }
 
-wayland_glue::on_event!(Answer, WlRegistry: GlobalListContents, |_, _, _, _| {});
-delegate_noop!(Answer: Manager);
+on_event!(Answer, HwcdAllocationV1: (), on_allocation);
+ignore_registry!(Answer);
+ignore_events!(Answer: Manager);

@@ -6,14 +6,15 @@ use std::time::Duration;
 
 use hwc_buffer::Format;
 use nix::errno::Errno;
+use wayland_client::WEnum;
 use wayland_client::protocol::{wl_compositor::WlCompositor, wl_surface::WlSurface};
-use wayland_client::{Connection, Dispatch, QueueHandle, WEnum, delegate_noop};
+use wayland_glue::{ignore_events, ignore_registry, on_event};
 use wayland_protocols::wp::linux_dmabuf::zv1::client::{
     zwp_linux_dmabuf_feedback_v1::{Event, TrancheFlags, ZwpLinuxDmabufFeedbackV1},
     zwp_linux_dmabuf_v1::ZwpLinuxDmabufV1,
 };
 
-use super::{GlobalListContents, Link, WlRegistry};
+use super::Link;
 use crate::Result;
 
 /// The bytes of a format and a modifier in the feedback's table.
@@ -60,34 +61,29 @@ impl Feedback {
     }
 }
 
-impl Dispatch<ZwpLinuxDmabufFeedbackV1, ()> for Feedback {
-    fn event(it: &mut Self, _: &ZwpLinuxDmabufFeedbackV1, event: Event, _: &(), _: &Connection, _: &QueueHandle<Self>) {
-        match event {
-            Event::FormatTable { fd, .. } => it.table = Some(fd.into()),
-            Event::TrancheTargetDevice { device } => {
-                it.tranche.device = device.try_into().map_or(0, u64::from_ne_bytes)
-            }
-            Event::TrancheFlags { flags: WEnum::Value(flags) } => {
-                it.tranche_scans_out = flags.contains(TrancheFlags::Scanout)
-            }
-            Event::TrancheFormats { indices } => {
-                let formats: Vec<Format> = indices.chunks(2).filter_map(|index| it.format_at(index)).collect();
-                it.tranche.formats.extend(formats);
-            }
-            Event::TrancheDone => {
-                let tranche = std::mem::take(&mut it.tranche);
-                if std::mem::take(&mut it.tranche_scans_out) {
-                    it.scanout.device = tranche.device;
-                    it.scanout.formats.extend(tranche.formats);
-                }
-            }
-            Event::Done => it.done = true,
-            _ => {}
+fn on_feedback(it: &mut Feedback, _: &ZwpLinuxDmabufFeedbackV1, event: Event, _: &()) {
+    match event {
+        Event::FormatTable { fd, .. } => it.table = Some(fd.into()),
+        Event::TrancheTargetDevice { device } => it.tranche.device = device.try_into().map_or(0, u64::from_ne_bytes),
+        Event::TrancheFlags { flags: WEnum::Value(flags) } => {
+            it.tranche_scans_out = flags.contains(TrancheFlags::Scanout)
         }
+        Event::TrancheFormats { indices } => {
+            let formats: Vec<Format> = indices.chunks(2).filter_map(|index| it.format_at(index)).collect();
+            it.tranche.formats.extend(formats);
+        }
+        Event::TrancheDone => {
+            let tranche = std::mem::take(&mut it.tranche);
+            if std::mem::take(&mut it.tranche_scans_out) {
+                it.scanout.device = tranche.device;
+                it.scanout.formats.extend(tranche.formats);
+            }
+        }
+        Event::Done => it.done = true,
+        _ => {}
     }
 }
 
-wayland_glue::on_event!(Feedback, WlRegistry: GlobalListContents, |_, _, _, _| {});
-delegate_noop!(Feedback: WlCompositor);
-delegate_noop!(Feedback: ignore WlSurface);
-delegate_noop!(Feedback: ignore ZwpLinuxDmabufV1);
+on_event!(Feedback, ZwpLinuxDmabufFeedbackV1: (), on_feedback);
+ignore_registry!(Feedback);
+ignore_events!(Feedback: WlCompositor, WlSurface, ZwpLinuxDmabufV1);

@@ -6,11 +6,11 @@ use std::time::Duration;
 
 use hwc_buffer::{Buffer, ColorEncoding, ColorRange, Shape, YuvColor};
 use nix::errno::Errno;
-use wayland_client::protocol::wl_buffer::{self, WlBuffer};
-use wayland_client::protocol::wl_callback::{self, WlCallback};
+use wayland_client::protocol::wl_buffer::WlBuffer;
+use wayland_client::protocol::wl_callback::WlCallback;
 pub use wayland_client::protocol::wl_output::Transform;
 use wayland_client::protocol::{wl_compositor::WlCompositor, wl_surface::WlSurface};
-use wayland_client::{Connection, Dispatch, QueueHandle, delegate_noop};
+use wayland_glue::{answer_shell, ignore_events, ignore_registry, on_event};
 use wayland_protocols::wp::color_representation::v1::client::{
     wp_color_representation_manager_v1::WpColorRepresentationManagerV1 as ColorManager,
     wp_color_representation_surface_v1::{Coefficients, Range, WpColorRepresentationSurfaceV1 as ColorSurface},
@@ -21,13 +21,12 @@ use wayland_protocols::wp::linux_dmabuf::zv1::client::{
 };
 use wayland_protocols::wp::viewporter::client::{wp_viewport::WpViewport, wp_viewporter::WpViewporter};
 use wayland_protocols::xdg::shell::client::{
-    xdg_surface::{self, XdgSurface},
     xdg_toplevel::{self, XdgToplevel},
-    xdg_wm_base::{self, XdgWmBase},
+    xdg_wm_base::XdgWmBase,
 };
 
+use super::Link;
 use super::protocol::hwcd_native_buffer_manager_v1::HwcdNativeBufferManagerV1 as Manager;
-use super::{GlobalListContents, Link, WlRegistry};
 use crate::{NativeBuffer, Result};
 
 /// A hidden window gets no frame callbacks. It then runs at one frame in this time.
@@ -177,71 +176,16 @@ impl Toplevel {
     }
 }
 
-impl Dispatch<XdgWmBase, ()> for State {
-    fn event(
-        _: &mut Self,
-        shell: &XdgWmBase,
-        event: xdg_wm_base::Event,
-        _: &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        if let xdg_wm_base::Event::Ping { serial } = event {
-            shell.pong(serial);
-        }
+answer_shell!(State, (), |it, _| it.configured = true);
+on_event!(State, XdgToplevel: (), |it, _, event, _| {
+    if let xdg_toplevel::Event::Configure { width, height, .. } = event {
+        it.offered_size = (width.max(0) as u32, height.max(0) as u32);
     }
-}
-
-impl Dispatch<XdgSurface, ()> for State {
-    fn event(
-        it: &mut Self,
-        role: &XdgSurface,
-        event: xdg_surface::Event,
-        _: &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        if let xdg_surface::Event::Configure { serial } = event {
-            role.ack_configure(serial);
-            it.configured = true;
-        }
-    }
-}
-
-impl Dispatch<XdgToplevel, ()> for State {
-    fn event(
-        it: &mut Self,
-        _: &XdgToplevel,
-        event: xdg_toplevel::Event,
-        _: &(),
-        _: &Connection,
-        _: &QueueHandle<Self>,
-    ) {
-        if let xdg_toplevel::Event::Configure { width, height, .. } = event {
-            it.offered_size = (width.max(0) as u32, height.max(0) as u32);
-        }
-    }
-}
-
-impl Dispatch<WlCallback, ()> for State {
-    fn event(it: &mut Self, _: &WlCallback, _: wl_callback::Event, _: &(), _: &Connection, _: &QueueHandle<Self>) {
-        it.frame = None;
-    }
-}
-
-impl Dispatch<WlBuffer, ()> for State {
-    fn event(it: &mut Self, released: &WlBuffer, _: wl_buffer::Event, _: &(), _: &Connection, _: &QueueHandle<Self>) {
-        it.slots.iter_mut().filter(|slot| slot.remote == *released).for_each(|slot| slot.held = None);
-    }
-}
-
-wayland_glue::on_event!(State, WlRegistry: GlobalListContents, |_, _, _, _| {});
-delegate_noop!(State: WlCompositor);
-delegate_noop!(State: WpViewporter);
-delegate_noop!(State: WpViewport);
-delegate_noop!(State: Manager);
-delegate_noop!(State: ColorSurface);
-delegate_noop!(State: ignore ColorManager);
-delegate_noop!(State: ignore WlSurface);
-delegate_noop!(State: ignore ZwpLinuxDmabufV1);
-delegate_noop!(State: ignore ZwpLinuxBufferParamsV1);
+});
+on_event!(State, WlCallback: (), |it, _, _, _| it.frame = None);
+on_event!(State, WlBuffer: (), |it, released, _, _| {
+    it.slots.iter_mut().filter(|slot| slot.remote == *released).for_each(|slot| slot.held = None);
+});
+ignore_registry!(State);
+ignore_events!(State: ColorManager, ColorSurface, Manager, WlCompositor, WlSurface, WpViewport, WpViewporter);
+ignore_events!(State: ZwpLinuxBufferParamsV1, ZwpLinuxDmabufV1);
