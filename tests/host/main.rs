@@ -6,6 +6,7 @@ mod bad_input;
 mod composition;
 mod conformance;
 mod desktop;
+mod edid_modes;
 mod faults;
 mod faulty_clients;
 mod fuzz;

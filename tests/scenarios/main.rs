@@ -7,6 +7,7 @@ mod bare_systemd;
 mod cards_connectors;
 mod cards_crtcs;
 mod cards_damage;
+mod cards_edid;
 mod cards_formats;
 mod cards_limits;
 mod cards_memory;

@@ -122,6 +122,8 @@ pub fn edid(model: &[u8]) -> Vec<u8> {
 /// As [`edid`], with a serial number and a serial string of up to 13 bytes.
 pub fn edid_with_serials(model: &[u8], number: u32, text: &[u8]) -> Vec<u8> {
     let mut edid = edid(model);
+    // With a version, it is held to the rules: its timing needs syncs, and a flag to be preferred.
+    (edid[24], edid[63], edid[64]) = (2, 8, 1);
     edid[12..16].copy_from_slice(&number.to_le_bytes());
     edid[18..20].copy_from_slice(&[1, 3]);
     edid[93] = 0xff;
@@ -130,7 +132,7 @@ pub fn edid_with_serials(model: &[u8], number: u32, text: &[u8]) -> Vec<u8> {
     with_checksum(edid)
 }
 
-fn with_checksum(mut edid: Vec<u8>) -> Vec<u8> {
+pub(crate) fn with_checksum(mut edid: Vec<u8>) -> Vec<u8> {
     edid[127] = edid[..127].iter().fold(0, |sum: u8, byte| sum.wrapping_sub(*byte));
     edid
 }

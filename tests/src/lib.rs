@@ -8,6 +8,7 @@ pub mod agent;
 mod app;
 pub mod bars;
 pub mod client;
+pub mod edids;
 pub mod gl_spy;
 mod hwcd;
 pub mod kiosk;

@@ -32,6 +32,7 @@ use self::gpu::Gpu;
 use self::port::{Port, Scan};
 use self::rules::Rules;
 use crate::controller::sealed::Sealed;
+use crate::edid::listed_modes;
 use crate::quirks::{Layout, Remedy};
 use crate::{
     Connector, ConnectorId, Controller, Details, Display, DisplayError, Edid, Event, Evidence, Frame, HdcpType, Mode,
@@ -88,17 +89,17 @@ impl VirtualBoard {
         })
     }
 
-    /// Plugs in the sink that `edid` describes, or else the profile's own.
+    /// Plugs in the sink that `edid` describes, with the modes that Linux would list, or else the profile's own.
+    /// An empty `edid` is a sink that has none.
     pub fn plug(&mut self, connector: ConnectorId, edid: Option<&[u8]>) -> Result<(), DisplayError> {
         let read = |bytes| Edid::new(bytes).ok_or_else(|| DisplayError::refused("that is not a binary EDID"));
-        let parsed = edid.map(read).transpose()?;
+        let parsed = edid.filter(|bytes| !bytes.is_empty()).map(read).transpose()?.filter(Edid::is_sound);
         self.change_sink(connector, |connector, port| {
             let mut sink = Connector { connected: !port.details.is_unknown, ..port.default_sink.clone() };
-            if let Some((parsed, bytes)) = parsed.zip(edid) {
-                (sink.modes, sink.physical_size, sink.edid) = (parsed.modes(), parsed.physical_size(), bytes.to_vec());
-            }
-            if sink.modes.is_empty() {
-                return Err(DisplayError::refused("the EDID has no timing that a virtual board knows"));
+            if edid.is_some() {
+                sink.modes = listed_modes(parsed, sink.name.starts_with("DP-"));
+                sink.physical_size = parsed.map(|parsed| parsed.physical_size()).unwrap_or_default();
+                sink.edid = parsed.and(edid).unwrap_or_default().to_vec();
             }
             *connector = sink;
             Ok(())

@@ -28,11 +28,34 @@ static void identify(struct drm_connector *connector, const struct lab_connector
 					      connector->dev->mode_config.non_desktop_property, 1);
 }
 
+/* Past its end an EDID reads as zeros, which are no valid block. */
+static int read_block(void *context, u8 *buffer, unsigned int block, size_t length)
+{
+	const struct lab_edid *edid = context;
+	size_t start = block * EDID_LENGTH;
+
+	memset(buffer, 0, length);
+	if (start + length <= edid->size)
+		memcpy(buffer, edid->bytes + start, length);
+	return 0;
+}
+
+static int get_edid_modes(struct drm_connector *connector, const struct lab_edid *bytes)
+{
+	const struct drm_edid *edid = drm_edid_read_custom(connector, read_block, (void *)bytes);
+
+	drm_edid_connector_update(connector, edid);
+	drm_edid_free(edid);
+	return drm_edid_connector_add_modes(connector);
+}
+
 static int get_modes(struct drm_connector *connector)
 {
 	const struct lab_connector_description *description = lab_output_of(connector)->description;
 	unsigned int i;
 
+	if (description->edid_modes)
+		return get_edid_modes(connector, &description->edid);
 	identify(connector, description);
 	for (i = 0; i < description->modes.count; i++) {
 		struct drm_display_mode *mode = drm_mode_duplicate(connector->dev, &description->modes.list[i]);
@@ -150,6 +173,7 @@ int lab_connector_init(struct lab_card *card, unsigned int index)
 	if (err)
 		return err;
 
+	connector->interlace_allowed = description->edid_modes;
 	output->encoder.possible_crtcs = description->crtcs;
 	if (lab_connector_is_pluggable(output))
 		connector->polled = DRM_CONNECTOR_POLL_HPD;

@@ -134,7 +134,7 @@ static bool read_edid(void *field, char *value, const struct setting *key)
 	struct lab_edid *edid = field;
 
 	edid->size = strlen(value) / 2;
-	return (edid->size == 128 || edid->size == 256) && !hex2bin(edid->bytes, value, edid->size);
+	return !(edid->size % 128) && edid->size <= sizeof(edid->bytes) && !hex2bin(edid->bytes, value, edid->size);
 }
 
 static const char *const shadows[] = { [LAB_SHADOW_CLIPS] = "clips", [LAB_SHADOW_BOUNDS] = "bounds" };
@@ -186,7 +186,7 @@ static const struct setting card_keys[] = {
 	KEY(scalers, number), KEY(bandwidth_mib, number), KEY(vblank_hz, number),
 	CHOICE(shadow, shadows), CHOICE(yuv, encodings), KEY(no_vblank, flag),
 	KEY(needs_primary, flag), KEY(latch_format, flag), KEY(latch_pitch, flag),
-	KEY(shared_modeset, flag), KEY(colour_controls, flag), KEY(count_black, flag),
+	KEY(shared_modeset, flag), KEY(colour_controls, flag), KEY(count_black, flag), KEY(max_size, number),
 	KEY(restarts_links, flag), KEY(secure_heap, flag), {}
 };
 #undef PART
@@ -210,7 +210,8 @@ static const struct setting connector_keys[] = {
 	KEY(non_desktop, flag), KEY(hdcp, flag), KEY(silent, flag), KEY(ignores_type, flag),
 	KEY(stays_enabled, flag), KEY(lies, flag), KEY(flaky, flag), KEY(one_life, flag),
 	KEY(hdcp_modeset, flag), KEY(reads_srm, flag), CHOICE(witness, witnesses), KEY(stick, flag),
-	KEY(signal_controls, flag), KEY(refuses_hdr, flag), KEY(least_hz, number), {}
+	KEY(signal_controls, flag), KEY(refuses_hdr, flag), KEY(least_hz, number),
+	KEY(edid_modes, flag), {}
 };
 #undef PART
 

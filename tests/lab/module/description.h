@@ -45,7 +45,7 @@ struct lab_modes {
 /* In hexadecimal. */
 struct lab_edid {
 	unsigned int size;
-	u8 bytes[256];
+	u8 bytes[6 * 128];
 };
 
 struct lab_crtc_description {
@@ -75,6 +75,7 @@ struct lab_connector_description {
 	u32 status; /* connected, disconnected or unknown */
 	u32 orientation; /* normal, upside-down, left-up or right-up */
 	struct lab_edid edid; /* adds no modes */
+	bool edid_modes; /* unless this has the kernel read it as from a cable, and list what it finds */
 	bool listed_modes_only;
 	bool non_desktop;
 	bool hdcp;
@@ -100,6 +101,7 @@ struct lab_description {
 	char driver[LAB_NAME_SIZE];
 	u32 pool_kib, pin_kib; /* see memory.c */
 	u32 scalers, bandwidth_mib; /* see limits.c */
+	u32 max_size; /* of a mode or a buffer, each way; else 4096 */
 	u32 vblank_hz; /* whatever the mode says */
 	u32 shadow; /* clips or bounds: see shadow.c */
 	u32 yuv; /* bt601 or bt709, for planes without controls */

@@ -104,8 +104,8 @@ static int build(struct lab_card *card)
 	drm->mode_config.helper_private = &mode_config_helpers;
 	drm->mode_config.min_width = 1;
 	drm->mode_config.min_height = 1;
-	drm->mode_config.max_width = 4096;
-	drm->mode_config.max_height = 4096;
+	drm->mode_config.max_width = card->description.max_size ?: 4096;
+	drm->mode_config.max_height = drm->mode_config.max_width;
 	drm->mode_config.cursor_width = LAB_CURSOR_SIZE;
 	drm->mode_config.cursor_height = LAB_CURSOR_SIZE;
 	drm->mode_config.preferred_depth = 24;

@@ -2,13 +2,23 @@
 //!
 //! Real EDIDs are often longer or shorter than they say, so this reads the blocks that are there.
 
+mod detailed;
+mod modes;
+mod monitor;
+mod television;
+
 use hwc_buffer::Transfer;
 
-use crate::timing::{CTA, refresh};
-use crate::{Mode, Size};
+pub(crate) use self::modes::listed_modes;
+use crate::Size;
 
 const BLOCK: usize = 128;
 const HEADER: [u8; 8] = [0, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0];
+/// The first byte of an extension.
+const CTA: u8 = 0x02;
+const DISPLAY_ID: u8 = 0x70;
+/// The tag of a CTA data block whose first byte is a further tag.
+const EXTENDED: u8 = 7;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Edid<'a> {
@@ -20,7 +30,16 @@ impl<'a> Edid<'a> {
     /// `None` if `bytes` do not begin with an EDID's first block.
     pub fn new(bytes: &'a [u8]) -> Option<Edid<'a>> {
         let (base, rest) = bytes.as_chunks().0.split_first()?;
-        base.starts_with(&HEADER).then(|| Edid { base, extensions: &rest[..rest.len().min(base[126].into())] })
+        // HDMI 2.1 has the true count in the first extension, where it does not upset old sources.
+        let count = match rest
+            .first()
+            .filter(|block| base[126] > 0 && block[0] == CTA)
+            .and_then(|block| data_blocks(block).next())
+        {
+            Some((EXTENDED, &[0x78, count, ..])) => count.max(base[126]),
+            _ => base[126],
+        };
+        base.starts_with(&HEADER).then(|| Edid { base, extensions: &rest[..rest.len().min(count.into())] })
     }
 
     /// The maker's three-letter PNP id, such as "SNY".
@@ -48,8 +67,8 @@ impl<'a> Edid<'a> {
         blank_serial_text(&mut blocks[0][54..126]);
         for block in &mut blocks[1..] {
             match block[0] {
-                0x02 => anonymise_cta(block),
-                0x70 => anonymise_display_id(block),
+                CTA => anonymise_cta(block),
+                DISPLAY_ID => anonymise_display_id(block),
                 _ => block[1..].fill(0),
             }
         }
@@ -59,9 +78,8 @@ impl<'a> Edid<'a> {
 
     /// Whether the sink takes RGB with this transfer function, and with BT.2020's primaries if that is HDR.
     pub fn takes(&self, transfer: Transfer) -> bool {
-        const EXTENDED: u8 = 7;
         let has = |kind: u8, bit: u8| {
-            let mut blocks = self.extensions.iter().filter(|block| block[0] == 0x02).flat_map(data_blocks);
+            let mut blocks = self.extensions.iter().filter(|block| block[0] == CTA).flat_map(data_blocks);
             blocks.any(|block| matches!(block, (EXTENDED, &[tag, flags, ..]) if tag == kind && flags >> bit & 1 == 1))
         };
         // The colorimetry block, and that of HDR's static metadata.
@@ -73,29 +91,69 @@ impl<'a> Edid<'a> {
         Size::new(i32::from(self.base[21]) * 10, i32::from(self.base[22]) * 10)
     }
 
+    /// Whether Linux would keep it. If not, the sink counts as one with no EDID.
+    pub(crate) fn is_sound(&self) -> bool {
+        self.is_sketch() || (self.base[18] == 1 && is_sealed(self.base))
+    }
+
+    /// No display gives its version as 0, so such an EDID is hand-made, and is spared Linux's checks.
+    fn is_sketch(&self) -> bool {
+        self.base[18] == 0
+    }
+
+    /// The 4 of version 1.4.
+    fn revision(&self) -> u8 {
+        self.base[19]
+    }
+
+    fn is_digital(&self) -> bool {
+        self.base[20] >= 0x80
+    }
+
+    /// Those of one kind. HDMI switches edit CTA blocks and leave the checksum, so there it is not held against them.
+    fn extensions(&self, tag: u8) -> impl Iterator<Item = &'a [u8; BLOCK]> + use<'a> {
+        let is_trusted = tag == CTA || self.is_sketch();
+        self.extensions.iter().filter(move |block| block[0] == tag && (is_trusted || is_sealed(*block)))
+    }
+
+    /// Those of the first block.
     fn descriptors(&self) -> impl Iterator<Item = &'a [u8; 18]> + use<'a> {
         self.base[54..126].as_chunks().0.iter()
     }
 
-    /// The detailed timings and the common CTA formats. The first is the preferred one.
-    pub(crate) fn modes(&self) -> Vec<Mode> {
-        let mut found: Vec<Mode> = self.descriptors().filter_map(detailed_timing).collect();
-        for block in self.extensions {
-            match block[0] {
-                0x02 => read_cta(block, &mut found),
-                0x70 => read_display_id(block, &mut found),
-                _ => {}
-            }
-        }
-        let mut modes: Vec<Mode> = Vec::new();
-        for mode in found.into_iter().filter(|mode| mode.size.width > 0 && mode.size.height > 0 && mode.refresh >= 1000)
-        {
-            if !modes.iter().any(|known| known.has_timing_of(mode)) {
-                modes.push(Mode { preferred: modes.is_empty(), ..mode });
-            }
-        }
-        modes
+    fn all_descriptors(&self) -> impl Iterator<Item = &'a [u8; 18]> + use<'a> {
+        const VIDEO_TIMINGS: u8 = 0x10;
+        let in_cta = self.extensions(CTA).flat_map(|block| cta_parts(block).1.as_chunks().0);
+        let in_timings = self.extensions(VIDEO_TIMINGS).filter(|block| block[1] == 1);
+        let in_timings = in_timings.flat_map(|block| block[5..].as_chunks().0.iter().take(block[2].into()));
+        self.descriptors().chain(in_cta).chain(in_timings)
     }
+
+    fn descriptors_of(&self, kind: u8) -> impl Iterator<Item = &'a [u8; 18]> + use<'a> {
+        self.all_descriptors().filter(move |descriptor| descriptor.starts_with(&[0, 0, 0, kind]))
+    }
+
+    /// The tag and the payload of each DisplayID block, up to the first damaged section.
+    fn display_id_blocks(&self) -> impl Iterator<Item = (u8, &'a [u8])> + use<'a> {
+        let is_sketch = self.is_sketch();
+        let sections = self.extensions(DISPLAY_ID).map_while(move |block| {
+            let section = block[..BLOCK - 1].get(1..usize::from(block[2]) + 6);
+            if is_sketch { block.get(1..BLOCK - 1) } else { section.filter(|section| is_sealed(section)) }
+        });
+        sections.flat_map(|section| {
+            let mut data = &section[4..section.len() - 1];
+            std::iter::from_fn(move || {
+                let ([tag, _, len], rest) = data.split_first_chunk()?;
+                let payload;
+                (payload, data) = rest.split_at_checked((*len).into())?;
+                Some((*tag, payload))
+            })
+        })
+    }
+}
+
+fn is_sealed(bytes: &[u8]) -> bool {
+    bytes.iter().fold(0, |sum: u8, byte| sum.wrapping_add(*byte)) == 0
 }
 
 /// Makes the last byte the checksum of the others.
@@ -148,22 +206,6 @@ fn anonymise_display_id(block: &mut [u8; BLOCK]) {
     seal(&mut block[1..section_end]);
 }
 
-/// A mode from its clock in units of 10 kHz, and its active and blank pixels and lines.
-fn mode(clock: u32, [width, h_blank, height, v_blank]: [u32; 4], interlaced: bool) -> Mode {
-    let size = Size::new(width as i32, height as i32 * if interlaced { 2 } else { 1 });
-    let pixels = u64::from(width + h_blank) * u64::from(height + v_blank);
-    Mode { size, refresh: refresh(u64::from(clock) * 10, pixels), preferred: false, interlaced }
-}
-
-fn detailed_timing(bytes: &[u8; 18]) -> Option<Mode> {
-    let clock = u16::from_le_bytes([bytes[0], bytes[1]]);
-    let field =
-        |low: usize, high: usize, shift: u32| u32::from(bytes[low]) | u32::from(bytes[high] >> shift & 0xf) << 8;
-    (clock != 0).then(|| {
-        mode(clock.into(), [field(2, 4, 4), field(3, 4, 0), field(5, 7, 4), field(6, 7, 0)], bytes[17] >= 0x80)
-    })
-}
-
 /// A CTA extension's data blocks, and its detailed timings.
 fn cta_parts(block: &[u8; BLOCK]) -> (&[u8], &[u8]) {
     block[4..BLOCK - 1].split_at_checked(usize::from(block[2]).wrapping_sub(4)).unwrap_or_default()
@@ -171,38 +213,16 @@ fn cta_parts(block: &[u8; BLOCK]) -> (&[u8], &[u8]) {
 
 /// The tag and the payload of each.
 fn data_blocks(block: &[u8; BLOCK]) -> impl Iterator<Item = (u8, &[u8])> {
-    let (mut data, _) = cta_parts(block);
+    split_data_blocks(cta_parts(block).0)
+}
+
+fn split_data_blocks(mut data: &[u8]) -> impl Iterator<Item = (u8, &[u8])> {
     std::iter::from_fn(move || {
         let (header, rest) = data.split_first()?;
         let (payload, rest) = rest.split_at_checked(usize::from(header & 0x1f))?;
         data = rest;
         Some((header >> 5, payload))
     })
-}
-
-fn read_cta(block: &[u8; BLOCK], modes: &mut Vec<Mode>) {
-    const VIDEO: u8 = 2;
-    let codes = data_blocks(block).filter(|(tag, _)| *tag == VIDEO).flat_map(|(_, payload)| payload);
-    // In the first 64 codes the top bit only marks a format as native.
-    let codes = codes.map(|&code| if (129..=192).contains(&code) { code & 0x7f } else { code });
-    modes.extend(codes.filter_map(|code| CTA.iter().find(|known| known.0 == code)).map(|known| Mode::from(known.1)));
-    modes.extend(cta_parts(block).1.as_chunks().0.iter().filter_map(detailed_timing));
-}
-
-fn read_display_id(block: &[u8; BLOCK], modes: &mut Vec<Mode>) {
-    const TYPE_1_TIMINGS: u8 = 3;
-    let mut data = &block[5..BLOCK - 2];
-    while let [tag, _, len, rest @ ..] = data
-        && let Some((payload, rest)) = rest.split_at_checked((*len).into())
-    {
-        for timing in payload.chunks_exact(20).filter(|_| *tag == TYPE_1_TIMINGS) {
-            // Each number is stored less one.
-            let field = |at: usize| u32::from(u16::from_le_bytes([timing[at], timing[at + 1]])) + 1;
-            let clock = u32::from_le_bytes([timing[0], timing[1], timing[2], 0]) + 1;
-            modes.push(mode(clock, [4, 6, 12, 14].map(field), false));
-        }
-        data = rest;
-    }
 }
 
 #[cfg(test)]
@@ -235,7 +255,7 @@ mod tests {
         let anonymised = Edid::new(&bytes).unwrap().anonymised();
         for block in anonymised.chunks(BLOCK) {
             assert!(!block.windows(2).any(|pair| pair == b"ZZ"), "{block:?}");
-            assert_eq!(block.iter().fold(0, |sum: u8, byte| sum.wrapping_add(*byte)), 0);
+            assert!(is_sealed(block));
         }
         assert_eq!(anonymised.len(), bytes.len());
     }
@@ -244,13 +264,21 @@ mod tests {
         #[test]
         fn any_bytes_give_plain_names_and_usable_modes(
             mut bytes in prop::collection::vec(any::<u8>(), 2 * BLOCK..4 * BLOCK),
-            tag in prop::sample::select(vec![0x02, 0x70]),
+            tag in prop::sample::select(vec![CTA, DISPLAY_ID, 0x10]),
+            version in (0..2u8, 0..5u8),
+            kinds in prop::collection::vec(prop::sample::select(vec![0xf7, 0xf8, 0xfa, 0xfd]), 0..4),
+            formula in 0..5u8,
         ) {
             bytes[..8].copy_from_slice(&HEADER);
-            bytes[BLOCK] = tag;
+            (bytes[BLOCK], (bytes[18], bytes[19])) = (tag, version);
+            for (descriptor, kind) in bytes[72..126].chunks_mut(18).zip(kinds) {
+                descriptor[..4].copy_from_slice(&[0, 0, 0, kind]);
+                descriptor[10] = formula;
+            }
+            bytes.chunks_mut(BLOCK).for_each(seal);
             let edid = Edid::new(&bytes).unwrap();
             prop_assert!((edid.make() + &edid.model()).bytes().all(|byte| (b' '..=b'~').contains(&byte)));
-            prop_assert!(edid.modes().iter().all(|mode| mode.size.width > 0 && mode.refresh > 0));
+            prop_assert!(listed_modes(Some(edid), false).iter().all(|mode| mode.size.width > 0 && mode.refresh > 0));
             prop_assert_eq!(Edid::new(&edid.anonymised()).unwrap().model(), edid.model());
         }
     }
