@@ -40,7 +40,7 @@ run: all
 
 # Scenarios that only `make lab` runs, by the start of their names: the slowest, and those whose
 # habits a virtual board plays too.
-slow := bare_suspend bare_systemd cards_qualification counted_ upstream_ \
+slow := bare_recipes bare_suspend bare_systemd cards_qualification counted_ upstream_ \
 	virgl_native::a_client_gets_its_quota \
 	$(addprefix cards_,connectors limits memory pacing report several signal video)
 
@@ -121,6 +121,7 @@ install: $(if $(and $(SUDO_USER),$(wildcard $(binaries)/hwcd)),,build)
 	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" "$(binaries)/hwcd" "$(binaries)/hwcctl"
 	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/doc/hwcd" README.md LICENSE-* docs/*.md
 	install -D -m 644 -t "$(share)/doc/hwcd/examples" config/examples/*.toml
+	systemd/install.sh examples "$(share)/doc/hwcd/examples" "$(PREFIX)"
 	umask 022 && "$(HWCCTL)" generate "$(share)"
 	systemd/install.sh copy "$(DESTDIR)$(SYSTEMD_PREFIX)" "$(PREFIX)"
 	$(native) copy "$(binaries)/libhwcd_native.so" "$(PREFIX)" "$(DESTDIR)"

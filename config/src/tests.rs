@@ -72,7 +72,7 @@ fn an_edid_alone_cannot_make_an_output_internal() {
 fn every_example_is_valid_and_prints_back_the_same() {
     let examples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
     let configs: Vec<_> = examples.map(|file| Config::load(Some(&file.unwrap().path())).unwrap()).collect();
-    assert_eq!(configs.len(), 4);
+    assert_eq!(configs.len(), 7);
     for config in configs {
         assert_eq!(Config::parse(&config.to_toml()).unwrap(), config);
     }

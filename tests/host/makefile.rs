@@ -32,7 +32,8 @@ fn install_fills_the_prefix_into_the_units_and_uninstall_removes_every_file() {
     make(&host, "install PREFIX=/opt/kiosk DESTDIR=\"$PWD\"");
     let unit = host.run("cat opt/kiosk/lib/systemd/system/hwcd.service");
     assert!(unit.contains("ExecStart=/opt/kiosk/bin/hwcd "), "{unit}");
-    host.run("cd opt/kiosk && ! grep -rl @PREFIX@ lib/systemd && test -s share/doc/hwcd/examples/two-screens.toml");
+    host.run("cd opt/kiosk && ! grep -rl @PREFIX@ lib share && test -s share/doc/hwcd/examples/two-screens.toml");
+    host.run("grep -q =/opt/kiosk/bin/hwcctl opt/kiosk/share/doc/hwcd/examples/hwcd-open.service");
     host.run("cd opt/kiosk/share && grep -q 'wait.-for.-device' man/man1/hwcd.1 && grep -q metrics man/man1/hwcctl.1");
     host.run("cd opt/kiosk/share && grep -q metrics zsh/*/_hwcctl && grep -q metrics fish/*/hwcctl.fish");
     let complete = "COMP_WORDS=(hwcctl rel) COMP_CWORD=1; _hwcctl hwcctl rel hwcctl; echo $COMPREPLY";

@@ -34,7 +34,7 @@ rm -rf "$root"
 mkdir -p "$root"/{bin,dev,host,modules,proc}
 cp "$kernel/busybox" "$root/bin/busybox"
 cp "$here/init" "$root/init"
-cp "$out"/module/hwcd_{lab,stick}.ko "$root/modules"
+cp "$out"/module/hwcd_{lab,stick,backlight}.ko "$root/modules"
 
 # Copies modules and what they need, and lists them in load order in modules/SET.
 # They are unpacked here because that is slow under emulation.
@@ -67,6 +67,8 @@ echo hwcd_lab.ko empty=1 >>"$root/modules/cards"
 add_modules stick videobuf2_v4l2 videobuf2_vmalloc
 echo hwcd_stick.ko >>"$root/modules/stick"
 add_modules camera vivid
+add_modules sound snd_aloop
+echo hwcd_backlight.ko >"$root/modules/backlight"
 # Later kernels call it cirrus-qemu.
 cirrus=$(grep -o 'drm/tiny/cirrus[a-z-]*' "$kernel/lib/modules/$release/modules.order")
 add_modules upstream bochs "${cirrus##*/}" qxl

@@ -1,9 +1,8 @@
 //! A real suspend by systemd: under hwcd.service with no logind, and under logind with no unit.
 
-use hwcd_tests::lab::{BareLab, HdcpLink};
+use hwcd_tests::lab::{BareLab, HdcpLink, eventually, follow};
 use hwcd_tests::{Hdcp, Hwcd, Machine};
 
-use crate::bare_systemd::{eventually, follow};
 use crate::cards_protection::play;
 
 fn survives_a_suspend(machine: &Machine, link: &HdcpLink, command: &str) {

@@ -1,33 +1,8 @@
 //! docs/deployment.md, carried out on a machine that then boots with systemd as its first process.
 
-use std::fs;
-
-use hwcd_tests::lab::{BareLab, VirtioLab};
+use hwcd_tests::lab::{BareLab, VirtioLab, deploy_with, eventually, follow};
 use hwcd_tests::status::Status;
-use hwcd_tests::{Machine, Screen, repository};
-
-/// Runs the commands under one of the page's headings, as root, and returns their output.
-pub fn follow(machine: &Machine, heading: &str) -> String {
-    let page = fs::read_to_string(repository().join("docs/deployment.md")).unwrap();
-    let section = page.split("\n## ").find(|section| section.starts_with(heading)).expect(heading);
-    let script: String = section.split("```sh\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
-    assert!(!script.is_empty(), "no commands under {heading}");
-    // The binaries are those under test, and only their installed copies are on the PATH.
-    let sudo = r#"sudo() { SUDO_USER=someone PROFILE=dev "$@"; }"#;
-    let setting = format!("set -e; cd {:?}; export CARGO_TARGET_DIR=${{PATH%%:*}}/..; PATH=${{PATH#*:}}", repository());
-    machine.run(&format!("{setting}; {sudo}\n{script}"))
-}
-
-/// Repeats a script, with nothing else in between, until it succeeds. Returns its output.
-#[track_caller]
-pub fn eventually(machine: &Machine, script: &str) -> String {
-    // Each round is shorter than the harness's patience; together they allow for a slow boot.
-    let round =
-        format!("end=$(($(date +%s) + 20)); until {script}; do [ $(date +%s) -lt $end ] || exit 1; sleep 1; done");
-    let done = (0..12).map(|_| machine.try_run(&round)).find(|finished| finished.status == 0);
-    let journal = || machine.try_run("systemctl --failed; systemctl list-jobs; journalctl -b -n 80").stdout;
-    done.unwrap_or_else(|| panic!("`{script}` never succeeded:\n{}", journal())).stdout
-}
+use hwcd_tests::{Machine, Screen};
 
 fn property(machine: &Machine, unit: &str, name: &str) -> String {
     machine.run(&format!("systemctl show --value -p {name} {unit}")).trim().to_owned()
@@ -79,6 +54,8 @@ fn the_deployed_unit_boots_to_the_app_unprivileged_and_survives_a_kill_and_a_han
     assert_eq!(property(machine, "getty@tty1", "ActiveState"), "inactive");
     let journal = machine.run("journalctl -u hwcd HWCD_OUTPUT=Virtual-1 -o cat");
     assert!(journal.contains("output on"), "{journal}");
+    // The driver was there before udevd, whose work on it hwcd must not overtake.
+    assert_eq!(machine.try_run("journalctl -u hwcd | grep 'GBM is off'").stdout, "");
 
     machine.run(&format!("kill -KILL {first}"));
     let second = demo_is_shown(&lab, &first, "after-kill.png");
@@ -106,4 +83,41 @@ fn another_users_app_starts_the_daemon_through_its_socket(lab: &BareLab) {
     let as_the_app = "setpriv --reuid monitor --regid monitor --groups hwcd-apps /usr/local/bin/hwcctl";
     machine.try_run(&format!("{as_the_app} --socket /run/hwcd/hwcd status")).assert_refused(&["Permission denied"]);
     lab.picture().save(&machine.folder().join("another-user.png"));
+}
+
+/// Says what its unit lets it do, and stays. With systemd 252 bubblewrap works even if parts of /proc
+/// are covered, since the old /proc lies hidden under the service's root. Later ones take that away.
+const SURVEY: &str = r#"#!/bin/sh
+may() { name=$1; shift; if "$@" >&2; then echo "$name"; fi; }
+{
+    may sandbox bwrap --unshare-all --ro-bind / / --proc /proc --dev /dev true
+    may whole-proc sh -c '! cut -d " " -f 5 /proc/self/mountinfo | grep ^/proc/'
+    may x11 sh -c 'mkdir -p /tmp/.X11-unix && touch /tmp/.X11-unix/X0 /tmp/.X0-lock'
+    may backlight sh -c 'echo 40 >/sys/class/backlight/hwcd_backlight/brightness'
+    may tunables sh -c 'echo 60 >/proc/sys/vm/swappiness'
+    may hostname hostname other
+    may kernel-log dmesg
+    may kernel-log dmesg --syslog
+} >survey.partial
+mv survey.partial survey
+exec sleep infinity
+"#;
+
+#[test]
+fn the_units_allow_a_sandbox_x11_sockets_and_the_backlight_and_still_guard_the_kernel() {
+    let lab = BareLab::enter();
+    let machine = lab.machine();
+    deploy_with(machine, &[]);
+    std::fs::write(machine.folder().join("survey"), SURVEY).unwrap();
+    machine.run("install -D survey /etc/hwcd/apps/guest && useradd --system guest && systemctl enable hwcd-app@guest");
+    machine.run(r#"printf '[[app]]\ncommand = ["/etc/hwcd/apps/guest"]' >/etc/hwcd/hwcd.toml"#);
+    // So that it is the units which keep the log from them.
+    machine.run("echo 0 >/proc/sys/kernel/dmesg_restrict");
+    lab.load_virtio();
+    lab.load_backlight();
+    lab.start_systemd();
+
+    assert_eq!(eventually(machine, "cat /var/lib/hwcd-app-guest/survey"), "sandbox\nwhole-proc\nx11\n");
+    assert_eq!(eventually(machine, "cat /var/lib/hwcd/survey"), "sandbox\nwhole-proc\nx11\nbacklight\n");
+    assert_eq!(machine.run("cat /sys/class/backlight/hwcd_backlight/brightness"), "40\n");
 }

@@ -2,6 +2,7 @@
 //! one boot.
 
 mod bare_devices;
+mod bare_recipes;
 mod bare_suspend;
 mod bare_systemd;
 mod cards_connectors;

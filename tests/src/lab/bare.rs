@@ -28,6 +28,24 @@ impl BareLab {
         ["DSI-1", "HDMI-A-1"].map(|name| super::Port::new(self.machine(), super::MODULE, name))
     }
 
+    /// Adds `/sys/class/backlight/hwcd_backlight`.
+    pub fn load_backlight(&self) {
+        super::load_modules(self.machine(), "backlight");
+    }
+
+    /// Adds the sound card `Loopback`. What is played on its device 0 can be recorded from its device 1.
+    pub fn load_sound(&self) {
+        super::load_modules(self.machine(), "sound");
+    }
+
+    /// Adds both ends of an HDMI cable with CEC: `/dev/cec0` is the source's, and `/dev/cec1` the television's.
+    pub fn load_cec(&self) {
+        super::load_modules(self.machine(), "camera");
+        self.machine().run("v4l2-ctl --set-ctrl hdmi_000_0_is_connected_to=2");
+        // vivid numbers them the other way round.
+        self.machine().run("cd /dev && mv cec0 cec && mv cec1 cec0 && mv cec cec1");
+    }
+
     fn load(&self, board: Board) {
         super::load_modules(self.machine(), board.name());
     }

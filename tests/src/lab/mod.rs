@@ -6,6 +6,7 @@
 mod bare;
 mod cards;
 mod hdcp;
+mod manual;
 mod planes;
 mod port;
 mod qmp;
@@ -19,6 +20,7 @@ mod xvfb;
 pub use bare::BareLab;
 pub use cards::{Card, CardState, CardsLab, OVERLAY, PIPE, TV, TWO_PIPES, VIDEO_PIPE, edid_key};
 pub use hdcp::{AMLOGIC, CADENCE, HdcpLink, LinkState, ROCKCHIP};
+pub use manual::{deploy_with, eventually, follow};
 pub use planes::PlanesLab;
 pub use port::{CommittedPlane, Port, PortState, Timing};
 pub use upstream::{Adapter, UpstreamLab};
