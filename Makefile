@@ -42,7 +42,7 @@ run: all
 # habits a virtual board plays too.
 slow := bare_suspend bare_systemd cards_qualification counted_ upstream_ \
 	virgl_native::a_client_gets_its_quota \
-	$(addprefix cards_,connectors limits memory pacing report several signal video)
+	$(addprefix cards_,connectors limits memory pacing report several signal switching video)
 
 # With --all-targets the build has the features that the tests need, so nothing compiles twice.
 test:

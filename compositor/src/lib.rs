@@ -12,6 +12,8 @@ mod seat;
 mod shell;
 mod system;
 mod video;
+#[cfg(feature = "x11")]
+mod x11;
 
 pub use daemon::{cli, embedded};
 pub use system::log;

@@ -4,10 +4,13 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use crate::app::{self, AppConfig};
 use crate::choice::choice;
 use crate::file::{self, FileError, Problem};
+use crate::input::InputConfig;
 use crate::output::OutputConfig;
-use crate::{AppConfig, InputConfig, OutputName, Rgb, Seconds, SecureMemory, Version};
+use crate::power::Power;
+use crate::{OutputName, Rgb, Seconds, SecureMemory, Version};
 
 pub const DEFAULT_PATH: &str = "/etc/hwcd/hwcd.toml";
 
@@ -56,26 +59,12 @@ impl Default for Protection {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-pub struct Power {
-    /// The outputs go off after this long without input; 0 leaves them on.
-    pub idle_timeout: Seconds,
-    pub wake_on_input: bool,
-}
-
-impl Default for Power {
-    fn default() -> Power {
-        Power { idle_timeout: Seconds(0.0), wake_on_input: true }
-    }
-}
-
 /// What a screen shows while it has no window.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Background {
     pub color: Rgb,
-    /// A PNG file. A relative path starts from the configuration file's folder.
+    /// A PNG or JPEG file. A relative path starts from the configuration file's folder.
     pub image: Option<PathBuf>,
     /// Adds a few lines on the outputs and the apps.
     pub diagnostics: bool,
@@ -99,11 +88,6 @@ pub struct Config {
     pub apps: Vec<AppConfig>,
 }
 
-pub(crate) fn placements<'a>(apps: &'a [AppConfig], input: &'a InputConfig) -> impl Iterator<Item = &'a OutputName> {
-    let of_apps = apps.iter().filter_map(|app| app.output.as_ref());
-    of_apps.chain(input.devices.iter().filter_map(|device| device.output.as_ref()))
-}
-
 impl Config {
     /// Reads `path`. With none it reads the default file, which need not exist.
     pub fn load(path: Option<&Path>) -> Result<Config, FileError> {
@@ -119,12 +103,31 @@ impl Config {
     }
 
     pub fn parse(text: &str) -> Result<Config, Problem> {
-        file::parse_toml(text)
+        let config: Config = file::parse_toml(text)?;
+        config.check_names(text).map(|()| config)
+    }
+
+    /// Checks what one table says of another.
+    fn check_names(&self, text: &str) -> Result<(), Problem> {
+        let names = self.app_names();
+        let is_taken = |index: &usize| names[..*index].iter().any(|other| other.eq_ignore_ascii_case(&names[*index]));
+        if let Some(index) = (0..names.len()).find(is_taken) {
+            let cause = format!("another app is called {:?} already; give each its own name", names[index]);
+            return Err(Problem::at(text, "app", Some(index), "name", cause));
+        }
+        let idle_app = self.power.idle_app.as_deref().map(|name| app::find_app(name, &names)).transpose();
+        idle_app.map(drop).map_err(|cause| Problem::at(text, "power", None, "idle-app", cause))
+    }
+
+    /// What each app is called.
+    pub fn app_names(&self) -> Vec<String> {
+        app::names(&self.apps)
     }
 
     /// The connectors that apps and input devices are put on.
     pub fn placements(&self) -> impl Iterator<Item = &OutputName> {
-        placements(&self.apps, &self.input)
+        let of_apps = self.apps.iter().filter_map(|app| app.output.as_ref());
+        of_apps.chain(self.input.devices.iter().filter_map(|device| device.output.as_ref()))
     }
 
     /// Whether any setting names this connector.

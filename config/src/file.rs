@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
+use toml::de::DeTable;
 
 /// Far more than any real file, and little enough to refuse a wrong one quickly.
 const MAX_BYTES: u64 = 4 << 20;
@@ -23,6 +24,17 @@ pub struct Problem {
 impl Problem {
     pub(crate) fn general(cause: impl ToString) -> Problem {
         Problem { line: None, key: None, cause: cause.to_string() }
+    }
+
+    /// With a key of `table`, or of the table at `index` of that name.
+    pub(crate) fn at(text: &str, table: &str, index: Option<usize>, key: &str, cause: String) -> Problem {
+        let line = DeTable::parse(text).ok().and_then(|document| {
+            let tables = document.get_ref().get(table)?;
+            let table = index.map_or(Some(tables), |index| tables.get_ref().get(index))?;
+            Some(line_at(text.as_bytes(), table.get_ref().get(key).unwrap_or(table).span().start))
+        });
+        let index = index.map(|index| format!("[{index}]")).unwrap_or_default();
+        Problem { line, key: Some(format!("{table}{index}.{key}")), cause }
     }
 
     pub(crate) fn in_file(self, file: impl ToString) -> FileError {

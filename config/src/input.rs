@@ -1,9 +1,12 @@
 //! The `[input]` table.
 
+use std::fmt;
+use std::str::FromStr;
+
 use serde::{Deserialize, Serialize};
 
-use crate::OutputName;
 use crate::choice::choice;
+use crate::{KeyCombination, OutputName, Seconds};
 
 choice! {
     /// When the cursor is drawn.
@@ -26,8 +29,13 @@ choice! {
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+#[non_exhaustive]
 pub struct InputConfig {
     pub cursor: CursorPolicy,
+    /// The cursor goes once the pointer has rested this long; 0 leaves it.
+    pub hide_cursor_after: Seconds,
+    /// No app gets these.
+    pub block_keys: Vec<KeyCombination>,
     /// Devices of these classes do nothing.
     pub deny: Vec<DeviceClass>,
     /// Lets Ctrl+Alt+Fn leave for another console.
@@ -71,11 +79,39 @@ impl KeyboardConfig {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+/// A device's vendor and product, written as `lsusb` does: "05e0:1200".
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct DeviceId(pub u16, pub u16);
+
+impl FromStr for DeviceId {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<DeviceId, String> {
+        let hex = |digits: &str| u16::from_str_radix(digits.trim(), 16).ok();
+        let id = text.split_once(':').and_then(|(vendor, product)| Some(DeviceId(hex(vendor)?, hex(product)?)));
+        id.ok_or_else(|| format!("{text:?} is not a vendor and a product; write them as in \"05e0:1200\""))
+    }
+}
+
+impl fmt::Display for DeviceId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:04x}:{:04x}", self.0, self.1)
+    }
+}
+
+crate::text_value!(DeviceId);
+
+/// With no name and no id, the table is for every device.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
 #[serde(remote = "Self", deny_unknown_fields, rename_all = "kebab-case")]
+#[non_exhaustive]
 pub struct DeviceConfig {
-    /// The kernel's name for the device. With none, the table is for every device.
+    /// The kernel's name for the device.
     pub name: Option<String>,
+    pub id: Option<DeviceId>,
+    /// Whether it works, whatever `input.deny` says of its class.
+    pub allow: Option<bool>,
     /// The output that a touchscreen or tablet lies on.
     pub output: Option<OutputName>,
     /// The first two rows of libinput's calibration matrix.
@@ -93,10 +129,15 @@ impl DeviceConfig {
     }
 }
 
+pub(crate) fn is_name_meant(wanted: Option<&String>, name: &str) -> bool {
+    wanted.is_none_or(|wanted| wanted.trim().eq_ignore_ascii_case(name.trim()))
+}
+
 impl InputConfig {
-    /// The first table that is meant for the device of this name.
-    pub fn device(&self, name: &str) -> Option<&DeviceConfig> {
-        let is_meant = |wanted: &String| wanted.trim().eq_ignore_ascii_case(name.trim());
-        self.devices.iter().find(|device| device.name.as_ref().is_none_or(is_meant))
+    /// The first table that is meant for this device.
+    pub fn device(&self, name: &str, id: DeviceId) -> Option<&DeviceConfig> {
+        self.devices
+            .iter()
+            .find(|device| is_name_meant(device.name.as_ref(), name) && device.id.is_none_or(|it| it == id))
     }
 }

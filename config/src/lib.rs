@@ -6,30 +6,38 @@ mod choice;
 mod config;
 mod file;
 mod input;
+mod keys;
 mod mode;
 mod modeline;
 mod output;
+mod power;
 mod released;
 mod secure_memory;
 #[cfg(test)]
 mod tests;
 mod values;
+mod zone;
 
-pub use app::{AppConfig, Restart};
-pub use config::{Background, DEFAULT_PATH, External, Layout, Power, Protection, WhenUnprotected};
+pub use app::{Fit, Restart, find_app, names as app_names};
+pub use config::{Background, DEFAULT_PATH, External, Layout, Protection, WhenUnprotected};
 pub use file::{FileError, Problem, decode};
-pub use input::{CursorPolicy, DeviceClass, DeviceConfig, InputConfig, KeyboardConfig};
+pub use input::{CursorPolicy, DeviceClass, DeviceId, KeyboardConfig};
+pub use keys::KeyCombination;
 pub use mode::ModeSpec;
 pub use modeline::Modeline;
 pub use output::{HdcpPolicy, RgbRange, TreatAs};
-pub use released::{Config, OutputConfig};
+pub use released::{AppConfig, Config, DeviceConfig, InputConfig, OutputConfig, Power};
 pub use secure_memory::SecureMemory;
-pub use values::{BitDepth, Coordinate, Margin, OutputName, Rgb, Rotation, Scale, Seconds, Version};
+pub use values::{BitDepth, Coordinate, Fraction, Margin, OutputName, Rgb, Rotation, Scale, Seconds, Version};
+pub use zone::{Length, Zone};
 
 /// The configuration with every key that this hwcd reads. These structs may gain fields.
 pub mod current {
+    pub use crate::app::AppConfig;
     pub use crate::config::Config;
+    pub use crate::input::{DeviceConfig, InputConfig};
     pub use crate::output::OutputConfig;
+    pub use crate::power::Power;
 }
 
 /// Lets a type with `FromStr` and `Display` be read and written as a string, by

@@ -3,28 +3,70 @@
 //! Programs build these structs by literal, so a new field would break them. They read and print
 //! through those of [`current`], and leave out the keys that they have no field for.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    AppConfig, Background, Coordinate, FileError, HdcpPolicy, InputConfig, Layout, ModeSpec, OutputName, Power,
-    Problem, Protection, Rotation, Scale, TreatAs, Version, current,
+    Background, Coordinate, CursorPolicy, DeviceClass, FileError, HdcpPolicy, KeyboardConfig, Layout, ModeSpec,
+    OutputName, Problem, Protection, Restart, Rotation, Scale, Seconds, TreatAs, Version, current,
 };
 
-/// The keys of [`current::Config`] that release 0.1 had.
-#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
-#[serde(from = "current::Config", into = "current::Config")]
-pub struct Config {
-    pub version: Version,
-    pub layout: Layout,
-    pub protection: Protection,
-    pub input: InputConfig,
-    pub power: Power,
-    pub background: Background,
-    pub outputs: Vec<OutputConfig>,
-    pub apps: Vec<AppConfig>,
+/// Defines a struct with some fields of its namesake in [`current`]. Those after a `;` are lists of such structs.
+macro_rules! released {
+    ($(#[$more:meta])* $name:ident as $current:literal { $($field:ident: $kind:ty),+ $(; $($list:ident: $item:ty),+)? }) => {
+        #[doc = concat!("The keys of [`", $current, "`] that release 0.1 had.")]
+        #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+        #[serde(from = $current, into = $current)]
+        $(#[$more])*
+        pub struct $name {
+            $(pub $field: $kind,)+
+            $($(pub $list: Vec<$item>,)+)?
+        }
+
+        impl Default for $name {
+            fn default() -> $name {
+                current::$name::default().into()
+            }
+        }
+
+        impl From<current::$name> for $name {
+            fn from(from: current::$name) -> $name {
+                $name {
+                    $($field: from.$field.into(),)+
+                    $($($list: from.$list.into_iter().map(Into::into).collect(),)+)?
+                }
+            }
+        }
+
+        impl From<$name> for current::$name {
+            fn from(from: $name) -> current::$name {
+                current::$name {
+                    $($field: from.$field.into(),)+
+                    $($($list: from.$list.into_iter().map(Into::into).collect(),)+)?
+                    ..Default::default()
+                }
+            }
+        }
+    };
 }
+
+released!(Config as "current::Config" {
+    version: Version, layout: Layout, protection: Protection, input: InputConfig, power: Power, background: Background;
+    outputs: OutputConfig, apps: AppConfig
+});
+released!(AppConfig as "current::AppConfig" {
+    command: Vec<String>, app_id: Option<String>, output: Option<OutputName>, restart: Restart, ping_timeout: Seconds,
+    trusted: bool, environment: BTreeMap<String, String>
+});
+released!(InputConfig as "current::InputConfig" {
+    cursor: CursorPolicy, deny: Vec<DeviceClass>, vt_switch: bool, keyboard: KeyboardConfig; devices: DeviceConfig
+});
+released!(DeviceConfig as "current::DeviceConfig" {
+    name: Option<String>, output: Option<OutputName>, calibration: Option<[f64; 6]>
+});
+released!(#[derive(Copy)] Power as "current::Power" { idle_timeout: Seconds, wake_on_input: bool });
 
 impl Config {
     pub fn load(path: Option<&Path>) -> Result<Config, FileError> {
@@ -36,7 +78,8 @@ impl Config {
     }
 
     pub fn placements(&self) -> impl Iterator<Item = &OutputName> {
-        crate::config::placements(&self.apps, &self.input)
+        let of_apps = self.apps.iter().map(|app| &app.output);
+        of_apps.chain(self.input.devices.iter().map(|device| &device.output)).flatten()
     }
 
     pub fn names_output(&self, connector: &str) -> bool {
@@ -48,18 +91,15 @@ impl Config {
     }
 }
 
-impl From<current::Config> for Config {
-    fn from(config: current::Config) -> Config {
-        let current::Config { version, layout, protection, input, power, background, outputs, apps, .. } = config;
-        let outputs = outputs.into_iter().map(Into::into).collect();
-        Config { version, layout, protection, input, power, background, outputs, apps }
+impl AppConfig {
+    pub fn starts_the_same(&self, other: &AppConfig) -> bool {
+        current::AppConfig::from(self.clone()).starts_the_same(&other.clone().into())
     }
 }
 
-impl From<Config> for current::Config {
-    fn from(Config { version, layout, protection, input, power, background, outputs, apps }: Config) -> Self {
-        let outputs = outputs.into_iter().map(Into::into).collect();
-        Self { version, layout, protection, input, power, background, outputs, apps, ..Self::default() }
+impl InputConfig {
+    pub fn device(&self, name: &str) -> Option<&DeviceConfig> {
+        self.devices.iter().find(|device| crate::input::is_name_meant(device.name.as_ref(), name))
     }
 }
 

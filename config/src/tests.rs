@@ -33,6 +33,44 @@ fn a_mistake_gets_its_file_line_key_and_cause() {
 }
 
 #[test]
+fn a_mistake_about_an_app_or_a_key_gets_its_line_and_a_suggestion() {
+    for (lines, expected) in [
+        ("zone = [0, 0, '70%']", ":4: app[0].zone: a zone is [x, y, width, height]"),
+        ("zone = [0, 0, 0, 9]", ":4: app[0].zone: its width is 0"),
+        ("zone = [0, -5, 9, 9]", ":4: app[0].zone[1]: -5 will not do"),
+        ("zone = [0, 0, '640', 9]", ":4: app[0].zone[2]: \"640\" will not do; use \"0%\" to \"100%\", or pixels"),
+        ("zone = [0, 0, 0.5, 9]", "expected whole pixels, or a share of the screen in quotes"),
+        (
+            "zone = [0, '70.1%', 9, '40%']",
+            ":4: app[0].zone: it runs over the bottom edge; from 70.1%, its height is at most \"29.9%\"",
+        ),
+        ("fit = 'center'", ":4: app[0].fit: \"center\" is not a choice here; did you mean \"centre\"?"),
+        ("opacity = 80", ":4: app[0].opacity: 80 will not do; use a number from 0 to 1"),
+        ("[[app]]\ncommand = ['b']\nname = 'Menu'", ":6: app[1].name: another app is called \"Menu\" already"),
+        ("[power]\nidle-app = 'meny'", ":5: power.idle-app: there is no app \"meny\"; did you mean \"menu\"?"),
+        (
+            "[input]\nblock-keys = ['Alt+F4',\n'Ctrl+Delte']",
+            ":6: input.block-keys[1]: there is no key \"delte\"; did you mean \"delete\"?",
+        ),
+        (
+            "[input]\nblock-keys = ['Ctlr+N']",
+            ":5: input.block-keys[0]: \"ctlr\" is no modifier; did you mean \"ctrl\"?",
+        ),
+        ("[[input.device]]\nid = '5e0'", ":5: input.device[0].id: \"5e0\" is not a vendor and a product"),
+    ] {
+        let message = message(&format!("[[app]]\nname = 'menu'\ncommand = ['a']\n{lines}"));
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn an_app_with_no_name_is_called_after_its_program() {
+    let tables = ["command = ['/bin/mpv']", "command = ['mpv']", "app-id = 'a.b'", "name = 'mpv'\napp-id = 'c'"];
+    let config = Config::parse(&tables.map(|table| format!("[[app]]\n{table}\n")).concat()).unwrap();
+    assert_eq!(config.app_names(), ["mpv-2", "mpv-3", "a.b", "mpv"]);
+}
+
+#[test]
 fn the_way_a_file_was_saved_or_typed_does_not_change_its_meaning() {
     let clean = Config::parse(CLEAN).unwrap();
     let windows = format!("\u{feff}{}", CLEAN.replace('\n', "\r\n"));
@@ -72,7 +110,7 @@ fn an_edid_alone_cannot_make_an_output_internal() {
 fn every_example_is_valid_and_prints_back_the_same() {
     let examples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
     let configs: Vec<_> = examples.map(|file| Config::load(Some(&file.unwrap().path())).unwrap()).collect();
-    assert_eq!(configs.len(), 4);
+    assert_eq!(configs.len(), 6);
     for config in configs {
         assert_eq!(Config::parse(&config.to_toml()).unwrap(), config);
     }

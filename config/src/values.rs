@@ -80,12 +80,21 @@ checked_number! {
     BitDepth(u32 as "u32"), |bits| [6, 8, 10, 12, 14, 16].contains(&bits), "use bits of one channel: 6, 8, 10, 12, 14 or 16"
 }
 checked_number! {
+    Fraction(f64 as "f64"), |fraction| (0.0..=1.0).contains(&fraction), "use a number from 0 to 1"
+}
+checked_number! {
     Seconds(f64 as "f64"), |seconds| (0.0..=31_536_000.0).contains(&seconds), "use seconds, from 0 up to a year"
 }
 
 impl Default for Version {
     fn default() -> Version {
         Version(1)
+    }
+}
+
+impl Default for Seconds {
+    fn default() -> Seconds {
+        Seconds(0.0)
     }
 }
 

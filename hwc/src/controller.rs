@@ -114,6 +114,9 @@ pub trait Controller: Display + sealed::Sealed {
         self.test(connector, &trial.0)
     }
 
+    /// The entries of the gamma table that the output has, or would get; `None` if there is none.
+    fn gamma_size(&self, connector: ConnectorId) -> Option<usize>;
+
     /// Whether flips wait for a vertical blank.
     fn has_vblank(&self) -> bool;
 

@@ -4,8 +4,8 @@
 
 use crate::quirks::Layout;
 use crate::{
-    Color, ContentType, DamageLog, DisplayError, Fence, HdcpType, Layer, Lease, PlaneId, Rect, RectF, Region, Seen,
-    Slot, Transform,
+    Color, ContentType, DamageLog, DisplayError, Fence, Gamma, HdcpType, Layer, Lease, PlaneId, Rect, RectF, Region,
+    Seen, Slot, Transform,
 };
 
 /// Cleared layers for a renderer to draw over a background, bottom first.
@@ -86,6 +86,8 @@ pub struct Frame {
     link_request: Option<HdcpType>,
     /// `None` leaves the display with what it was told last.
     pub(crate) content_type: Option<ContentType>,
+    /// `None` leaves the colours as they are blended.
+    pub(crate) gamma: Option<Gamma>,
     has_protected_pixels: bool,
     is_trial: bool,
     /// The planes that show targets.
@@ -102,6 +104,7 @@ impl Frame {
             sources: Vec::new(),
             link_request: None,
             content_type: None,
+            gamma: None,
             has_protected_pixels: false,
             is_trial: false,
             targets: [None; 2],
@@ -155,6 +158,11 @@ impl Frame {
     /// Makes the commit tell the display of a new type of content. Some drivers set the mode for that.
     pub fn announcing(self, content_type: Option<ContentType>) -> Frame {
         Frame { content_type, ..self }
+    }
+
+    /// Has the colours go through a table, where the controller [has one](crate::Controller::gamma_size).
+    pub fn with_gamma(self, gamma: Option<Gamma>) -> Frame {
+        Frame { gamma, ..self }
     }
 
     pub fn link_request(&self) -> Option<HdcpType> {

@@ -1,5 +1,6 @@
 //! The large programs that kiosks run, unmodified. `make test-apps` installs them and runs this.
 
+mod kiosk;
 mod video;
 
 use hwcd_tests::kiosk::PANEL;

@@ -4,19 +4,27 @@ use hwcd_tests::bars::{COLOURS, Coding, FORMATS, Frame, PLACE, codes};
 use hwcd_tests::lab::{CardsLab, PIPE, Port, TV, VIDEO_PIPE};
 use hwcd_tests::{Buffer, Colour, Command, Hwcd, Machine, Memory, Rect, Renderer, Screen, Video};
 
-/// GStreamer's bars, converted by GStreamer, in the layout of [`Frame::new`].
-fn gstreamers_bars(host: &Machine, format: &str, Coding { matrix, is_full }: Coding) -> Frame {
-    let names = [("YU12", "I420"), ("YUYV", "YUY2"), ("P010", "P010_10LE"), ("NV15", "NV12_10LE40")];
-    let name = names.iter().find(|(ours, _)| *ours == format).map_or(format, |(_, theirs)| theirs);
-    let matrix = [(601, 4), (709, 3), (2020, 6)].iter().find(|(ours, _)| *ours == matrix).unwrap().1;
-    let (range, half) = (
-        if is_full { 1 } else { 2 },
-        "videotestsrc pattern=smpte75 num-buffers=1 ! video/x-raw,format=RGBA,width=224,height=16",
-    );
+/// Bars that ffmpeg has converted and GStreamer has packed, in the layout of [`Frame::new`].
+///
+/// GStreamer's own conversion rounds down, and is up to 3 of 255 off for that.
+fn ffmpegs_bars(host: &Machine, format: &str, Coding { matrix, is_full }: Coding) -> Frame {
+    let (planar, unpacked, packed) = match format {
+        "YU12" => ("yuv420p", "i420", "I420"),
+        "NV12" => ("yuv420p", "i420", "NV12"),
+        "YUYV" => ("yuv422p", "y42b", "YUY2"),
+        "P010" => ("yuv420p10le", "i420-10le", "P010_10LE"),
+        "NV15" => ("yuv420p10le", "i420-10le", "NV12_10LE40"),
+        _ => ("yuv422p", "y42b", format),
+    };
+    let bar = |x: usize, y: usize| COLOURS[if y < 16 { x / 32 } else { 6 - x / 32 }];
+    let rgb: Vec<u8> = (0..32).flat_map(|y| (0..224).flat_map(move |x| bar(x, y))).collect();
+    std::fs::write(host.folder().join("bars.rgb"), rgb).unwrap();
+    let range = if is_full { "full" } else { "limited" };
     host.run(&format!(
-        "gst-launch-1.0 -q compositor name=both sink_1::ypos=16 ! video/x-raw,format=RGBA ! videoconvert dither=none ! \
-         video/x-raw,format={name},colorimetry={range}:{matrix}:0:0 ! filesink location=bars.yuv \
-         {half} ! both. {half} ! videoflip method=horizontal-flip ! both."
+        "ffmpeg -v error -y -f rawvideo -pix_fmt rgb24 -s 224x32 -i bars.rgb -f rawvideo -pix_fmt {planar} \
+         -vf scale=out_color_matrix=bt{matrix}:out_range={range}:flags=accurate_rnd planar.yuv && \
+         gst-launch-1.0 -q filesrc location=planar.yuv ! rawvideoparse format={unpacked} width=224 height=32 ! \
+         videoconvert dither=none matrix-mode=none ! video/x-raw,format={packed} ! filesink location=bars.yuv"
     ));
     let (bytes, ours) =
         (std::fs::read(host.folder().join("bars.yuv")).unwrap(), Frame::new(format, PLACE.size(), codes(601)));
@@ -25,11 +33,11 @@ fn gstreamers_bars(host: &Machine, format: &str, Coding { matrix, is_full }: Cod
 }
 
 #[test]
-fn gstreamers_bars_are_true_in_each_format_matrix_and_range() {
+fn ffmpegs_bars_are_true_in_each_format_matrix_and_range() {
     let codings =
         [601, 709, 2020].into_iter().flat_map(|matrix| [false, true].map(|is_full| Coding { matrix, is_full }));
     let (host, lab) = (Machine::host(), CardsLab::enter());
-    let cases = codings.flat_map(|coding| FORMATS.map(|format| (gstreamers_bars(&host, format, coding), coding)));
+    let cases = codings.flat_map(|coding| FORMATS.map(|format| (ffmpegs_bars(&host, format, coding), coding)));
     let cases: Vec<(Frame, Coding)> = cases.collect();
     let check = |way: &str, hwcd: &Hwcd, screen: &dyn Screen| {
         let (mut app, mut worst) = (hwcd.app(), 0);
@@ -119,6 +127,9 @@ fn mpv_gets_one_mode_for_each_clip_and_an_even_beat() {
         hwcd.until_status(|status| {
             status.settled && status.outputs[0].mode.is_some_and(|mode| mode.refresh_mhz == refresh)
         });
+        // The clock runs on while the guest waits for the host's files, so mpv must have read all that it needs.
+        let start = hwcd.status().videos[0].frames;
+        hwcd.until_status(|status| status.videos[0].frames > start + 50);
         tv.assert_beat(vblanks);
         assert_eq!(tv.state().modesets, before + 1);
     }

@@ -1,6 +1,9 @@
 //! Who may use which socket, with a real second user.
 
+use hwcd_tests::kiosk::QUARTERS_APP;
 use hwcd_tests::{Hwcd, Machine};
+
+use crate::raw::{Wire, socket_of};
 
 const NOBODY: &str = "setpriv --reuid 65534 --regid 65534 --clear-groups";
 
@@ -39,4 +42,15 @@ fn a_screenshot_is_written_by_the_caller_and_not_by_the_daemon() {
     daemon.wait_for_log("ready");
     host.run("mkdir -m 700 private && hwcctl --socket theirs screenshot private/shot.png");
     assert_eq!(host.run("stat -c %u private/shot.png"), "0\n");
+}
+
+#[test]
+fn one_users_crowd_of_connections_keeps_out_neither_an_app_nor_another_user() {
+    let hwcd = Hwcd::kiosk("");
+    share_programs(hwcd.machine());
+    let _crowd: Vec<Wire> = (0..256).map(|_| Wire::connect(&socket_of(&hwcd)).unwrap()).collect();
+    assert!(Wire::connect(&socket_of(&hwcd)).is_none());
+    assert!(hwcd.machine().run(&format!("{NOBODY} wayland-info")).contains("wl_compositor"));
+    hwcd.reconfigure(QUARTERS_APP);
+    hwcd.until_status(|status| status.windows.len() == 1);
 }

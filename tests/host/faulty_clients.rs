@@ -289,6 +289,22 @@ fn an_output_that_is_long_gone_can_still_be_asked_about() {
 }
 
 #[test]
+fn a_users_clients_share_four_clients_worth() {
+    let (hwcd, mut app, window) = with_a_bystander();
+    let hoard = |_| {
+        let mut client = Client::connect(&socket_of(&hwcd));
+        let parent = client.surface();
+        let child = client.subsurface(parent);
+        times(4000, || client.call(child, "commit", &[]));
+        (client.wire.survives() && client.wire.survives(), client)
+    };
+    let (survived, clients): (Vec<bool>, Vec<Client>) = (0..5).map(hoard).unzip();
+    assert_eq!(survived, [true, true, true, true, false]);
+    assert!(clients[4].wire.error.as_ref().unwrap().contains("the clients of one user may have at most 16384 commits"));
+    still_draws(&hwcd, &mut app, window);
+}
+
+#[test]
 fn one_client_too_many_is_told_so_and_the_admin_socket_stays_open() {
     let (hwcd, mut app, window) = with_a_bystander();
     let socket = socket_of(&hwcd);

@@ -7,7 +7,9 @@ use hwcd_tests::kiosk::{PANEL, QUARTERS_APP, turned_quarters};
 use hwcd_tests::vnc::Viewer;
 use hwcd_tests::{App, Buffer, Colour, Event, Extension, Hwcd, Likeness, Pattern, Picture, Process, Rect};
 
-const PRIVILEGED: [&str; 7] = [
+const PRIVILEGED: [&str; 9] = [
+    "zwlr_foreign_toplevel_manager_v1",
+    "zwlr_gamma_control_manager_v1",
     "zwlr_layer_shell_v1",
     "zwlr_output_manager_v1",
     "zwlr_output_power_manager_v1",
@@ -49,8 +51,8 @@ fn the_ordinary_socket_has_no_privileged_global_so_the_tools_fail_there() {
             app.events().iter().any(|event| matches!(event, Event::Global { interface, .. } if interface == name))
         })
     };
-    assert_eq!(offered(hwcd.operator()), [true; 7]);
-    assert_eq!(offered(hwcd.app()), [false; 7]);
+    assert_eq!(offered(hwcd.operator()), [true; 9]);
+    assert_eq!(offered(hwcd.app()), [false; 9]);
     for tool in ["wvkbd-mobintl", "wtype x", "wlr-randr", &wayvnc().0] {
         let finished = hwcd.machine().try_run(tool);
         // 126 and 127 would mean that the tool is missing.
@@ -135,4 +137,80 @@ fn an_input_method_enters_text_into_an_ordinary_app() {
     app.send(Extension::TextInput.into());
     app.window(Buffer::shm(PANEL.size(), Colour::BLUE));
     app.wait_for(&Event::Text("注文".into()));
+}
+
+#[test]
+fn an_input_method_that_comes_late_types_in_a_field_of_version_1() {
+    let hwcd = Hwcd::kiosk("");
+    let (mut method, mut app) = (hwcd.operator(), hwcd.app());
+    let window = app.window(Buffer::shm(PANEL.size(), Colour::BLUE));
+    app.send(Extension::OldTextInput(window).into());
+    method.send(Extension::InputMethod("注文".into()).into());
+    app.wait_for(&Event::Text("注文".into()));
+}
+
+#[test]
+fn an_input_methods_candidates_lie_under_the_text_cursor() {
+    let hwcd = Hwcd::kiosk("");
+    let (mut method, mut app) = (hwcd.operator(), hwcd.app());
+    method.send(Extension::InputMethod("x".into()).into());
+    app.send(Extension::TextInput.into());
+    app.window(Buffer::shm(PANEL.size(), Colour::BLUE));
+    let list = method.new_surface();
+    method.send(Extension::Candidates(list).into());
+    method.show(list, Buffer::shm((100, 60), Colour::RED));
+    let expected = Picture::filled(PANEL, Colour::BLUE).with(Rect::new(40, 50, 100, 60), Colour::RED);
+    hwcd.shows(&hwcd.sink("DSI-1"), &expected, Likeness::Exact);
+}
+
+#[test]
+fn an_output_that_wlr_randr_turns_off_and_on_keeps_its_settings() {
+    let hwcd = Hwcd::kiosk("[[output]]\nname = 'HDMI-A-1'\nrotate = 90\nscale = 2\nmode = '320x180'");
+    let settings = || {
+        let status: serde_json::Value = serde_json::from_str(&hwcd.ctl("status --json")).unwrap();
+        ["mode", "rotate", "scale"].map(|key| status["outputs"][1][key].clone())
+    };
+    let before = settings();
+    hwcd.admin().run("wlr-randr --output HDMI-A-1 --off && wlr-randr --output HDMI-A-1 --on");
+    assert_eq!((settings(), before[2].as_f64()), (before.clone(), Some(2.0)));
+}
+
+#[test]
+fn a_task_switcher_lists_activates_and_minimizes_windows() {
+    let hwcd = Hwcd::kiosk("");
+    let (mut first, mut second, mut switcher) = (hwcd.app(), hwcd.app(), hwcd.operator());
+    first.named_window("red", Buffer::shm(PANEL.size(), Colour::RED));
+    switcher.send(Extension::WatchWindows.into());
+    second.named_window("blue", Buffer::shm(PANEL.size(), Colour::BLUE));
+    for title in ["red", "blue"] {
+        switcher.wait_for(&Event::Activated(title.into()));
+    }
+    for (order, title, colour) in [
+        (Extension::Activate("red".into()), "red", Colour::RED),
+        (Extension::Minimize("red".into()), "blue", Colour::BLUE),
+    ] {
+        switcher.send(order.into());
+        switcher.wait_for(&Event::Activated(title.into()));
+        hwcd.shows(&hwcd.sink("DSI-1"), &Picture::filled(PANEL, colour), Likeness::Exact);
+    }
+}
+
+#[test]
+fn blocked_combinations_from_an_on_screen_keyboard_reach_no_app() {
+    let hwcd = without_repeat("[input]\nblock-keys = ['Ctrl+N', 'F11']");
+    let mut app = hwcd.app();
+    app.window(Buffer::shm(PANEL.size(), Colour::BLUE));
+    let mut keys = |typed: &str| {
+        hwcd.admin().run(&format!("wtype {typed}"));
+        let count = app.events().iter().filter(|event| matches!(event, Event::Key { .. })).count();
+        (0..count)
+            .map(|_| app.wait(|event| if let Event::Key { pressed, .. } = event { Some(*pressed) } else { None }))
+            .collect::<Vec<_>>()
+    };
+    for typed in ["-M ctrl n", "-M ctrl -M shift N", "-k F11"] {
+        assert_eq!(keys(typed), [false; 0], "{typed}");
+    }
+    for typed in ["n", "-M ctrl c", "-P n -M ctrl -p n", "-P n -M ctrl"] {
+        assert_eq!(keys(typed), [true, false], "{typed}");
+    }
 }

@@ -3,7 +3,7 @@
 use std::fs;
 
 use hwcd_tests::kiosk::{PANEL, QUARTERS_APP, edid, turned_quarters};
-use hwcd_tests::{Buffer, Colour, Event, Extension, Hwcd, Likeness, Machine};
+use hwcd_tests::{Buffer, Colour, Event, Extension, Hwcd, Likeness, Machine, Pattern, Picture};
 
 const CLEAN: &str = "[[output]]\nname = \"HDMI-A-1\"\nmode = \"320x180@59.94\"\n";
 
@@ -13,7 +13,7 @@ fn a_wrong_file_is_refused_with_its_name_line_key_and_a_suggestion() {
     for (text, words) in [
         ("[[output]]\nname = 'DSI-1'\nrotat = 90", &["bad.toml:3", "output[0].rotat", "did you mean \"rotate\""][..]),
         ("[[app]]\ncommand = 'foot -F'", &["bad.toml:2", "app[0].command", "list"]),
-        ("[background]\nimage = 'absent.png'", &["bad.toml", "background.image", "absent.png"]),
+        ("[[app]]\ncommand = ['a']\nzone = [0, 0, '120%', 9]", &["bad.toml:3", "app[0].zone[2]", "\"100%\""]),
         ("[input.keyboard]\nlayout = 'klingon'", &["bad.toml", "input.keyboard", "klingon"]),
     ] {
         fs::write(host.folder().join("bad.toml"), text).unwrap();
@@ -22,6 +22,36 @@ fn a_wrong_file_is_refused_with_its_name_line_key_and_a_suggestion() {
         }
     }
     host.try_run("hwcd --check --config absent.toml").assert_refused(&["absent.toml"]);
+}
+
+#[test]
+fn a_bad_image_fails_a_check_and_a_reload_but_at_boot_only_warns() {
+    let host = Machine::host();
+    host.run("echo text >text.png");
+    Picture::filled(PANEL, Pattern::Weave).save(&host.folder().join("whole.png"));
+    host.run("head -c 400 whole.png >half.png; { echo P6 64 64 255; seq 9999; } | cjpeg | head -c 900 >half.jpg");
+    for image in ["absent.png", "text.png", "half.png", "half.jpg"] {
+        let hwcd = Hwcd::configured(&host, "--board basic", &format!("[background]\nimage = '{image}'"));
+        hwcd.log_with(image);
+        host.try_run("hwcd --check --config hwcd.toml").assert_refused(&["hwcd.toml", "background.image", image]);
+        hwcd.try_ctl("reload").assert_refused(&["background.image", image]);
+    }
+}
+
+#[test]
+fn a_jpeg_is_shown_in_colour_in_grey_and_if_progressive() {
+    let hwcd = Hwcd::kiosk("");
+    let ppm = [&b"P6 64 40 255 "[..], &[255, 128, 0].repeat(64 * 40)].concat();
+    fs::write(hwcd.machine().folder().join("orange.ppm"), ppm).unwrap();
+    for (options, expected) in [("", [255, 128, 0]), ("-grayscale", [151; 3]), ("-progressive", [255, 128, 0])] {
+        hwcd.machine().run(&format!("cjpeg -quality 100 {options} orange.ppm >logo.jpg"));
+        hwcd.reconfigure("[background]\nimage = 'logo.jpg'");
+        hwcd.until_picture(&hwcd.sink("DSI-1"), |picture| {
+            let is_near =
+                |pixel: [u8; 3]| pixel.iter().zip(expected).all(|(found, wanted)| found.abs_diff(wanted) <= 2);
+            (picture.count(PANEL, is_near) == 640 * 400).then_some(()).ok_or(format!("it is {:?}", picture.at(9, 9)))
+        });
+    }
 }
 
 #[test]
@@ -136,8 +166,9 @@ fn the_keyboard_layout_reaches_apps_and_follows_a_reload() {
 #[test]
 fn the_reference_names_every_key() {
     let host = Machine::host();
-    let tables = "[background]\nimage = 'dot.png'\n[[input.device]]\nname = 'a'\noutput = 'b'\n\
-        calibration = [1, 0, 0, 0, 1, 0]\n[[app]]\napp-id = 'a'\noutput = 'b'\n\
+    let tables = "[background]\nimage = 'dot.png'\n[power]\nidle-app = 'c'\nbacklight = 'a'\n\
+        [[input.device]]\nname = 'a'\nid = '1:2'\nallow = true\noutput = 'b'\n\
+        calibration = [1, 0, 0, 0, 1, 0]\n[[app]]\nname = 'c'\nzone = [0, 0, 1, 1]\napp-id = 'a'\noutput = 'b'\n\
         [[output]]\nname = 'a'\nmake = 'b'\nmodel = 'c'\nmode = '1x1'\nposition = [0, 0]\n\
         [[output]]\nname = 'b'\nmodeline = '9 8 8 8 800 6 6 6 600'\nrotate = 0\nbit-depth = 8";
     hwcd_tests::Picture::black(PANEL).save(&host.folder().join("dot.png"));

@@ -70,3 +70,14 @@ fn a_confined_pointer_moves_only_within_its_region() {
     app.wait_for_pointer((150, 80));
     assert!(!app.events().iter().any(|event| matches!(event, Event::Pointer { x, .. } if *x >= 200.0)));
 }
+
+#[test]
+fn a_cursor_that_rests_is_hidden_until_it_moves() {
+    let (hwcd, _app, _, mut operator) = set_up("[input]\nhide-cursor-after = 0.2");
+    point(&mut operator, 100, 100);
+    hwcd.until_status(|status| status.settled && status.output("DSI-1").layers.len() == 1);
+    hwcd.reconfigure("[input]\nhide-cursor-after = 1000");
+    assert_eq!(hwcd.until_status(|status| status.settled).output("DSI-1").layers.len(), 1);
+    point(&mut operator, 200, 100);
+    cursor_is_at(&hwcd, 200, 100);
+}

@@ -14,9 +14,12 @@ mod hdcp_test;
 mod kiosk_admin;
 mod kiosk_apps;
 mod kiosk_config;
+mod kiosk_health;
 mod kiosk_outputs;
 mod kiosk_pointer;
 mod kiosk_power;
+mod kiosk_switching;
+mod kiosk_zones;
 mod makefile;
 mod native_abi;
 mod native_libraries;
@@ -37,6 +40,7 @@ mod soak;
 mod structure;
 mod timing;
 mod video;
+mod x11;
 
 use hwcd_tests::{Hwcd, Likeness, Picture, Rect};
 

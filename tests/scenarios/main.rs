@@ -18,6 +18,7 @@ mod cards_report;
 mod cards_secure;
 mod cards_several;
 mod cards_signal;
+mod cards_switching;
 mod cards_takeover;
 mod cards_video;
 mod counted_pacing;

@@ -3,7 +3,7 @@
 use evdev::KeyCode;
 use hwcd_tests::kiosk::{key_press, turned_quarters};
 use hwcd_tests::lab::VirtioLab;
-use hwcd_tests::{App, Buffer, Colour, Event, Hwcd, Likeness, Pattern, Picture, Rect};
+use hwcd_tests::{App, Buffer, Colour, Event, Extension, Hwcd, Likeness, Pattern, Picture, Rect};
 
 const AREA: Rect = VirtioLab::AREA;
 
@@ -66,6 +66,62 @@ fn a_denied_class_of_device_does_nothing() {
     screen.touch(0, 30, 40);
     screen.lift(0);
     screen.flush();
+    lab.press(&["b"]);
+    assert_eq!(app.next_press(), key_press(KeyCode::KEY_B));
+}
+
+#[test]
+fn one_device_can_be_allowed_or_denied_whatever_its_class() {
+    let lab = VirtioLab::enter();
+    let screen = lab.touchscreen();
+    // That is QEMU's keyboard.
+    let only = |id: &str| format!("[input]\ndeny = ['keyboard']\n[[input.device]]\nid = '{id}'\nallow = true");
+    let (hwcd, mut app) = kiosk(&lab, &only("0627:0001"));
+    lab.press(&["a"]);
+    assert_eq!(app.next_press(), key_press(KeyCode::KEY_A));
+    for config in [only("05e0:1200"), "[[input.device]]\nname = 'QEMU Virtio Keyboard'\nallow = false".into()] {
+        hwcd.reconfigure(&config);
+        lab.press(&["b"]);
+        screen.touch(0, 10, 20);
+        assert_eq!(app.next_touch(), (10, 20));
+        screen.lift(0);
+    }
+}
+
+#[test]
+fn a_blocked_combination_reaches_no_app_in_any_layout_or_order() {
+    let lab = VirtioLab::enter();
+    for layout in ["us", "ru"] {
+        let config = format!("[input]\nblock-keys = ['Ctrl+N', 'Alt+F4']\n[input.keyboard]\nlayout = '{layout}'");
+        let (_hwcd, mut app) = kiosk(&lab, &config);
+        for keys in [&["ctrl", "n"][..], &["alt", "f4"], &["n", "ctrl", "c"]] {
+            lab.press(keys);
+        }
+        let [ctrl, alt, n, c] = [KeyCode::KEY_LEFTCTRL, KeyCode::KEY_LEFTALT, KeyCode::KEY_N, KeyCode::KEY_C]
+            .map(|key| i32::from(key.code()));
+        let signed = |event: &Event| {
+            if let Event::Key { code, pressed } = *event {
+                Some(code as i32 * if pressed { 1 } else { -1 })
+            } else {
+                None
+            }
+        };
+        let expected = [ctrl, -ctrl, alt, -alt, n, ctrl, -n, c, -c, -ctrl];
+        assert_eq!(expected.map(|_| app.wait(signed)), expected, "{layout}");
+    }
+}
+
+#[test]
+fn an_input_method_can_take_the_keys() {
+    let lab = VirtioLab::enter();
+    let (hwcd, mut app) = kiosk(&lab, "");
+    let mut method = hwcd.operator();
+    method.send(Extension::InputMethod("x".into()).into());
+    method.send(Extension::GrabKeyboard.into());
+    lab.press(&["a"]);
+    assert_eq!(method.next_press(), key_press(KeyCode::KEY_A));
+    drop(method);
+    hwcd.status();
     lab.press(&["b"]);
     assert_eq!(app.next_press(), key_press(KeyCode::KEY_B));
 }

@@ -4,10 +4,16 @@ use std::fs;
 
 use evdev::KeyCode;
 
-use crate::{App, Colour, Event, Extension, Hwcd, Machine, Pattern, Picture, Rect, repository};
+use crate::status::Status;
+use crate::{App, Buffer, Colour, Event, Extension, Hwcd, Machine, Pattern, Picture, Rect, SurfaceId, repository};
 
 /// An `[[app]]` table for a program that fills its window with [`Pattern::QUARTERS`].
 pub const QUARTERS_APP: &str = "[[app]]\ncommand = ['hwcd-test-tool', 'window']\n";
+
+/// An `[[app]]` table for a program of this name that fills its window with a colour.
+pub fn plain_app(name: &str, Colour([red, green, blue, _]): Colour) -> String {
+    format!("[[app]]\nname = '{name}'\ncommand = ['hwcd-test-tool', 'window', '{red:02x}{green:02x}{blue:02x}']\n")
+}
 
 /// The displays of the board `tests/boards/kiosk.toml`.
 pub const PANEL: Rect = Rect::new(0, 0, 640, 400);
@@ -45,6 +51,16 @@ impl Hwcd {
         self.ctl("reload");
     }
 
+    /// Waits until the app of this name has a window from its run number `starts`, and returns the status.
+    #[track_caller]
+    pub fn until_up(&self, name: &str, starts: u64) -> Status {
+        self.until_status(|status| {
+            let is_running =
+                status.apps.iter().any(|app| app.name == name && app.starts == starts && app.state == "running");
+            is_running && status.settled && status.windows.iter().any(|window| window.app.as_deref() == Some(name))
+        })
+    }
+
     /// Where commands connect to the admin socket.
     pub fn admin(&self) -> Machine {
         self.machine().with_env("WAYLAND_DISPLAY", &format!("{}-admin", crate::hwcd::SOCKET))
@@ -57,6 +73,16 @@ impl Hwcd {
 }
 
 impl App {
+    /// A toplevel with this app id and title, which has been presented with `content`.
+    #[track_caller]
+    pub fn named_window(&mut self, name: &str, content: Buffer) -> SurfaceId {
+        let surface = self.toplevel(None);
+        self.send(Extension::AppId(surface, name.into()).into());
+        self.send(Extension::Title(surface, name.into()).into());
+        self.show(surface, content);
+        surface
+    }
+
     /// Clicks a virtual pointer on a pixel of the first output, which is `screen`.
     pub fn click_at(&mut self, screen: Rect, x: i32, y: i32) {
         self.send(Extension::PointAt { x: x as u32, y: y as u32, within: screen.size() }.into());

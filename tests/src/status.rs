@@ -22,6 +22,11 @@ pub struct Status {
 }
 
 impl Status {
+    /// The window that has the keyboard.
+    pub fn focused(&self) -> Option<&Window> {
+        self.windows.iter().find(|window| window.focused)
+    }
+
     #[track_caller]
     pub fn output(&self, name: &str) -> &Output {
         let found = self.outputs.iter().find(|output| output.name == name);

@@ -1,12 +1,12 @@
 //! Starts an app's process.
 
-use std::collections::BTreeMap;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::Command;
 use std::{env, io};
 
+use hwcd_config::current::AppConfig;
 use nix::errno::Errno;
 use nix::sys::signal::SigSet;
 use nix::unistd::{AccessFlags, Pid, access, setsid};
@@ -14,6 +14,15 @@ use nix::unistd::{AccessFlags, Pid, access, setsid};
 /// What a service manager sets for the daemon, and not for its apps.
 const SERVICE_VARIABLES: [&str; 6] =
     ["NOTIFY_SOCKET", "WATCHDOG_USEC", "WATCHDOG_PID", "LISTEN_PID", "LISTEN_FDS", "LISTEN_FDNAMES"];
+
+/// The displays that apps are pointed to.
+pub struct Displays {
+    /// The names of the two Wayland sockets.
+    pub ordinary: String,
+    pub admin: String,
+    /// The value for `DISPLAY`.
+    pub x11: Option<String>,
+}
 
 #[derive(Debug)]
 pub struct SpawnError {
@@ -50,14 +59,10 @@ pub fn check(program: &OsString) -> Result<(), SpawnError> {
     Err(SpawnError { program: program.clone(), cause: cause.into() })
 }
 
-/// Starts `command` as a client of `socket`, in a session of its own. The caller must reap it.
-pub fn spawn(command: &[OsString], environment: &BTreeMap<String, String>, socket: &str) -> Result<Pid, SpawnError> {
-    let (program, arguments) = (&command[0], &command[1..]);
+/// A command for a child in a session of its own, which ends with the daemon.
+pub fn detached(program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new(program);
-    command.args(arguments).env("WAYLAND_DISPLAY", socket).env("XDG_SESSION_TYPE", "wayland");
-    command.env_remove("WAYLAND_SOCKET").env_remove("DISPLAY");
-    SERVICE_VARIABLES.iter().for_each(|name| _ = command.env_remove(name));
-    command.envs(crate::environment::variables()).envs(environment);
+    SERVICE_VARIABLES.iter().chain(&["WAYLAND_SOCKET", "DISPLAY"]).for_each(|name| _ = command.env_remove(name));
     // SAFETY: these calls are async-signal-safe.
     unsafe {
         command.pre_exec(|| {
@@ -69,6 +74,28 @@ pub fn spawn(command: &[OsString], environment: &BTreeMap<String, String>, socke
             Ok(setsid().map(drop)?)
         });
     }
-    let child = command.spawn().map_err(|cause| SpawnError { program: program.clone(), cause })?;
+    command
+}
+
+/// Starts `words` in the environment of the app that has this `config`. The caller must reap it.
+///
+/// A health check is given the process that it is `about`.
+pub fn spawn(
+    words: &[impl AsRef<OsStr>],
+    config: &AppConfig,
+    displays: &Displays,
+    about: Option<Pid>,
+) -> Result<Pid, SpawnError> {
+    let (program, socket) = (words[0].as_ref(), if config.trusted { &displays.admin } else { &displays.ordinary });
+    let mut command = detached(program);
+    command.args(&words[1..]).env("WAYLAND_DISPLAY", socket).env("XDG_SESSION_TYPE", "wayland");
+    if let Some(display) = displays.x11.as_ref().filter(|_| config.x11) {
+        // SDL 2 would take X11 wherever there is one.
+        let drivers = env::var_os("SDL_VIDEODRIVER").unwrap_or_else(|| "wayland,x11".into());
+        command.env("DISPLAY", display).env("SDL_VIDEODRIVER", drivers);
+    }
+    command.envs(about.map(|pid| ("HWCD_APP_PID", pid.to_string())));
+    command.envs(crate::environment::variables()).envs(&config.environment);
+    let child = command.spawn().map_err(|cause| SpawnError { program: program.to_owned(), cause })?;
     Ok(Pid::from_raw(child.id() as i32))
 }

@@ -10,5 +10,5 @@ mod messages;
 mod names;
 
 pub use client::{Connection, Picture, wayland_socket};
-pub use messages::{Fault, Reply, Request};
+pub use messages::{AppAction, Fault, Reply, Request};
 pub use names::{ADMIN_SUFFIX, CONTROL_SUFFIX, runtime_dir};

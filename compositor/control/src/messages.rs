@@ -22,6 +22,10 @@ pub enum Request {
         on: bool,
         output: Option<String>,
     },
+    App {
+        action: AppAction,
+        name: String,
+    },
     /// Sets the output's mode again, from dark.
     Modeset {
         output: String,
@@ -91,6 +95,14 @@ impl Reply {
         line.push(b'\n');
         line
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum AppAction {
+    Show,
+    Hide,
+    Restart,
 }
 
 /// What can go wrong in a virtual board's display controller.

@@ -44,6 +44,9 @@ pub enum Command {
     },
     /// Read the configuration again. If it is wrong, nothing changes
     Reload,
+    /// List, show, hide or restart the apps
+    #[command(subcommand)]
+    App(App),
     /// Switch an output, or all of them, on or off
     Power { state: Switch, output: Option<String> },
     /// Take protected content off the screen before a system suspend, and bring it back after one
@@ -132,6 +135,22 @@ pub struct HdcpTest {
         "revoking_srm", "capture",
     ])]
     pub watch: bool,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum App {
+    /// Say what each app is called, and how it is
+    List {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Put an app over the others of its level, and give it the keyboard
+    Show { name: String },
+    /// Take an app off the screen. It goes on running
+    Hide { name: String },
+    /// Stop an app and start it again. Its picture stays meanwhile
+    Restart { name: String },
 }
 
 #[derive(Debug, Subcommand)]

@@ -22,10 +22,10 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::Parser;
-use hwcd_control::{Connection, Request};
+use hwcd_control::{AppAction, Connection, Request};
 use serde::Serialize;
 
-use crate::cli::{Command, Hwcctl, Sim, SleepPhase, Switch};
+use crate::cli::{App, Command, Hwcctl, Sim, SleepPhase, Switch};
 
 /// Runs this process's command line. `daemon` is that of `hwcd`, for its manual page.
 pub fn main(daemon: fn() -> clap::Command) -> ExitCode {
@@ -59,6 +59,7 @@ fn read_edid(path: &Path) -> Result<Vec<u8>> {
 
 fn run(Hwcctl { socket, command }: Hwcctl, daemon: fn() -> clap::Command) -> Result<()> {
     let send = |request: Request| Connection::send(socket.as_deref(), &request);
+    let act = |action: AppAction, name: String| send(Request::App { action, name })?.reply().map(drop);
     match command {
         Command::Status { json, follow } => {
             let mut connection = send(Request::Status { follow })?;
@@ -76,6 +77,13 @@ fn run(Hwcctl { socket, command }: Hwcctl, daemon: fn() -> clap::Command) -> Res
             print(&explain::Explanation::from(send(Request::Status { follow: false })?.status()?), json, explain::text)
         }
         Command::Reload => send(Request::Reload)?.reply().map(drop),
+        Command::App(App::List { json }) => match send(Request::Status { follow: false })?.status()? {
+            status if json => print(&status.apps, true, |_| String::new()),
+            status => print(&status, false, text::apps),
+        },
+        Command::App(App::Show { name }) => act(AppAction::Show, name),
+        Command::App(App::Hide { name }) => act(AppAction::Hide, name),
+        Command::App(App::Restart { name }) => act(AppAction::Restart, name),
         Command::Power { state, output } => send(Request::Power { on: state == Switch::On, output })?.reply().map(drop),
         Command::Sleep { phase } => send(Request::Sleep { sleeping: phase == SleepPhase::Pre })?.reply().map(drop),
         Command::Sim(Sim::Plug { output, edid }) => {

@@ -1,6 +1,6 @@
 //! Reports, for people. Names that apps chose are quoted, so that they cannot steer a terminal.
 
-use hwcd_status::{LayerStatus, OutputStatus, ProtectionStatus, Status, VideoStatus};
+use hwcd_status::{AppStatus, LayerStatus, OutputStatus, ProtectionStatus, Status, VideoStatus};
 use hwcd_survey::probe::{DeviceReport, Report};
 
 fn join(lines: Vec<String>) -> String {
@@ -15,14 +15,36 @@ pub fn status(status: &Status) -> String {
         format!("renderer: {} ({})", renderer.kind, renderer.description),
     ];
     lines.extend(backend.devices.iter().skip(1).map(|other| format!("also on {} ({})", other.device, other.driver)));
-    lines.extend(status.apps.iter().map(|app| {
-        let last = app.last_end.as_ref().map(|how| format!("; last run: {}", how.escape_debug())).unwrap_or_default();
-        format!("app: {:?}: {}, {} starts{last}", app.command.join(" "), app.state, app.starts)
-    }));
+    lines.extend(status.apps.iter().map(|app| format!("app: {:?}: {}", app.command.join(" "), condition(app))));
     lines.extend(status.windows.iter().map(|window| format!("window: {:?} {:?}", window.app_id, window.title)));
     lines.extend(status.videos.iter().map(video));
     lines.extend(status.outputs.iter().flat_map(output));
     join(lines)
+}
+
+fn condition(app: &AppStatus) -> String {
+    let note =
+        |label: &str, text: &Option<String>| text.as_ref().map(|text| format!("; {label}: {}", text.escape_debug()));
+    let notes: String =
+        [note("last run", &app.last_end), note("problem", &app.problem)].into_iter().flatten().collect();
+    format!("{}, {} starts{notes}", app.state, app.starts)
+}
+
+/// One line for each app.
+pub fn apps(status: &Status) -> String {
+    let width = status.apps.iter().map(|app| app.name.chars().count()).max().unwrap_or(0);
+    let line = |app: &AppStatus| {
+        let windows = || status.windows.iter().filter(|window| window.app.as_ref() == Some(&app.name));
+        let seen = match () {
+            _ if app.hidden => "hidden",
+            _ if windows().any(|window| window.focused) => "focused",
+            _ if windows().any(|window| window.area.is_some()) => "shown",
+            _ if windows().next().is_some() => "covered",
+            _ => "no window",
+        };
+        format!("{:width$}  {seen:9}  {}\n", app.name.escape_debug().to_string(), condition(app))
+    };
+    status.apps.iter().map(line).collect()
 }
 
 fn video(video: &VideoStatus) -> String {

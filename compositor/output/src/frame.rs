@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use anyhow::{Context, Result};
 use hwc::{
-    Cleared, ContentType, DisplayError, Frame, HdcpType, Layer, LayerId, Link, LinkStep, Plan, PlaneKind, Resources,
-    Seen,
+    Cleared, ContentType, DisplayError, Frame, Gamma, HdcpType, Layer, LayerId, Link, LinkStep, Plan, PlaneKind,
+    Resources, Seen,
 };
 use hwcd_render::{Drawn, Renderer};
 use hwcd_status::Counters;
@@ -40,6 +40,8 @@ pub struct Wanted {
 /// All that a frame needs from outside its pipeline.
 pub struct Stage<'a> {
     pub policy: Policy,
+    /// It is taken away if the driver refuses it.
+    pub gamma: &'a mut Option<Gamma>,
     pub card: &'a mut Card,
     pub renderer: &'a mut dyn Renderer,
     pub counters: &'a mut Counters,
@@ -71,7 +73,7 @@ impl Pipeline {
     pub(crate) fn repaint(&mut self, wanted: Wanted, stage: &mut Stage<'_>) -> Result<Progress> {
         let layers = self.scene(wanted.layers, stage);
         let passed = self.clear(layers, &wanted.demands, wanted.content_type, stage);
-        if !wanted.is_awaited && self.has_committed(&passed, &wanted.heeding) {
+        if !wanted.is_awaited && *stage.gamma == self.gamma && self.has_committed(&passed, &wanted.heeding) {
             return Ok(self.keep(passed.step));
         }
         let plan = self.plan(&passed.cleared, &wanted.heeding, stage);
@@ -148,7 +150,14 @@ impl Pipeline {
         if step.trusted.is_some() && display.link_protection(self.connector) < step.trusted {
             return Ok(Progress::Again);
         }
-        if let Err(error) = display.commit(self.connector, frame.requesting(step.request).announcing(*content_type)) {
+        let frame = frame.requesting(step.request).announcing(*content_type).with_gamma(stage.gamma.clone());
+        if let Err(error) = display.commit(self.connector, frame) {
+            if !matches!(error, DisplayError::Busy)
+                && stage.gamma.take_if(|new| Some(&*new) != self.gamma.as_ref()).is_some()
+            {
+                warn!(stage.log, "the driver refuses the gamma table: {error}");
+                return Ok(Progress::Refused);
+            }
             if content_type.is_some() && self.has_shown && !matches!(error, DisplayError::Busy) {
                 warn!(stage.log, "the driver refuses to be told the type of content: {error}");
                 self.content_type = None;
@@ -157,7 +166,7 @@ impl Pipeline {
             return self.recover(error, *step, stage.log);
         }
         stage.counters.commits += 1;
-        self.content_type = content_type.or(self.content_type);
+        (self.content_type, self.gamma) = (content_type.or(self.content_type), stage.gamma.clone());
         if let Some(Drawn::Submitted(None)) = self.targets.drawn.take() {
             self.pace.lose_sight_of_gpu();
         }

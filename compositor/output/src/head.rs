@@ -1,7 +1,7 @@
 //! One connector, whether or not anything is plugged into it.
 
 use hwc::buffer::{Colorimetry, Transfer};
-use hwc::{Affine, Connector, Details, Edid, Mode, Rect, Sink, Size, Transform};
+use hwc::{Affine, Connector, Details, Edid, Gamma, Mode, Rect, Sink, Size, Transform};
 use hwcd_config::current::{Config, OutputConfig};
 use hwcd_config::{BitDepth, RgbRange, TreatAs};
 use hwcd_status::{Counters, OutputStatus, ProtectionStatus, degrees, detection_name, hdcp_name};
@@ -50,6 +50,8 @@ pub struct Head {
     /// What the driver has refused for a video, on this display.
     pub(crate) refused_modes: Vec<Mode>,
     pub(crate) refuses_hdr: bool,
+    pub(crate) gamma: Option<Gamma>,
+    pub(crate) refuses_gamma: bool,
     /// Present while it has a place in the layout.
     pub view: Option<View>,
     /// Present while it is lit.
@@ -87,6 +89,8 @@ impl Head {
             usual_mode: None,
             refused_modes: Vec::new(),
             refuses_hdr: false,
+            gamma: None,
+            refuses_gamma: false,
             view: None,
             pipeline: None,
             counters: Counters::default(),

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
-use hwc::{ConnectorId, HdcpType, LayerId, Mode, Rect};
+use hwc::{ConnectorId, Gamma, HdcpType, LayerId, Mode, Rect};
 use hwcd_config::Layout;
 use hwcd_config::current::Config;
 use hwcd_render::Renderer;
@@ -179,6 +179,19 @@ impl Outputs {
 
     pub fn set_asleep(&mut self, asleep: bool) {
         self.asleep = asleep;
+    }
+
+    /// The entries of an output's gamma table; `None` if it has none, or its driver has refused the last.
+    pub fn gamma_size(&self, name: &str, cards: &Cards) -> Option<usize> {
+        let head = self.heads.iter().find(|head| head.name() == name && head.view.is_some() && !head.refuses_gamma)?;
+        cards.get(head.card)?.display.gamma_size(head.connector.id)
+    }
+
+    pub fn set_gamma(&mut self, name: &str, gamma: Option<Gamma>) {
+        for head in self.heads.iter_mut().filter(|head| head.name() == name) {
+            (head.gamma, head.refuses_gamma) = (gamma.clone(), false);
+        }
+        self.mark_dirty();
     }
 
     /// The scale of the first output.

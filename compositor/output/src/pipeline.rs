@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use hwc::buffer::Origin;
 use hwc::{
-    Cleared, Connector, ConnectorId, Content, ContentType, Copies, HdcpType, Layer, LayerId, Mode, Placement, Planner,
-    Seen,
+    Cleared, Connector, ConnectorId, Content, ContentType, Copies, Gamma, HdcpType, Layer, LayerId, Mode, Placement,
+    Planner, Seen,
 };
 use hwcd_status::Counters;
 use slog::Logger;
@@ -56,6 +56,8 @@ pub struct Pipeline {
     pub(crate) copies: Copies,
     /// What the display was last told; `None` if it cannot be.
     pub(crate) content_type: Option<ContentType>,
+    /// That of the last commit.
+    pub(crate) gamma: Option<Gamma>,
     pub(crate) opaque_views: OpaqueViews,
     /// Of the last commit, for the layers that were heeding. `None` is no chance of a plane.
     pub(crate) prospects: Vec<(LayerId, Option<Prospect>)>,
@@ -92,6 +94,7 @@ impl Pipeline {
             sprite: Sprite::default(),
             copies: Copies::default(),
             content_type: card.display.details(connector.id).has_content_type.then(ContentType::default),
+            gamma: None,
             opaque_views: OpaqueViews::default(),
             prospects: Vec::new(),
             committed: None,

@@ -41,12 +41,21 @@ impl Head {
         };
         let (started, wanted) = (Instant::now(), want(view));
         let has_one_author = wanted.has_one_author;
-        let mut stage = Stage { policy: self.policy, card, renderer, counters: &mut self.counters, log: &self.log };
+        let had_gamma = self.gamma.is_some();
+        let mut stage = Stage {
+            policy: self.policy,
+            gamma: &mut self.gamma,
+            card,
+            renderer,
+            counters: &mut self.counters,
+            log: &self.log,
+        };
         let progress = if pipeline.keeps_splash(&wanted.layers) {
             Ok(Progress::Done)
         } else {
             pipeline.repaint(wanted, &mut stage)
         };
+        self.refuses_gamma |= had_gamma && self.gamma.is_none();
         let (now, is_busy) = (Instant::now(), pipeline.is_busy());
         pipeline.pace.repainted(started, now, is_busy);
         if !has_one_author {

@@ -42,6 +42,11 @@ impl Capture {
         Ok(changed)
     }
 
+    /// The picture, to be shown again.
+    pub fn into_picture(self) -> Option<Arc<Buffer>> {
+        self.picture
+    }
+
     /// Copies `part` into a linear XRGB8888 buffer of the same size.
     pub fn copy_to(&self, part: Rect, into: &Buffer) -> Result<()> {
         let plane = &into.planes()[0];

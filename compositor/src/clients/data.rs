@@ -1,12 +1,9 @@
 //! What is known of each client.
 
-use std::io;
-use std::os::unix::net::UnixStream;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
-use nix::sys::socket::{getsockopt, sockopt};
-use nix::unistd::{Pid, getsid};
+use nix::unistd::Pid;
 use slog::{Logger, warn};
 use smithay::reexports::wayland_server::backend::{ClientData, ClientId, DisconnectReason};
 use smithay::reexports::wayland_server::{Client, Resource};
@@ -14,6 +11,7 @@ use smithay::wayland::compositor::CompositorClientState;
 
 use super::end::End;
 use super::limits::Ledger;
+use super::party::Peer;
 
 pub struct ClientState {
     pub compositor: CompositorClientState,
@@ -21,28 +19,33 @@ pub struct ClientState {
     session: Option<Pid>,
     pub(super) privileged: bool,
     has_ended: AtomicBool,
+    dropped_for: OnceLock<String>,
     log: Logger,
 }
 
 impl ClientState {
-    pub(super) fn of_peer(stream: &UnixStream, privileged: bool, log: &Logger) -> io::Result<ClientState> {
-        // A peer in another pid namespace has pid 0, which getsid would take for our own.
-        let pid = Some(getsockopt(stream, sockopt::PeerCredentials)?.pid()).filter(|pid| *pid > 0);
-        Ok(ClientState {
+    pub(super) fn new(peer: Peer, ledger: Ledger, privileged: bool, log: &Logger) -> ClientState {
+        ClientState {
             compositor: CompositorClientState::default(),
-            ledger: Arc::default(),
-            session: pid.and_then(|pid| getsid(Some(Pid::from_raw(pid))).ok()),
+            ledger: Arc::new(ledger),
+            session: peer.session,
             privileged,
             has_ended: AtomicBool::new(false),
-            log: log.new(slog::o!("pid" => pid)),
-        })
+            dropped_for: OnceLock::new(),
+            log: log.new(slog::o!("pid" => peer.pid)),
+        }
     }
 
     pub(super) fn standing(&self) -> Result<(), End> {
         if self.has_ended.load(Relaxed) {
             return Err(End::Closed);
         }
-        self.ledger.overstepped().map_or(Ok(()), |limit| Err(limit.into()))
+        self.ledger.overstepped().map_or(Ok(()), |limit| Err(End::no_memory(limit)))
+    }
+
+    /// Its session and its fault, if it has been ended for one.
+    pub(super) fn drop_report(&self) -> Option<(Pid, String)> {
+        self.session.zip(self.dropped_for.get().cloned())
     }
 
     pub(super) fn expect_end(&self) {
@@ -52,15 +55,20 @@ impl ClientState {
 
 impl ClientData for ClientState {
     fn disconnected(&self, _: ClientId, reason: DisconnectReason) {
-        match reason {
-            _ if self.has_ended.swap(true, Relaxed) => {}
-            DisconnectReason::ProtocolError(error) => {
-                warn!(self.log, "dropped a client: {}", error.message.escape_debug(); "object" => error.object_interface)
-            }
-            DisconnectReason::ConnectionClosed => {
-                warn!(self.log, "dropped a client: it used an object that is gone, or an event could not be sent")
-            }
+        if self.has_ended.swap(true, Relaxed) {
+            return;
         }
+        let (fault, object) = match reason {
+            DisconnectReason::ProtocolError(error) => (error.message, Some(error.object_interface)),
+            DisconnectReason::ConnectionClosed => {
+                ("it used an object that is gone, or an event could not be sent".into(), None)
+            }
+        };
+        match object {
+            Some(object) => warn!(self.log, "dropped a client: {}", fault.escape_debug(); "object" => object),
+            None => warn!(self.log, "dropped a client: {fault}"),
+        }
+        self.dropped_for.get_or_init(|| fault);
     }
 }
 

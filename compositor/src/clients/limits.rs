@@ -1,4 +1,4 @@
-//! What one client may have. Each limit is far above what real programs use.
+//! What one client may have, and one party with all its clients. Each limit is far above what real programs use.
 //!
 //! Handlers only keep count, in the client's [`Ledger`]. Its relay ends it at the first overstep.
 
@@ -8,14 +8,18 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use hwc::buffer::Memory;
 
-/// Connections to each of the two Wayland sockets.
+/// One party's connections to each of the two Wayland sockets.
 pub const CLIENTS: usize = 256;
+/// The connections of all parties but the apps that hwcd has started.
+pub const STRANGERS: usize = 4 * CLIENTS;
+/// A party may hold so many times what one client may.
+const PARTY_SHARE: u64 = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limit(pub u64, pub &'static str);
 
 /// The first counts all objects, and the others those of one interface.
-pub const OBJECTS: [Limit; 20] = [
+pub const OBJECTS: [Limit; 26] = [
     Limit(32_768, "objects"),
     Limit(1024, "wl_surface"),
     Limit(1024, "wp_viewport"),
@@ -28,11 +32,17 @@ pub const OBJECTS: [Limit; 20] = [
     Limit(256, "wl_pointer"),
     Limit(256, "wl_touch"),
     Limit(256, "wl_data_device"),
+    Limit(256, "zwp_text_input_v1"),
+    Limit(256, "zwp_text_input_v2"),
     Limit(256, "zwp_text_input_v3"),
+    Limit(256, "ext_idle_notification_v1"),
     Limit(256, "zwp_linux_buffer_params_v1"),
     Limit(64, "xdg_toplevel"),
     Limit(64, "xdg_popup"),
     Limit(64, "zwlr_layer_surface_v1"),
+    Limit(64, "zwp_virtual_keyboard_v1"),
+    Limit(64, "zwp_input_popup_surface_v2"),
+    Limit(16, "zwlr_foreign_toplevel_manager_v1"),
     Limit(16, "zwlr_output_manager_v1"),
     Limit(16, "zwlr_screencopy_manager_v1"),
     Limit(16, "zwlr_screencopy_frame_v1"),
@@ -83,8 +93,10 @@ impl fmt::Display for Limit {
 pub struct Ledger {
     accounts: [AtomicU64; 3],
     /// Each is a descriptor and a mapping, until its last buffer has left the screen.
-    memories: Mutex<Vec<(Weak<Memory>, usize)>>,
-    overstepped: OnceLock<Limit>,
+    memories: Mutex<Vec<(Weak<Memory>, u64)>>,
+    overstepped: OnceLock<String>,
+    /// That of its party, where the accounts and the memories count too.
+    shared: Option<Arc<Ledger>>,
 }
 
 pub struct Charge {
@@ -95,33 +107,55 @@ pub struct Charge {
 
 impl Drop for Charge {
     fn drop(&mut self) {
-        self.ledger.accounts[self.account as usize].fetch_sub(self.amount, Relaxed);
+        for (ledger, _) in self.ledger.with_shared() {
+            ledger.accounts[self.account as usize].fetch_sub(self.amount, Relaxed);
+        }
     }
 }
 
 impl Ledger {
+    pub fn within(party: Arc<Ledger>) -> Ledger {
+        Ledger { shared: Some(party), ..Ledger::default() }
+    }
+
+    /// Itself and its party's, each with how many times a client's limits it has.
+    fn with_shared(&self) -> impl Iterator<Item = (&Ledger, u64)> {
+        std::iter::once((self, 1)).chain(self.shared.as_deref().map(|shared| (shared, PARTY_SHARE)))
+    }
+
     /// Notes an overstep, if `amount` is one.
     pub fn check(&self, limit: Limit, amount: usize) {
-        if limit.check(amount).is_err() {
-            self.overstepped.get_or_init(|| limit);
+        self.check_share(limit, 1, amount as u64);
+    }
+
+    fn check_share(&self, limit: Limit, share: u64, amount: u64) {
+        if amount > limit.0 * share {
+            self.overstepped.get_or_init(|| match share {
+                1 => limit.to_string(),
+                _ => format!("the clients of one user may have at most {} {}", limit.0 * share, limit.1),
+            });
         }
     }
 
-    pub fn overstepped(&self) -> Option<Limit> {
-        self.overstepped.get().copied()
+    pub fn overstepped(&self) -> Option<&str> {
+        self.overstepped.get().map(String::as_str)
     }
 
     pub fn charge(self: Arc<Ledger>, account: Account, amount: u64) -> Charge {
-        let total = self.accounts[account as usize].fetch_add(amount, Relaxed) + amount;
-        self.check(account.limit(), usize::try_from(total).unwrap_or(usize::MAX));
+        for (ledger, share) in self.with_shared() {
+            let total = ledger.accounts[account as usize].fetch_add(amount, Relaxed) + amount;
+            self.check_share(account.limit(), share, total);
+        }
         Charge { ledger: self, account, amount }
     }
 
     pub fn hold(&self, memory: &Arc<Memory>) {
-        let mut held = self.memories.lock().unwrap_or_else(PoisonError::into_inner);
-        held.retain(|(other, _)| other.strong_count() > 0 && other.as_ptr() != Arc::as_ptr(memory));
-        held.push((Arc::downgrade(memory), memory.size()));
-        self.check(MEMORIES, held.len());
-        self.check(MEMORY_BYTES, held.iter().fold(0, |sum, (_, size)| sum.saturating_add(*size)));
+        for (ledger, share) in self.with_shared() {
+            let mut held = ledger.memories.lock().unwrap_or_else(PoisonError::into_inner);
+            held.retain(|(other, _)| other.strong_count() > 0 && other.as_ptr() != Arc::as_ptr(memory));
+            held.push((Arc::downgrade(memory), memory.size() as u64));
+            self.check_share(MEMORIES, share, held.len() as u64);
+            self.check_share(MEMORY_BYTES, share, held.iter().fold(0, |sum, (_, size)| sum.saturating_add(*size)));
+        }
     }
 }

@@ -6,6 +6,7 @@ mod data;
 mod end;
 pub mod limits;
 mod objects;
+mod party;
 mod queue;
 mod relay;
 mod socket;
@@ -13,46 +14,74 @@ mod wire;
 
 use std::io;
 use std::os::unix::net::UnixStream;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use calloop::LoopHandle;
 pub use data::{ClientState, is_privileged, ledger_of, session_of};
+use nix::unistd::Pid;
+pub use party::{Owner, Peer};
 use slog::Logger;
 use smithay::reexports::wayland_server::Display;
 use smithay::reexports::wayland_server::backend::ClientId;
 
 use self::end::End;
+use self::limits::Ledger;
+use self::party::Party;
 use self::relay::Relay;
 use self::socket::Socket;
 
 pub struct Clients<D: 'static> {
     display: Display<D>,
     relays: Vec<Relay<D>>,
+    /// The session and the fault of each client that has been ended for one, until they are taken.
+    pub dropped: Vec<(Pid, String)>,
     event_loop: LoopHandle<'static, D>,
     log: Logger,
 }
 
 impl<D> Clients<D> {
     pub fn new(display: Display<D>, event_loop: &LoopHandle<'static, D>, log: &Logger) -> Clients<D> {
-        Clients { display, relays: Vec::new(), event_loop: event_loop.clone(), log: log.clone() }
+        Clients { display, relays: Vec::new(), dropped: Vec::new(), event_loop: event_loop.clone(), log: log.clone() }
     }
 
-    /// Takes in a client. One that is `privileged` also sees the globals of the admin socket.
-    pub fn admit(&mut self, stream: UnixStream, privileged: bool, state: &mut D) -> io::Result<()> {
-        let data = Arc::new(ClientState::of_peer(&stream, privileged, &self.log)?);
-        let relay = Relay::new(Socket::watch(stream, &self.event_loop)?, data, self.display.handle())?;
-        if self.relays.iter().filter(|relay| relay.data.privileged == privileged).count() < limits::CLIENTS {
-            self.relays.push(relay);
-        } else {
-            let refusal = End::no_memory(format!("{} clients are connected already", limits::CLIENTS));
-            relay.close(refusal, &mut self.display, state);
-        }
-        Ok(())
+    /// Takes in a client, unless there are too many. One that is `privileged` also sees the globals of the admin socket.
+    pub fn admit(
+        &mut self,
+        stream: UnixStream,
+        (peer, owner): (Peer, Owner),
+        privileged: bool,
+        state: &mut D,
+    ) -> io::Result<Option<ClientId>> {
+        let known = self.relays.iter().map(|relay| &relay.party).find(|party| party.owner == owner);
+        let party = known.cloned().unwrap_or_else(|| Rc::new(Party::new(owner)));
+        let data = Arc::new(ClientState::new(peer, Ledger::within(party.ledger.clone()), privileged, &self.log));
+        let relay = Relay::new(Socket::watch(stream, &self.event_loop)?, data, party, self.display.handle())?;
+        let is_stranger = |owner: Owner| matches!(owner, Owner::User(_));
+        let owners =
+            || self.relays.iter().filter(|other| other.data.privileged == privileged).map(|other| other.party.owner);
+        let full_at = match () {
+            _ if owners().filter(|other| *other == owner).count() >= limits::CLIENTS => limits::CLIENTS,
+            _ if is_stranger(owner) && owners().filter(|other| is_stranger(*other)).count() >= limits::STRANGERS => {
+                limits::STRANGERS
+            }
+            _ => {
+                let id = relay.id().clone();
+                self.relays.push(relay);
+                return Ok(Some(id));
+            }
+        };
+        relay.close(End::no_memory(format!("{full_at} clients are connected already")), &mut self.display, state);
+        Ok(None)
     }
 
     /// Gives each client that has sent requests one turn.
     pub fn serve(&mut self, state: &mut D) {
+        self.relays.iter().for_each(|relay| _ = relay.party.spent.take());
         self.each(state, Relay::serve);
+        // The next round starts with the first that had to wait.
+        let first = self.relays.iter().position(|relay| relay.was_passed_over);
+        self.relays.rotate_left(first.unwrap_or(0));
     }
 
     /// Sends the events that are waiting. Returns whether there is more to do at once.
@@ -60,11 +89,6 @@ impl<D> Clients<D> {
         let _ = self.display.flush_clients();
         let ended = self.each(state, |relay, _, _| relay.data.standing().and_then(|()| relay.pass_events()));
         ended || self.relays.iter().any(|relay| relay.is_behind)
-    }
-
-    /// The client that was admitted last.
-    pub fn newest(&self) -> Option<ClientId> {
-        Some(self.relays.last()?.id().clone())
     }
 
     /// Does `step` for each client, and closes those that it ends. Returns whether it ended any.
@@ -77,7 +101,11 @@ impl<D> Clients<D> {
         while let Some(relay) = self.relays.get_mut(index) {
             match step(relay, &mut self.display, state) {
                 Ok(()) => index += 1,
-                Err(end) => self.relays.remove(index).close(end, &mut self.display, state),
+                Err(end) => {
+                    let (data, relay) = (relay.data.clone(), self.relays.remove(index));
+                    relay.close(end, &mut self.display, state);
+                    self.dropped.extend(data.drop_report());
+                }
             }
         }
         self.relays.len() < before

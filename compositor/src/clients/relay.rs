@@ -7,6 +7,7 @@
 
 use std::io;
 use std::os::unix::net::UnixStream;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -18,6 +19,7 @@ use super::data::ClientState;
 use super::end::End;
 use super::limits;
 use super::objects::Objects;
+use super::party::Party;
 use super::queue::Queue;
 use super::socket::Socket;
 use super::wire::Message;
@@ -26,6 +28,8 @@ use super::wire::Message;
 const TURN: Duration = Duration::from_millis(1);
 /// A slice has at most so many requests that may take long.
 const COSTLY_REQUESTS: usize = 8;
+/// Once a party's turns have taken this long in a round, its other clients wait for the next.
+const ROUND: Duration = Duration::from_millis(4);
 const DISPLAY_ID: u32 = 1;
 
 /// Some requests from the front of the queue.
@@ -39,6 +43,7 @@ struct Slice {
 pub struct Relay<D: 'static> {
     id: ClientId,
     pub data: Arc<ClientState>,
+    pub party: Rc<Party>,
     socket: Socket<D>,
     wayland: DisplayHandle,
     /// Our end of the pair.
@@ -50,6 +55,8 @@ pub struct Relay<D: 'static> {
     committed: Vec<u32>,
     /// Its last turn ended with requests still in the queue.
     pub is_behind: bool,
+    /// Its party had no time left for it in this round.
+    pub was_passed_over: bool,
 }
 
 fn is_cheap(interface: &Interface) -> bool {
@@ -57,13 +64,19 @@ fn is_cheap(interface: &Interface) -> bool {
 }
 
 impl<D> Relay<D> {
-    pub fn new(socket: Socket<D>, data: Arc<ClientState>, mut wayland: DisplayHandle) -> io::Result<Relay<D>> {
+    pub fn new(
+        socket: Socket<D>,
+        data: Arc<ClientState>,
+        party: Rc<Party>,
+        mut wayland: DisplayHandle,
+    ) -> io::Result<Relay<D>> {
         let (inner, theirs) = UnixStream::pair()?;
         let id = wayland.insert_client(theirs, data.clone())?.id();
         let (requests, events, objects) = Default::default();
         Ok(Relay {
             id,
             data,
+            party,
             socket,
             wayland,
             inner,
@@ -72,6 +85,7 @@ impl<D> Relay<D> {
             objects,
             committed: Vec::new(),
             is_behind: false,
+            was_passed_over: false,
         })
     }
 
@@ -82,11 +96,25 @@ impl<D> Relay<D> {
     /// Has the client's requests handled, for one turn.
     pub fn serve(&mut self, display: &mut Display<D>, state: &mut D) -> Result<(), End> {
         self.data.standing()?;
-        let mut may_read = self.socket.take_readiness();
-        if !may_read && !self.is_behind {
+        let may_read = self.socket.take_readiness();
+        // The socket is reported again for as long as it has anything to read.
+        self.was_passed_over = (may_read || self.is_behind) && self.party.spent.get() > ROUND;
+        if self.was_passed_over || !(may_read || self.is_behind) {
             return Ok(());
         }
         let started = Instant::now();
+        let outcome = self.take_turn(started, may_read, display, state);
+        self.party.spent.update(|spent| spent + started.elapsed());
+        outcome
+    }
+
+    fn take_turn(
+        &mut self,
+        started: Instant,
+        mut may_read: bool,
+        display: &mut Display<D>,
+        state: &mut D,
+    ) -> Result<(), End> {
         self.is_behind = false;
         while !self.is_behind {
             let slice = self.next_slice()?;

@@ -11,6 +11,7 @@ use hwcd_status::{BackendStatus, DeviceStatus, Status, hdcp_name};
 use hwcd_survey::report::{Report, describe_renderer};
 
 use super::state::State;
+use crate::shell::Group;
 use crate::system::control::PeerId;
 use crate::system::history;
 
@@ -59,6 +60,7 @@ impl State {
                 return Ok(Reply::Report(Box::new(report)).encode());
             }
             Request::Reload => self.reload()?,
+            Request::App { action, name } => self.act_on_app(*action, name)?,
             Request::Power { on, output } => self.set_power(output.as_deref(), *on)?,
             Request::Modeset { output } => {
                 self.outputs.darken(output, &mut self.cards)?;
@@ -148,8 +150,8 @@ impl State {
             },
             renderer: describe_renderer(&*self.renderer),
             settled: self.outputs.are_settled(&self.cards),
-            apps: self.apps.status(),
-            windows: self.shell.status(),
+            apps: self.apps.status(|app| self.shell.is_hidden(Group::App(app))),
+            windows: self.window_status().into_iter().map(|(_, status)| status).collect(),
             videos: self.scene().videos(),
             outputs: self.outputs.status(&self.cards),
         }))

@@ -28,7 +28,7 @@ type Job = Box<dyn FnOnce(&mut State) + Send>;
 pub struct Embedded(Sender<Job>);
 
 fn run(options: &Hwcd, jobs: channel::Channel<Job>) -> Result<()> {
-    let (mut event_loop, settings) = (MainLoop::new()?, Settings::load(options.config.as_deref())?);
+    let (mut event_loop, settings) = (MainLoop::new()?, Settings::load(options.config.as_deref(), None)?);
     let mut state = State::new(options, settings, "", &event_loop.handle(), &log::start())?;
     let on_job = |event: Event<Job>, _: &mut (), state: &mut State| {
         if let Event::Msg(job) = event {
@@ -60,7 +60,7 @@ impl Embedded {
     /// A new connection, as to the admin socket.
     pub fn connect(&self) -> Result<(UnixStream, ClientId)> {
         let (theirs, ours) = UnixStream::pair()?;
-        let client = self.call(|state| state.admit_client(ours, true).map(|()| state.clients.as_ref()?.newest()))??;
+        let client = self.call(|state| state.admit_client(ours, true))??;
         Ok((theirs, client.context("the client was refused")?))
     }
 

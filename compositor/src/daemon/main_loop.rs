@@ -49,20 +49,8 @@ impl State {
         self.search_for_cards(now);
         self.outputs.watch_links(&self.cards, now);
         self.mend_outputs(now);
-        let are_outputs_on = self.cards.is_active && self.outputs.heads().iter().all(|head| head.powered);
-        if self.apps.tick(now, |session| self.shell.ping(session, are_outputs_on)) {
-            self.outputs.mark_dirty();
-        }
-        if self.idle_deadline().is_some_and(|deadline| deadline <= now) {
-            self.set_asleep(true);
-        }
-        if self.shell.take_change() {
-            self.refocus();
-            self.outputs.mark_dirty();
-            if self.shell.focused().is_some() && std::mem::take(&mut self.awaits_first_window) {
-                self.outputs.note_first_window(now);
-            }
-        }
+        self.follow_idleness(now);
+        self.tend_apps(now);
         if [self.outputs.deadline(now), self.screens.deadline()].into_iter().flatten().any(|deadline| deadline <= now) {
             self.repaint(now);
         }
@@ -82,6 +70,7 @@ impl State {
             self.screens.deadline(),
             self.hold_deadline(now),
             self.apps.deadline(),
+            self.shell.held_deadline(),
             self.idle_deadline(),
             self.seat.as_ref().and_then(|seat| Some(seat.search?.next)),
             self.watchdog.feed(now),
@@ -108,7 +97,7 @@ impl State {
     }
 
     fn repaint(&mut self, now: Instant) {
-        if self.shell.empty_screens().next().is_some() {
+        if !self.shell.empty_screens().is_empty() {
             self.backdrop.set_text(|| backdrop::diagnostics(&self.cards, &self.outputs, &self.apps));
         }
         let scene = self.scene();
@@ -132,11 +121,12 @@ impl State {
             self.secure_heaps.push(SecureHeap::Gbm);
             self.restart_renderer();
         }
+        self.protocols.gamma.update(&mut self.outputs, &self.cards);
         self.protocols.protected.send_status(&scene, &self.outputs);
         self.serve_copies();
         #[cfg(feature = "desktop")]
         self.repaint_desktop(&scene);
-        self.idle.observe(&scene, now);
+        self.idle.observe(&scene, self.shell.shows_idle_app(), now);
         self.follow_scene(|_, location| scene.surface_at(location));
         if self.shell.move_unprotected(|area| self.outputs.protection_over(area)) {
             self.outputs.mark_dirty();

@@ -1,5 +1,6 @@
 //! The wiring: start-up, the event loop and shutdown, and what each event does to which part.
 
+mod apps;
 pub mod cli;
 mod commands;
 mod connections;
@@ -12,6 +13,8 @@ mod main_loop;
 mod power;
 mod settings;
 pub(crate) mod state;
+#[cfg(feature = "x11")]
+mod xwayland;
 
 use std::io::Write;
 use std::time::{Duration, Instant};
@@ -33,7 +36,7 @@ const FIRST_WINDOW_WAIT: Duration = Duration::from_millis(100);
 
 /// Runs the compositor until its app ends or a signal stops it. Returns the exit status.
 pub fn run(options: &Hwcd, log: &Logger) -> Result<u8> {
-    let settings = Settings::load(options.config.as_deref())?;
+    let settings = Settings::load(options.config.as_deref(), (!options.check).then_some(log))?;
     if options.check {
         std::io::stdout().write_all(settings.config.to_toml().as_bytes())?;
         return Ok(0);
@@ -48,8 +51,9 @@ pub fn run(options: &Hwcd, log: &Logger) -> Result<u8> {
     handle.insert_source(signals, |event, _, state| on_signal(state, event.signal()))?;
 
     let mut sockets = Sockets::claim(options.socket.as_deref(), systemd::inherited_sockets(), log)?;
-    sockets.listen(&handle, "", Audience::Anyone, |state, stream| state.admit_client(stream, false))?;
-    sockets.listen(&handle, ADMIN_SUFFIX, Audience::Owner, |state, stream| state.admit_client(stream, true))?;
+    sockets.listen(&handle, "", Audience::Anyone, |state, stream| state.admit_client(stream, false).map(drop))?;
+    sockets
+        .listen(&handle, ADMIN_SUFFIX, Audience::Owner, |state, stream| state.admit_client(stream, true).map(drop))?;
     sockets.listen(&handle, CONTROL_SUFFIX, Audience::Owner, State::accept_control)?;
     let mut state = State::new(options, settings, sockets.name(), &handle, log)?;
     if !state.apps.is_empty() {

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use hwcd_config::DEFAULT_PATH;
 use hwcd_config::current::Config;
-use slog::{info, warn};
+use slog::{Logger, info, warn};
 
 use super::state::State;
 use crate::handlers::input;
@@ -18,10 +18,16 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn load(path: Option<&Path>) -> Result<Settings> {
-        let config = Config::load(path)?;
-        let backdrop = input::check_keyboard(&config.input.keyboard).and_then(|()| Backdrop::load(&config.background));
-        let backdrop = backdrop.with_context(|| path.unwrap_or(Path::new(DEFAULT_PATH)).display().to_string())?;
+    /// With a log to `warn`, a bad image is left out. A kiosk that boots without it is better than none.
+    pub fn load(path: Option<&Path>, warn: Option<&Logger>) -> Result<Settings> {
+        let (config, file) = (Config::load(path)?, path.unwrap_or(Path::new(DEFAULT_PATH)).display());
+        input::check_keyboard(&config.input.keyboard).context(file.to_string())?;
+        let mut backdrop = Backdrop::new(&config.background);
+        let loaded = config.background.image.as_deref().map_or(Ok(()), |image| backdrop.load_image(image));
+        match (loaded.context(file.to_string()), warn) {
+            (Err(error), Some(log)) => warn!(log, "{error:#}"),
+            (loaded, _) => loaded?,
+        }
         Ok(Settings { config, backdrop })
     }
 }
@@ -29,7 +35,7 @@ impl Settings {
 impl State {
     /// Reads the configuration again. If it is wrong, nothing changes.
     pub fn reload(&mut self) -> Result<()> {
-        let settings = Settings::load(self.config_path.as_deref());
+        let settings = Settings::load(self.config_path.as_deref(), None);
         let Settings { config, backdrop } = settings.inspect_err(|error| warn!(self.log, "not reloaded: {error:#}"))?;
         let old = std::mem::replace(&mut self.config, config);
         self.backdrop = backdrop;
@@ -47,16 +53,7 @@ impl State {
         self.update_outputs();
         self.outputs.check_names(&self.config);
         self.configure_input();
-        self.apps.configure(&self.config.apps);
-        self.place_windows();
-    }
-
-    /// Puts each window on the output that is configured for its app.
-    pub fn place_windows(&mut self) {
-        self.shell.pin_windows(|session, app_id| {
-            let by_id = || self.config.apps.iter().find(|app| app.app_id.as_deref() == Some(app_id));
-            let app = session.and_then(|session| self.apps.config_of(session)).filter(|app| app.output.is_some());
-            app.or_else(by_id)?.output.as_ref().map(ToString::to_string)
-        });
+        self.configure_apps();
+        self.configure_backlight();
     }
 }

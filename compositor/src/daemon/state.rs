@@ -6,7 +6,7 @@ use anyhow::Result;
 use calloop::LoopHandle;
 use egl_ext::SecureHeap;
 use hwc::ConnectorId;
-use hwcd_apps::{Apps, SocketNames};
+use hwcd_apps::{Apps, Displays};
 use hwcd_config::current::Config;
 use hwcd_control::ADMIN_SUFFIX;
 use hwcd_output::{CardId, Cards, Outputs};
@@ -24,6 +24,7 @@ use crate::handlers::protocols::Protocols;
 use crate::scene::{Backdrop, Scene};
 use crate::screens::Screens;
 use crate::seat::Seat;
+use crate::seat::backlight::Backlight;
 use crate::shell::{Idle, Shell};
 use crate::system::control::Control;
 use crate::system::systemd::Watchdog;
@@ -61,6 +62,11 @@ pub struct State {
     pub apps: Apps,
     pub backdrop: Backdrop,
     pub idle: Idle,
+    /// Present while it is to be dimmed.
+    pub backlight: Option<Backlight>,
+    /// Present once an app has been offered an X11 display.
+    #[cfg(feature = "x11")]
+    pub x11: Option<crate::x11::X11>,
     /// The first frame is held back a little for it, so that a quick app comes with no black flash.
     pub awaits_first_window: bool,
     pub control: Control,
@@ -79,9 +85,10 @@ impl State {
         let mut hardware = Hardware::new(event_loop, log);
         let (cards, seat) = hardware.open(options)?;
         let renderer = hwcd_render::choose(options.renderer, &cards.main().allocator, &[], log)?;
-        let mut apps =
-            Apps::new(SocketNames { ordinary: socket.to_owned(), admin: format!("{socket}{ADMIN_SUFFIX}") }, log);
-        apps.start_main(&options.app)?;
+        let apps = Apps::new(
+            Displays { ordinary: socket.to_owned(), admin: format!("{socket}{ADMIN_SUFFIX}"), x11: None },
+            log,
+        );
         protocols.offer_device(&wayland, &cards, &*renderer);
         let mut state = State {
             log: log.clone(),
@@ -89,12 +96,15 @@ impl State {
             event_loop: event_loop.clone(),
             input,
             clients: Some(Clients::new(display, event_loop, log)),
-            shell: Shell::default(),
+            shell: Shell::new(),
             outputs: Outputs::new(log),
             screens: Screens::default(),
             new_render_nodes: Vec::new(),
             apps,
             idle: Idle::default(),
+            backlight: None,
+            #[cfg(feature = "x11")]
+            x11: None,
             control: Control::default(),
             exit: None,
             awaits_first_window: true,
@@ -113,6 +123,11 @@ impl State {
             cards,
             seat,
         };
+        #[cfg(feature = "x11")]
+        if !options.app.is_empty() {
+            state.offer_x11();
+        }
+        state.apps.start_main(&options.app)?;
         #[cfg(feature = "desktop")]
         if options.backend == super::cli::BackendChoice::Auto && state.seat.is_none() && super::hardware::in_desktop() {
             state.join_desktop();
@@ -123,7 +138,7 @@ impl State {
 
     pub fn scene_without_cursor(&self) -> Scene {
         let mut scene = Scene::default();
-        self.shell.empty_screens().for_each(|area| self.backdrop.add_to(&mut scene, area));
+        self.shell.empty_screens().iter().for_each(|area| self.backdrop.add_to(&mut scene, *area));
         self.shell.add_to(&mut scene);
         scene
     }

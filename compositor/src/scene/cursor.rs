@@ -1,6 +1,7 @@
 //! The pointer's picture, and what is being dragged with it.
 
 use std::collections::HashMap;
+use std::time::Instant;
 
 use hwc::{Layer, Rect};
 use hwcd_config::CursorPolicy;
@@ -20,6 +21,8 @@ pub struct Cursor {
     policy: CursorPolicy,
     /// A mouse has moved since the screen was last touched.
     pub in_use: bool,
+    /// When the pointer was last used, until the cursor is hidden for that being long ago.
+    pub used_at: Option<Instant>,
     /// `None` is the default shape.
     image: Option<CursorImageStatus>,
     /// The dragged surface and its offset from the pointer.
@@ -46,6 +49,7 @@ impl Cursor {
         self.policy = policy;
         if policy == CursorPolicy::Always && self.location.is_none() {
             self.move_to(centre);
+            self.used_at = Some(Instant::now());
         }
     }
 
@@ -82,7 +86,8 @@ impl Cursor {
         if let Some((icon, offset)) = self.drag_icon.as_ref().filter(|(icon, _)| icon.alive()) {
             scene.add_tree(icon, shifted(tip, *offset, 1), EVERYWHERE);
         }
-        if self.policy == CursorPolicy::Never || (self.policy == CursorPolicy::Auto && !self.in_use) {
+        let is_wanted = self.policy == CursorPolicy::Always || (self.policy == CursorPolicy::Auto && self.in_use);
+        if !is_wanted || self.used_at.is_none() {
             return;
         }
         let first = scene.items.len();

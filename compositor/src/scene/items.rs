@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::time::Instant;
 
-use hwc::{HdcpType, Layer, Rect};
+use hwc::{HdcpType, Layer, Rect, Size};
 use hwcd_output::View;
 use hwcd_status::VideoStatus;
 use smithay::reexports::wayland_server::Resource;
@@ -24,18 +24,42 @@ pub struct Item {
     pub playback: Option<Rc<RefCell<Playback>>>,
     /// False if its surface is known to wait for nothing.
     pub wants_feedback: bool,
+    /// If not, input goes to what is under it.
+    pub takes_input: bool,
     /// The link protection that it would like, but can do without.
-    wish: Option<HdcpType>,
+    pub wish: Option<HdcpType>,
 }
 
 impl Item {
     /// Something that the compositor draws itself.
     pub fn own(layer: Layer, clip: Rect) -> Item {
-        Item { layer, clip, surface: None, playback: None, wants_feedback: false, wish: None }
+        Item { layer, clip, surface: None, playback: None, wants_feedback: false, takes_input: true, wish: None }
     }
 
     pub fn is_in(&self, area: Rect) -> bool {
         self.layer.dst.intersection(self.clip).is_some_and(|visible| visible.overlaps(area))
+    }
+}
+
+/// A surface under a pointer or a finger.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Target {
+    pub surface: WlSurface,
+    /// Where it lies in the layout, and the size that it has to its client.
+    pub area: Rect,
+    size: Size,
+}
+
+impl Target {
+    pub fn corner(&self) -> Location {
+        (f64::from(self.area.x), f64::from(self.area.y)).into()
+    }
+
+    /// A point of the layout in the surface's own coordinates.
+    pub fn local(&self, point: Location) -> Location {
+        let (offset, ratio) = (point - self.corner(), |own: i32, shown: i32| f64::from(own) / f64::from(shown));
+        (offset.x * ratio(self.size.width, self.area.width), offset.y * ratio(self.size.height, self.area.height))
+            .into()
     }
 }
 
@@ -77,6 +101,7 @@ impl Scene {
                 surface: Some(surface.clone()),
                 playback: Some(picture.playback.clone()),
                 wants_feedback: picture.wants_feedback,
+                takes_input: true,
                 wish: picture.wish().kind,
             };
             self.items.extend(picture.layer(corner).map(item));
@@ -122,17 +147,18 @@ impl Scene {
         self.items.iter().filter_map(|item| item.playback.as_ref()?.borrow().status(&item.layer, now)).collect()
     }
 
-    /// The topmost surface that takes input at `point`, and its top left corner.
-    pub fn surface_at(&self, point: Location) -> Option<(WlSurface, Location)> {
+    /// The topmost surface that takes input at `point`, unless the compositor has drawn over it.
+    pub fn surface_at(&self, point: Location) -> Option<Target> {
         let pixel = Rect::new(point.x.floor() as i32, point.y.floor() as i32, 1, 1);
-        self.items.iter().rev().filter(|item| item.clip != EVERYWHERE && item.is_in(pixel)).find_map(|item| {
-            let (surface, dst) = (item.surface.as_ref()?, item.layer.dst);
-            let accepts = with_states(surface, |states| {
+        let is_hit = |item: &&Item| item.takes_input && item.clip != EVERYWHERE && item.is_in(pixel);
+        let hit = self.items.iter().rev().filter(is_hit);
+        hit.map_while(|item| Some((item.surface.as_ref()?, item.layer.dst))).find_map(|(surface, area)| {
+            with_states(surface, |states| {
+                let target = Target { surface: surface.clone(), area, size: Picture::of(states).size()? };
                 let mut attributes = states.cached_state.get::<SurfaceAttributes>();
                 let region = attributes.current().input_region.as_ref();
-                region.is_none_or(|region| region.contains((pixel.x - dst.x, pixel.y - dst.y)))
-            });
-            accepts.then(|| (surface.clone(), (f64::from(dst.x), f64::from(dst.y)).into()))
+                region.is_none_or(|region| region.contains(target.local(point).to_i32_floor())).then_some(target)
+            })
         })
     }
 }

@@ -12,5 +12,5 @@ pub use backdrop::Backdrop;
 pub use coordinates::{EVERYWHERE, Location, MAX_COORDINATE, Position, bounded, bounded_rect};
 pub use cursor::Cursor;
 pub use feedback::Feedback;
-pub use items::{Item, Scene};
+pub use items::{Item, Scene, Target};
 pub use picture::{Picture, Traits, Update, Wish};

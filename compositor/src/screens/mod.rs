@@ -15,7 +15,7 @@ pub use place::watch_place;
 use slog::Logger;
 use smithay::reexports::wayland_server::protocol::wl_output::WlOutput;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
-use smithay::reexports::wayland_server::{DisplayHandle, GlobalDispatch};
+use smithay::reexports::wayland_server::{Client, DisplayHandle, GlobalDispatch};
 use smithay::wayland::output::WlOutputData;
 
 use self::advert::Advert;
@@ -76,6 +76,12 @@ impl Screens {
             .filter_map(|advert| advert.director.deadline())
             .chain(awaited.then_some(tick))
             .min()
+    }
+
+    /// The objects that `client` has for the outputs of these names.
+    pub fn bound_by(&self, client: &Client, names: &[String]) -> Vec<WlOutput> {
+        let named = self.adverts.iter().flatten().filter(|advert| names.contains(&advert.name));
+        named.flat_map(|advert| advert.output.client_outputs(client)).collect()
     }
 
     fn placed<'a>(&'a self, outputs: &'a Outputs) -> impl Iterator<Item = (&'a Head, &'a Advert)> {

@@ -1,5 +1,6 @@
 //! A real seat: its devices through libseat, and what the kernel and logind announce.
 
+pub mod backlight;
 pub mod logind;
 mod search;
 mod session;

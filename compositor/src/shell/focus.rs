@@ -1,38 +1,66 @@
 //! Which surface has the keyboard.
 
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
-use smithay::wayland::compositor::get_parent;
 use smithay::wayland::shell::wlr_layer::KeyboardInteractivity;
 
-use super::Shell;
+use super::geometry::root_of;
+use super::state::{Choice, Shell};
+use super::window::{Group, Window};
 
 impl Shell {
-    /// A panel that insists on it, or what was clicked last, or else the newest window.
+    /// A panel that insists on it, or what was chosen last, or else the topmost window.
     pub fn focused(&self) -> Option<&WlSurface> {
         let insistent = self.panels.iter().rfind(|panel| panel.takes_keyboard(KeyboardInteractivity::Exclusive));
-        let clicked = || self.clicked.as_ref().and_then(|root| self.focus_for(root));
-        insistent
-            .map(|panel| panel.surface())
-            .or_else(clicked)
-            .or_else(|| self.visible().last().map(|window| window.surface()))
+        let chosen = || self.choice.as_ref().and_then(|choice| self.focus_for(choice));
+        // Keys that are meant for an app which is restarting must not go to its neighbour.
+        let is_away = |group: Group| self.held.iter().any(|held| held.spot.group == group) && !self.is_hidden(group);
+        let topmost = || match self.choice {
+            Some(Choice::Group(group, _)) if is_away(group) => None,
+            _ => self.topmost(|_| true),
+        };
+        insistent.map(|panel| panel.surface()).or_else(chosen).or_else(topmost)
     }
 
-    /// What gets the keyboard when `root` is clicked. A dialog keeps it from its parent.
-    fn focus_for(&self, root: &WlSurface) -> Option<&WlSurface> {
-        if let Some(panel) = self.panels.iter().find(|panel| panel.surface() == root) {
-            return panel.takes_keyboard(KeyboardInteractivity::OnDemand).then(|| panel.surface());
+    fn topmost(&self, test: impl Fn(&Window) -> bool) -> Option<&WlSurface> {
+        self.visible().rfind(|window| window.spot.rules.takes_focus() && test(window)).map(Window::surface)
+    }
+
+    /// A dialog keeps the keyboard from its parent.
+    fn focus_for(&self, choice: &Choice) -> Option<&WlSurface> {
+        match choice {
+            Choice::Panel(root) => {
+                let panel = self.panels.iter().find(|panel| panel.surface() == root)?;
+                panel.takes_keyboard(KeyboardInteractivity::OnDemand).then(|| panel.surface())
+            }
+            Choice::Group(group, root) => self
+                .topmost(|window| Some(window.spot.root) == *root)
+                .or_else(|| self.topmost(|window| window.spot.group == *group)),
         }
-        let visible = self.visible();
-        let screen = self.screen_of(visible.iter().find(|window| window.surface() == root)?);
-        visible.into_iter().rfind(|window| self.screen_of(window) == screen).map(|window| window.surface())
+    }
+
+    /// Moves the keyboard there, if it can have it.
+    pub(super) fn choose(&mut self, choice: Choice) {
+        if self.focus_for(&choice).is_some() {
+            self.choice = Some(choice);
+        }
     }
 
     /// Notes a click or a touch on `surface`.
     pub fn click(&mut self, surface: &WlSurface) {
-        let root = std::iter::successors(Some(surface.clone()), get_parent).last();
-        if root.as_ref().and_then(|root| self.focus_for(root)).is_some_and(|focus| Some(focus) != self.focused()) {
-            self.clicked = root;
+        let (root, before) = (root_of(surface), self.focused().cloned());
+        let of_window = self.window(&root).map(|window| Choice::Group(window.spot.group, Some(window.spot.root)));
+        self.choose(of_window.unwrap_or(Choice::Panel(root)));
+        if self.focused() != before.as_ref() {
             self.restack();
+        }
+    }
+
+    /// Follows the appearance of the window at `index`. Only its app's `is_first` takes the keyboard from another.
+    pub(super) fn welcome(&mut self, index: usize, is_first: bool) {
+        let spot = &self.windows[index].spot;
+        let has_it = matches!(self.choice, Some(Choice::Group(group, _)) if group == spot.group);
+        if is_first || has_it || matches!(spot.group, Group::Lone(_)) {
+            self.choose(Choice::Group(spot.group, Some(spot.root)));
         }
     }
 }

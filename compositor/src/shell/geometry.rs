@@ -3,10 +3,15 @@
 use hwc::Rect;
 use smithay::desktop::{PopupKind, PopupManager};
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
-use smithay::wayland::compositor::with_states;
+use smithay::wayland::compositor::{get_parent, with_states};
 use smithay::wayland::shell::xdg::SurfaceCachedState;
 
 use crate::scene::{Position, Scene};
+
+/// The surface at the top of the tree that has `surface`.
+pub(super) fn root_of(surface: &WlSurface) -> WlSurface {
+    std::iter::successors(get_parent(surface), get_parent).last().unwrap_or_else(|| surface.clone())
+}
 
 /// The window's own part of a surface tree, without its shadow, relative to the root surface.
 pub fn geometry(root: &WlSurface) -> Rect {

@@ -8,9 +8,9 @@ use smithay::wayland::shell::wlr_layer::{
     ExclusiveZone, KeyboardInteractivity, Layer, LayerSurface, LayerSurfaceCachedState as Wishes,
 };
 
-use super::Shell;
 use super::geometry::popups_of;
 use super::panel::{Panel, place, remainder};
+use super::state::{Choice, Shell};
 use crate::scene::Picture;
 use crate::scene::{Position, Scene};
 
@@ -30,7 +30,7 @@ impl Shell {
             (*states.cached_state.get::<Wishes>().current(), Picture::of(states).is_mapped())
         });
         if mapped && !panel.mapped && wishes.keyboard_interactivity == KeyboardInteractivity::OnDemand {
-            self.clicked = Some(surface.clone());
+            self.choice = Some(Choice::Panel(surface.clone()));
         }
         let (is_first, unmapped) = (panel.wishes.is_none(), panel.mapped && !mapped);
         // After unmapping, the surface starts over with a first commit.

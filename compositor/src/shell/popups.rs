@@ -7,7 +7,8 @@ use smithay::utils::{Rectangle, Serial};
 use smithay::wayland::compositor::{get_role, with_states};
 use smithay::wayland::shell::xdg::{PopupSurface, PositionerState, XDG_POPUP_ROLE, XdgPopupSurfaceData};
 
-use super::Shell;
+use super::state::Shell;
+use super::window::Window;
 use crate::scene::Position;
 
 impl Shell {
@@ -48,23 +49,31 @@ impl Shell {
     pub fn place_popup(&self, popup: &PopupSurface, positioner: PositionerState) {
         let kind = PopupKind::from(popup.clone());
         let Ok(root) = find_popup_root_surface(&kind) else { return };
-        let Some((corner, area)) = self.popup_frame(&root) else { return };
-        let parent_corner = corner + get_popup_toplevel_coords(&kind);
-        let screen = Rectangle::new(Position::from((area.x, area.y)) - parent_corner, (area.width, area.height).into());
+        let Some(room) = self.room_for_popups(&root) else { return };
+        let corner = Position::from((room.x, room.y)) - get_popup_toplevel_coords(&kind);
+        let screen = Rectangle::new(corner, (room.width, room.height).into());
         popup.with_pending_state(|state| {
             state.positioner = positioner;
             state.geometry = positioner.get_unconstrained_geometry(screen);
         });
     }
 
-    /// Gives `popup` the seat's input, if it is a panel's or its window has the focus; otherwise dismisses it.
+    /// A panel, or a window that takes touches and never the keyboard.
+    fn lives_without_focus(&self, root: &WlSurface) -> bool {
+        let is_it = |window: &Window| {
+            window.surface() == root && window.spot.rules.config.input && !window.spot.rules.config.focus
+        };
+        self.panels.iter().any(|panel| panel.surface() == root) || self.visible().any(is_it)
+    }
+
+    /// Gives `popup` the seat's input, if its window has the focus or lives without; otherwise dismisses it.
     pub fn grab_popup<D>(&mut self, popup: PopupSurface, seat: &Seat<D>, serial: Serial) -> Option<PopupGrab<D>>
     where
         D: SeatHandler<KeyboardFocus = WlSurface, PointerFocus = WlSurface> + 'static,
     {
         let popup = PopupKind::from(popup);
         let root = find_popup_root_surface(&popup).ok()?;
-        if self.focused() != Some(&root) && !self.panels.iter().any(|panel| *panel.surface() == root) {
+        if self.focused() != Some(&root) && !self.lives_without_focus(&root) {
             self.dismiss_popup(&root, &popup);
             return None;
         }

@@ -5,8 +5,8 @@
 use hwc::{HdcpType, Rect};
 use hwcd_config::WhenUnprotected;
 
-use super::placement::add_window;
-use super::{Shell, Window};
+use super::state::Shell;
+use super::window::Window;
 use crate::scene::{EVERYWHERE, Item, Scene};
 
 fn strictest(items: &[Item]) -> Option<HdcpType> {
@@ -16,7 +16,7 @@ fn strictest(items: &[Item]) -> Option<HdcpType> {
 /// The protection that a window needs to be shown whole.
 fn needs(window: &Window) -> Option<HdcpType> {
     let mut scene = Scene::default();
-    add_window(&mut scene, window, EVERYWHERE, EVERYWHERE);
+    window.add_to(&mut scene, EVERYWHERE, EVERYWHERE);
     strictest(&scene.items)
 }
 
@@ -32,7 +32,7 @@ impl Shell {
     /// A moved window's own screen goes on asking for HDCP, so that the window can return.
     pub(super) fn add_standing_demands(&self, scene: &mut Scene) {
         for window in self.mapped().filter(|window| window.moved) {
-            scene.standing_demands.extend(needs(window).map(|kind| (self.screens[self.home_of(window)].area, kind)));
+            scene.standing_demands.extend(needs(window).map(|kind| (self.screens[window.spot.home].area, kind)));
         }
     }
 
@@ -41,7 +41,7 @@ impl Shell {
     pub fn move_unprotected(&mut self, protection_over: impl Fn(Rect) -> Option<HdcpType>) -> bool {
         let enabled = self.when_unprotected == WhenUnprotected::MoveToInternal && self.internal_screen().is_some();
         let must_move = |window: &Window| {
-            let home = || &self.screens[self.home_of(window)];
+            let home = || &self.screens[window.spot.home];
             enabled && !home().internal && needs(window) > protection_over(home().area)
         };
         let flipped: Vec<usize> =

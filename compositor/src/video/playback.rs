@@ -26,6 +26,8 @@ pub struct Playback {
     /// The current frame has not been on its way to any output.
     is_unshown: bool,
     shown_at: Option<Duration>,
+    /// When its last frame came.
+    pub drawn_at: Option<Instant>,
     frames: u64,
     dropped: u64,
     repeated: u64,
@@ -51,6 +53,7 @@ impl Playback {
     /// Notes that a new frame has become the surface's content.
     pub fn note_frame(&mut self) {
         self.frames += 1;
+        self.drawn_at = Some(Instant::now());
         self.dropped += u64::from(std::mem::replace(&mut self.is_unshown, true));
     }
 

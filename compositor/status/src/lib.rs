@@ -51,6 +51,8 @@ pub struct RendererStatus {
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct AppStatus {
+    #[serde(default)]
+    pub name: String,
     pub command: Vec<String>,
     /// "waiting" (to be started), "running", "stopping" or "ended".
     pub state: String,
@@ -58,6 +60,11 @@ pub struct AppStatus {
     pub starts: u64,
     /// How its last run ended.
     pub last_end: Option<String>,
+    /// Why hwcd last stopped it; or, if it is never restarted, what is wrong with it now.
+    #[serde(default)]
+    pub problem: Option<String>,
+    #[serde(default)]
+    pub hidden: bool,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -68,6 +75,18 @@ pub struct WindowStatus {
     pub outputs: Vec<String>,
     /// Whether the `move-to-internal` policy has taken it off its own screen.
     pub moved_for_protection: bool,
+    /// The name of its app, if it is one's.
+    #[serde(default)]
+    pub app: Option<String>,
+    /// Where it lies in the layout; `None` while it is hidden or covered.
+    #[serde(default)]
+    pub area: Option<AreaStatus>,
+    #[serde(default)]
+    pub focused: bool,
+    #[serde(default)]
+    pub dialog: bool,
+    #[serde(default)]
+    pub x11: bool,
 }
 
 /// A surface on screen that is YUV or HDR, says that it is video, or keeps a video's cadence.

@@ -276,6 +276,10 @@ impl Display for Kms {
         if let Some(last) = pipe.flips.last() {
             self.put_damage(&mut request, &mut blobs, &frame, last);
         }
+        if frame.gamma.as_ref() != pipe.flips.last().and_then(|last| last.gamma.as_ref()) {
+            self.put_gamma(&mut request, &mut blobs, route.crtc, &frame)
+                .map_err(DisplayError::during("store the gamma table"))?;
+        }
         // virgl draws on the host, and only its own display shows that. The fence inside a buffer
         // covers the transfer to any other, and an explicit one would take its place.
         let is_fetched = |state: &&PlaneState| self.driver != "virtio_gpu" && state.buffer.start_fetch();
@@ -322,6 +326,13 @@ impl Controller for Kms {
         let support = self.connectors.iter().find(|found| found.id == connector).and_then(|found| found.hdcp);
         let evidence = self.port(connector).map(|port| port.evidence(&self.card)).unwrap_or_default();
         evidence.within(support, self.wiring.has_stale_link(connector))
+    }
+
+    fn gamma_size(&self, connector: ConnectorId) -> Option<usize> {
+        match self.wiring.pipe(connector) {
+            Ok(pipe) => self.gamma_size_of(pipe.route.crtc),
+            Err(_) => self.crtcs.keys().filter_map(|&crtc| self.gamma_size_of(crtc)).max(),
+        }
     }
 
     fn has_vblank(&self) -> bool {

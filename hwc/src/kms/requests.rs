@@ -1,5 +1,6 @@
 //! Atomic requests: for a flip, for a mode set, and for going dark.
 
+use std::io;
 use std::os::fd::{AsFd, AsRawFd};
 
 use drm::control::AtomicCommitFlags;
@@ -95,6 +96,25 @@ impl Kms {
                 if damage.is_empty() { vec![[0, 0, 1, 1]] } else { damage.rects().iter().map(edges).collect() };
             plane.properties.set(request, "FB_DAMAGE_CLIPS", blobs.store(&clips).unwrap_or(0));
         }
+    }
+
+    pub(super) fn gamma_size_of(&self, crtc: CrtcId) -> Option<usize> {
+        self.crtcs[&crtc].value("GAMMA_LUT_SIZE").map(|size| size as usize).filter(|size| *size > 1)
+    }
+
+    pub(super) fn put_gamma(
+        &self,
+        request: &mut AtomicModeReq,
+        blobs: &mut Blobs<'_>,
+        crtc: CrtcId,
+        frame: &Frame,
+    ) -> io::Result<()> {
+        let table = frame.gamma.as_ref().zip(self.gamma_size_of(crtc));
+        // Each is a `drm_color_lut`.
+        let entries = table.map(|(gamma, size)| gamma.resampled(size).map(|[red, green, blue]| [red, green, blue, 0]));
+        let blob = entries.map(|entries| blobs.store(&entries.collect::<Vec<[u16; 4]>>())).transpose()?;
+        self.crtcs[&crtc].set(request, "GAMMA_LUT", blob.unwrap_or(0));
+        Ok(())
     }
 
     /// Has the kernel wait for the renderer. Not every driver waits for the fences inside a buffer.

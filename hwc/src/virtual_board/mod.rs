@@ -156,7 +156,10 @@ impl VirtualBoard {
         };
         let planes: Vec<PlaneState> = pipe.flips.shown.iter().flat_map(Frame::planes).filter_map(shown).collect();
         let blend = if self.quirks.need(Remedy::OpaquePlanesOnly) { scanout::blend_straight } else { scanout::blend };
-        blend(screen, &planes).map_err(DisplayError::during("read the planes"))
+        let gamma = pipe.flips.shown.as_ref().and_then(|frame| frame.gamma.as_ref());
+        blend(screen, &planes)
+            .and_then(|picture| scanout::look_up(picture, gamma))
+            .map_err(DisplayError::during("read the planes"))
     }
 
     /// The protection that the link really has, whatever its driver says.
@@ -335,6 +338,10 @@ impl Controller for VirtualBoard {
     fn link_evidence(&self, connector: ConnectorId) -> Evidence {
         let Some(port) = self.ports.get(connector.0 as usize) else { return Evidence::default() };
         port.link.evidence().within(port.default_sink.hdcp, self.wiring.has_stale_link(connector))
+    }
+
+    fn gamma_size(&self, _: ConnectorId) -> Option<usize> {
+        Some(scanout::GAMMA_SIZE)
     }
 
     fn has_vblank(&self) -> bool {

@@ -7,7 +7,20 @@ use std::sync::Arc;
 
 use hwc_buffer::{Access, Buffer, Format, Memory, Origin, Plane};
 
-use crate::{Affine, PlaneState, Rect, Size};
+use crate::{Affine, Gamma, PlaneState, Rect, Size};
+
+pub(crate) const GAMMA_SIZE: usize = 256;
+
+/// Takes a blended picture through the gamma table.
+pub(crate) fn look_up(picture: Buffer, gamma: Option<&Gamma>) -> io::Result<Buffer> {
+    if let Some(gamma) = gamma {
+        let table: Vec<[u16; 3]> = gamma.resampled(GAMMA_SIZE).collect();
+        for pixel in picture.planes()[0].memory.view(Access::ReadWrite)?.bytes_mut().chunks_exact_mut(4) {
+            (0..3).for_each(|byte| pixel[byte] = (table[usize::from(pixel[byte])][2 - byte] >> 8) as u8);
+        }
+    }
+    Ok(picture)
+}
 
 pub(crate) fn blend(size: Size, planes: &[PlaneState]) -> io::Result<Buffer> {
     blend_by(size, planes, |_| 1.0)

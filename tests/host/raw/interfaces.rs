@@ -1,7 +1,7 @@
 //! The signatures of every global that hwcd offers.
 
 use wayland_glue::bindings;
-use wayland_protocols::{wp, xdg};
+use wayland_protocols::{ext, wp, xdg};
 use wayland_protocols_misc as misc;
 use wayland_protocols_wlr as wlr;
 use wayland_server::Resource;
@@ -10,6 +10,7 @@ use wayland_server::protocol as core;
 
 bindings!(server native, "../egl-ext/protocols/hwcd-native-buffer-v1.xml");
 bindings!(server tbm, "../egl-ext/protocols/wayland-tbm.xml");
+bindings!(server text_input_v2, "../compositor/protocols/text-input-unstable-v2.xml");
 bindings!(server protection, "../compositor/protocols/weston-content-protection.xml");
 bindings!(
     server restricted, "../compositor/protocols/weston-restricted-buffer.xml",
@@ -30,6 +31,9 @@ pub fn globals() -> Vec<&'static Interface> {
         core::wl_subcompositor::WlSubcompositor::interface(),
         misc::zwp_input_method_v2::server::zwp_input_method_manager_v2::ZwpInputMethodManagerV2::interface(),
         misc::zwp_virtual_keyboard_v1::server::zwp_virtual_keyboard_manager_v1::ZwpVirtualKeyboardManagerV1::interface(),
+        ext::idle_notify::v1::server::ext_idle_notifier_v1::ExtIdleNotifierV1::interface(),
+        wlr::foreign_toplevel::v1::server::zwlr_foreign_toplevel_manager_v1::ZwlrForeignToplevelManagerV1::interface(),
+        wlr::gamma_control::v1::server::zwlr_gamma_control_manager_v1::ZwlrGammaControlManagerV1::interface(),
         wlr::layer_shell::v1::server::zwlr_layer_shell_v1::ZwlrLayerShellV1::interface(),
         wlr::output_management::v1::server::zwlr_output_manager_v1::ZwlrOutputManagerV1::interface(),
         wlr::output_power_management::v1::server::zwlr_output_power_manager_v1::ZwlrOutputPowerManagerV1::interface(),
@@ -49,6 +53,8 @@ pub fn globals() -> Vec<&'static Interface> {
         wp::presentation_time::server::wp_presentation::WpPresentation::interface(),
         wp::relative_pointer::zv1::server::zwp_relative_pointer_manager_v1::ZwpRelativePointerManagerV1::interface(),
         wp::single_pixel_buffer::v1::server::wp_single_pixel_buffer_manager_v1::WpSinglePixelBufferManagerV1::interface(),
+        wp::text_input::zv1::server::zwp_text_input_manager_v1::ZwpTextInputManagerV1::interface(),
+        &text_input_v2::interfaces::ZWP_TEXT_INPUT_MANAGER_V2_INTERFACE,
         wp::text_input::zv3::server::zwp_text_input_manager_v3::ZwpTextInputManagerV3::interface(),
         wp::viewporter::server::wp_viewporter::WpViewporter::interface(),
         xdg::decoration::zv1::server::zxdg_decoration_manager_v1::ZxdgDecorationManagerV1::interface(),

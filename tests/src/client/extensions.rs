@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 use wayland_client::globals::GlobalList;
 use wayland_client::protocol::{wl_output::WlOutput, wl_pointer::ButtonState, wl_region::WlRegion};
-use wayland_client::{Dispatch, Proxy, delegate_noop};
+use wayland_client::{Connection, Dispatch, Proxy, QueueHandle, delegate_noop, event_created_child};
 use wayland_glue::on_event;
 use wayland_protocols::wp::color_representation::v1::client::{
     wp_color_representation_manager_v1::WpColorRepresentationManagerV1,
@@ -33,13 +33,23 @@ use wayland_protocols::wp::relative_pointer::zv1::client::{
     zwp_relative_pointer_manager_v1::ZwpRelativePointerManagerV1,
     zwp_relative_pointer_v1::{self, ZwpRelativePointerV1},
 };
+use wayland_protocols::wp::text_input::zv1::client::{
+    zwp_text_input_manager_v1::ZwpTextInputManagerV1,
+    zwp_text_input_v1::{self, ZwpTextInputV1},
+};
 use wayland_protocols::wp::text_input::zv3::client::{
     zwp_text_input_manager_v3::ZwpTextInputManagerV3,
     zwp_text_input_v3::{self, ZwpTextInputV3},
 };
 use wayland_protocols_misc::zwp_input_method_v2::client::{
+    zwp_input_method_keyboard_grab_v2::{self, ZwpInputMethodKeyboardGrabV2},
     zwp_input_method_manager_v2::ZwpInputMethodManagerV2,
     zwp_input_method_v2::{self, ZwpInputMethodV2},
+    zwp_input_popup_surface_v2::ZwpInputPopupSurfaceV2,
+};
+use wayland_protocols_wlr::foreign_toplevel::v1::client::{
+    zwlr_foreign_toplevel_handle_v1::{self as foreign, ZwlrForeignToplevelHandleV1},
+    zwlr_foreign_toplevel_manager_v1::{self as foreign_manager, ZwlrForeignToplevelManagerV1},
 };
 use wayland_protocols_wlr::output_power_management::v1::client::{
     zwlr_output_power_manager_v1::ZwlrOutputPowerManagerV1,
@@ -55,6 +65,9 @@ use crate::{Command, Event, Matrix, Rect, SurfaceId};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Extension {
     Title(SurfaceId, String),
+    AppId(SurfaceId, String),
+    /// The least and the greatest size, from the next commit on.
+    SizeLimits(SurfaceId, (i32, i32), (i32, i32)),
     InhibitIdle(SurfaceId),
     WatchScale(SurfaceId),
     /// Says how the surface's YUV is encoded, from its next commit on. It can be said once.
@@ -66,6 +79,8 @@ pub enum Extension {
     ConfinePointer(SurfaceId, Rect),
     /// Makes a text input, which enables itself whenever it has the focus.
     TextInput,
+    /// Activates a text input of version 1 on this surface.
+    OldTextInput(SurfaceId),
 
     // The rest need the admin socket.
     /// Moves a virtual pointer to a pixel of the first output, which has this size.
@@ -88,6 +103,15 @@ pub enum Extension {
     },
     /// Becomes the input method, and enters this text into each field that gets the focus.
     InputMethod(String),
+    /// Has the input method take the keys.
+    GrabKeyboard,
+    /// Gives the input method a popup.
+    Candidates(SurfaceId),
+    /// Reports the title of each of all clients' windows, whenever that has the keyboard.
+    WatchWindows,
+    /// Does something to the window of this title.
+    Activate(String),
+    Minimize(String),
 }
 
 impl From<Extension> for Command {
@@ -100,6 +124,8 @@ pub(super) struct Extensions {
     pub list: GlobalList,
     pub outputs: HashMap<String, WlOutput>,
     pointer: Option<ZwlrVirtualPointerV1>,
+    method: Option<ZwpInputMethodV2>,
+    windows: HashMap<String, ZwlrForeignToplevelHandleV1>,
     /// How many `done` events the input method has had.
     serial: u32,
     activated: bool,
@@ -107,7 +133,15 @@ pub(super) struct Extensions {
 
 impl Extensions {
     pub fn new(list: GlobalList) -> Self {
-        Self { list, outputs: HashMap::new(), pointer: None, serial: 0, activated: false }
+        Self {
+            list,
+            outputs: HashMap::new(),
+            pointer: None,
+            method: None,
+            windows: HashMap::new(),
+            serial: 0,
+            activated: false,
+        }
     }
 }
 
@@ -133,8 +167,24 @@ impl State {
         let (handle, seat) = (&self.handle, &self.globals.seat);
         let surface = |id: SurfaceId| self.surfaces.get(&id).context("no such surface");
         let pointer = self.seat.pointer.as_ref().context("there is no pointer")?;
+        let toplevel = |id: SurfaceId| surface(id)?.toplevel.as_ref().map(|role| &role.0).context("not a toplevel");
+        let method = || self.extensions.method.as_ref().context("this is not the input method");
+        let foreign = |title: String| self.extensions.windows.get(&title).context("no such window");
         match extension {
-            Extension::Title(id, title) => surface(id)?.toplevel.as_ref().context("not a toplevel")?.0.set_title(title),
+            Extension::Title(id, title) => toplevel(id)?.set_title(title),
+            Extension::AppId(id, app_id) => toplevel(id)?.set_app_id(app_id),
+            Extension::SizeLimits(id, min, max) => {
+                toplevel(id)?.set_min_size(min.0, min.1);
+                toplevel(id)?.set_max_size(max.0, max.1);
+            }
+            Extension::OldTextInput(id) => {
+                self.global::<ZwpTextInputManagerV1>()?.create_text_input(handle, ()).activate(seat, &surface(id)?.wl);
+            }
+            Extension::GrabKeyboard => drop(method()?.grab_keyboard(handle, ())),
+            Extension::Candidates(id) => drop(method()?.get_input_popup_surface(&surface(id)?.wl, handle, ())),
+            Extension::WatchWindows => drop(self.global::<ZwlrForeignToplevelManagerV1>()?),
+            Extension::Activate(title) => foreign(title)?.activate(seat),
+            Extension::Minimize(title) => foreign(title)?.set_minimized(),
             Extension::InhibitIdle(id) => {
                 self.global::<ZwpIdleInhibitManagerV1>()?.create_inhibitor(&surface(id)?.wl, handle, ());
             }
@@ -186,7 +236,8 @@ impl State {
                 });
             }
             Extension::InputMethod(text) => {
-                self.global::<ZwpInputMethodManagerV2>()?.get_input_method(seat, handle, text);
+                let method = self.global::<ZwpInputMethodManagerV2>()?.get_input_method(seat, handle, text);
+                self.extensions.method = Some(method);
             }
         }
         Ok(())
@@ -205,6 +256,7 @@ on_event!(State, ZwlrOutputPowerV1: (), |state, _, event, _| if let zwlr_output_
 on_event!(State, ZwpTextInputV3: (), |state, input, event, _| match event {
     zwp_text_input_v3::Event::Enter { .. } => {
         input.enable();
+        input.set_cursor_rectangle(40, 30, 1, 20);
         input.commit();
     },
     zwp_text_input_v3::Event::CommitString { text } => state.events.extend(text.map(Event::Text)),
@@ -221,7 +273,37 @@ on_event!(State, ZwpInputMethodV2: String, |state, method, event, text| match ev
     },
     _ => {}
 });
+on_event!(State, ZwpTextInputV1: (), |state, _, event, _| if let zwp_text_input_v1::Event::CommitString { text, .. } = event {
+    state.events.push(Event::Text(text));
+});
+on_event!(State, ZwpInputMethodKeyboardGrabV2: (), |state, _, event, _| if let zwp_input_method_keyboard_grab_v2::Event::Key { key, state: position, .. } = event {
+    state.events.push(Event::Key { code: key, pressed: u32::from(position) == 1 });
+});
+on_event!(State, ZwlrForeignToplevelHandleV1: (), |state, window, event, _| match event {
+    foreign::Event::Title { title } => drop(state.extensions.windows.insert(title, window.clone())),
+    foreign::Event::State { state: flags } if flags.chunks(4).any(|flag| flag == (foreign::State::Activated as u32).to_ne_bytes()) => {
+        let titles = state.extensions.windows.iter().filter(|(_, other)| *other == window);
+        state.events.extend(titles.map(|(title, _)| Event::Activated(title.clone())));
+    },
+    _ => {}
+});
 
+impl Dispatch<ZwlrForeignToplevelManagerV1, ()> for State {
+    fn event(
+        _: &mut Self,
+        _: &ZwlrForeignToplevelManagerV1,
+        _: foreign_manager::Event,
+        _: &(),
+        _: &Connection,
+        _: &QueueHandle<Self>,
+    ) {
+    }
+
+    event_created_child!(State, ZwlrForeignToplevelManagerV1, [foreign_manager::EVT_TOPLEVEL_OPCODE => (ZwlrForeignToplevelHandleV1, ())]);
+}
+
+delegate_noop!(State: ZwpTextInputManagerV1);
+delegate_noop!(State: ignore ZwpInputPopupSurfaceV2);
 delegate_noop!(State: WlRegion);
 delegate_noop!(State: WpColorRepresentationSurfaceV1);
 delegate_noop!(State: WpCursorShapeDeviceV1);

@@ -355,6 +355,8 @@ pub enum Event {
     Powered(bool),
     /// An input method has entered this.
     Text(String),
+    /// Any client's window of this title has the keyboard.
+    Activated(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -15,7 +15,9 @@ fn main() -> Result<()> {
         Some("metronome") => metronome::serve(std::env::args().nth(2).unwrap_or_default().parse()?),
         Some("splash") => hwcd_tests::splash::serve(),
         Some("touchscreen") => touchscreen::serve(),
-        Some("window") => window::serve(),
-        _ => bail!("usage: hwcd-test-tool agent|client|flicker [COMMITS]|metronome FRAMES|splash|touchscreen|window"),
+        Some("window") => window::serve(std::env::args().nth(2)),
+        _ => bail!(
+            "usage: hwcd-test-tool agent|client|flicker [COMMITS]|metronome FRAMES|splash|touchscreen|window [RRGGBB]"
+        ),
     }
 }

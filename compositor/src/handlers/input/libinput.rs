@@ -1,6 +1,7 @@
 //! Turns libinput's events into the seat's.
 
-use hwcd_config::{DeviceClass, InputConfig};
+use hwcd_config::current::{DeviceConfig, InputConfig};
+use hwcd_config::{DeviceClass, DeviceId};
 use slog::info;
 use smithay::backend::input::{
     AbsolutePositionEvent, Axis, AxisSource, ButtonState, Event, InputEvent, KeyState, KeyboardKeyEvent,
@@ -14,26 +15,40 @@ use super::Held;
 use crate::daemon::state::State;
 use crate::scene::Location;
 
-/// The class that `input.deny` knows an event by. What ends a press has none, so that nothing is
-/// left held down when a reload denies its class.
-fn class_of(event: &InputEvent<Libinput>) -> Option<DeviceClass> {
+/// The class and the device that an event is allowed or denied by. What ends a press has none, so that nothing is
+/// left held down when a reload denies it.
+fn source_of(event: &InputEvent<Libinput>) -> Option<(DeviceClass, Device)> {
+    use DeviceClass::{Keyboard, Pointer, Touch};
     match event {
-        InputEvent::Keyboard { event } => (event.state() == KeyState::Pressed).then_some(DeviceClass::Keyboard),
+        InputEvent::Keyboard { event } => (event.state() == KeyState::Pressed).then(|| (Keyboard, event.device())),
         InputEvent::PointerButton { event } => {
-            (PointerButtonEvent::state(event) == ButtonState::Pressed).then_some(DeviceClass::Pointer)
+            (PointerButtonEvent::state(event) == ButtonState::Pressed).then(|| (Pointer, event.device()))
         }
-        InputEvent::PointerMotion { .. }
-        | InputEvent::PointerMotionAbsolute { .. }
-        | InputEvent::PointerAxis { .. } => Some(DeviceClass::Pointer),
-        InputEvent::TouchDown { .. } | InputEvent::TouchMotion { .. } => Some(DeviceClass::Touch),
+        InputEvent::PointerMotion { event } => Some((Pointer, event.device())),
+        InputEvent::PointerMotionAbsolute { event } => Some((Pointer, event.device())),
+        InputEvent::PointerAxis { event } => Some((Pointer, event.device())),
+        InputEvent::TouchDown { event } => Some((Touch, event.device())),
+        InputEvent::TouchMotion { event } => Some((Touch, event.device())),
         _ => None,
     }
+}
+
+fn id_of(device: &Device) -> DeviceId {
+    DeviceId(device.id_vendor() as u16, device.id_product() as u16)
+}
+
+fn table_for<'a>(device: &Device, config: &'a InputConfig) -> Option<&'a DeviceConfig> {
+    config.device(device.name(), id_of(device))
+}
+
+fn is_allowed((class, device): (DeviceClass, Device), config: &InputConfig) -> bool {
+    table_for(&device, config).and_then(|table| table.allow).unwrap_or(!config.deny.contains(&class))
 }
 
 /// A device that lacks a setting refuses it, which is no fault.
 pub(super) fn configure(device: &mut Device, config: &InputConfig) {
     let _ = device.config_tap_set_enabled(true);
-    let calibration = config.device(device.name()).and_then(|device| device.calibration);
+    let calibration = table_for(device, config).and_then(|table| table.calibration);
     let matrix = calibration.map(|matrix| matrix.map(|n| n as f32)).or(device.config_calibration_default_matrix());
     let _ = device.config_calibration_set_matrix(matrix.unwrap_or([1.0, 0.0, 0.0, 0.0, 1.0, 0.0]));
 }
@@ -60,16 +75,25 @@ impl State {
     }
 
     pub fn handle_libinput(&mut self, event: InputEvent<Libinput>) {
-        if class_of(&event).is_some_and(|class| self.config.input.deny.contains(&class)) {
-            return self.input.swallowed.extend(pressed_by(&event));
+        if source_of(&event).is_some_and(|source| !is_allowed(source, &self.config.input)) {
+            return self.input.denied.extend(pressed_by(&event, true));
+        }
+        // Another device may hold the same key, so a release is swallowed only for the one that was denied.
+        if let Some(release) = pressed_by(&event, false)
+            && self.input.denied.extract_if(.., |denied| *denied == release).count() > 0
+        {
+            return;
         }
         match event {
             InputEvent::DeviceAdded { mut device } => {
-                info!(self.log, "input device"; "name" => format!("{:?}", device.name()));
+                info!(self.log, "input device"; "name" => format!("{:?}", device.name()), "id" => %id_of(&device));
                 configure(&mut device, &self.config.input);
                 self.input.devices.push(device);
             }
-            InputEvent::DeviceRemoved { device } => self.input.devices.retain(|other| *other != device),
+            InputEvent::DeviceRemoved { device } => {
+                self.input.devices.retain(|other| *other != device);
+                self.input.denied.retain(|(other, _)| *other != device);
+            }
             InputEvent::Keyboard { event } => self.key(event.key_code(), event.state(), event.time_msec()),
             InputEvent::PointerMotion { event } => {
                 self.pointer_by(event.delta(), event.delta_unaccel(), event.time());
@@ -92,19 +116,24 @@ impl State {
 
     fn locate(&self, event: &impl AbsolutePositionEvent<Libinput>) -> Location {
         let device = event.device();
-        let configured = self.config.input.device(device.name()).and_then(|device| device.output.as_ref());
+        let configured = table_for(&device, &self.config.input).and_then(|table| table.output.as_ref());
         // udev's WL_OUTPUT is the other way to say it.
         let output = configured.map(ToString::to_string).or_else(|| device.output_name().map(str::to_owned));
         self.outputs.locate(output.as_deref(), event.x_transformed(1), event.y_transformed(1)).into()
     }
 }
 
-/// What a denied event presses, so that its release can be swallowed too.
-fn pressed_by(event: &InputEvent<Libinput>) -> Option<Held> {
+/// What an event presses, or else what it releases, and on which device.
+fn pressed_by(event: &InputEvent<Libinput>, down: bool) -> Option<(Device, Held)> {
     match event {
-        InputEvent::Keyboard { event } => Some(Held::Key(event.key_code())),
-        InputEvent::PointerButton { event } => Some(Held::Button(event.button_code())),
-        InputEvent::TouchDown { event } => Some(Held::Finger(event.slot())),
+        InputEvent::Keyboard { event } if (event.state() == KeyState::Pressed) == down => {
+            Some((event.device(), Held::Key(event.key_code())))
+        }
+        InputEvent::PointerButton { event } if (PointerButtonEvent::state(event) == ButtonState::Pressed) == down => {
+            Some((event.device(), Held::Button(event.button_code())))
+        }
+        InputEvent::TouchDown { event } if down => Some((event.device(), Held::Finger(event.slot()))),
+        InputEvent::TouchUp { event } if !down => Some((event.device(), Held::Finger(event.slot()))),
         _ => None,
     }
 }

@@ -1,13 +1,15 @@
 //! The seat: from a key, a button or a position in the layout to the client that it is for.
 
+mod blocking;
 mod keyboard;
 mod libinput;
 mod pointer;
 mod touch;
 
 use anyhow::Result;
+pub use blocking::is_blocked;
 use hwcd_config::KeyboardConfig;
-pub use keyboard::check_keyboard;
+pub use keyboard::{check_keyboard, compile as compile_keymap};
 use smithay::backend::input::{Keycode, TouchSlot};
 use smithay::desktop::{PopupGrab, PopupKeyboardGrab, PopupPointerGrab, PopupUngrabStrategy};
 use smithay::input::Seat;
@@ -18,10 +20,17 @@ use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::SERIAL_COUNTER;
 
 use crate::daemon::state::{Loop, State};
-use crate::scene::{Cursor, Location};
+use crate::scene::{Cursor, Location, Target};
 
-/// A surface, and where its top left corner is.
-pub type Target = (WlSurface, Location);
+/// A surface, and where its top left corner is, as smithay takes them.
+fn focus_of(target: Option<&Target>) -> Option<(WlSurface, Location)> {
+    target.map(|target| (target.surface.clone(), target.corner()))
+}
+
+/// smithay only subtracts the corner, so for a surface that is shown scaled it gets the point that makes up for that.
+fn unscaled(location: Location, target: Option<&Target>) -> Location {
+    target.map_or(location, |target| target.corner() + target.local(location))
+}
 
 /// Something that goes down and comes up again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,10 +53,16 @@ pub struct Input {
     focused: Option<WlSurface>,
     /// What the pointer was last found to be over.
     hovered: Option<Target>,
+    /// What it was over when its first button went down.
+    pressed: Option<Target>,
+    /// The keys that are down, and did not go to the app.
+    diverted: Vec<(Keycode, keyboard::Route)>,
     /// What went down on a dark screen, and is still down.
     swallowed: Vec<Held>,
+    /// What went down on a device that is denied, and is still down.
+    denied: Vec<(Device, Held)>,
     /// The surface that each finger went down on.
-    fingers: Vec<(TouchSlot, WlSurface)>,
+    fingers: Vec<(TouchSlot, Target)>,
 }
 
 impl Input {
@@ -63,7 +78,10 @@ impl Input {
             popup_grab: None,
             focused: None,
             hovered: None,
+            pressed: None,
+            diverted: Vec::new(),
             swallowed: Vec::new(),
+            denied: Vec::new(),
             fingers: Vec::new(),
         })
     }
@@ -112,7 +130,8 @@ impl State {
                 keyboard.set_focus(self, wanted, SERIAL_COUNTER.next_serial());
             }
             // smithay does not report a change to no focus.
-            self.follow_focus_with_fields();
+            self.protocols.typing.set_focus(self.input.focused.clone());
+            self.follow_typing();
         } else if self.input.popup_grab.as_ref().is_some_and(PopupGrab::has_ended) {
             self.dismiss_popups();
         }

@@ -1,15 +1,15 @@
 //! Pointer motion, buttons and scrolling, within any constraint that the app has set.
 
+use std::time::Instant;
+
 use smithay::backend::input::ButtonState;
-use smithay::input::pointer::{AxisFrame, ButtonEvent, MotionEvent, RelativeMotionEvent};
+use smithay::input::pointer::{AxisFrame, ButtonEvent, ClickGrab, MotionEvent, RelativeMotionEvent};
 use smithay::utils::SERIAL_COUNTER;
-use smithay::wayland::compositor::with_states;
 use smithay::wayland::pointer_constraints::{PointerConstraint, with_pointer_constraint};
 
-use super::Held;
+use super::{Held, focus_of, unscaled};
 use crate::daemon::state::State;
-use crate::scene::Location;
-use crate::scene::Picture;
+use crate::scene::{Location, Target};
 use crate::system::now_millis;
 
 impl State {
@@ -23,7 +23,7 @@ impl State {
             let (pointer, under) = (self.input.pointer.clone(), self.surface_at(self.pointer_location()));
             pointer.relative_motion(
                 self,
-                under,
+                focus_of(under.as_ref()),
                 &RelativeMotionEvent { delta, delta_unaccel: raw, utime: time_micros },
             );
             self.pointer_to(self.pointer_location() + delta, (time_micros / 1000) as u32);
@@ -34,7 +34,7 @@ impl State {
         if !self.note_activity() {
             return;
         }
-        self.input.cursor.in_use = true;
+        (self.input.cursor.in_use, self.input.cursor.used_at) = (true, Some(Instant::now()));
         // Against the edge of a confinement, it goes as far as it may, or slides along.
         let (here, there) = (self.pointer_location(), self.confine(location));
         let near = self.within_focus(there);
@@ -49,10 +49,9 @@ impl State {
 
     /// The nearest pixel of the surface that the pointer is over.
     fn within_focus(&self, location: Location) -> Location {
-        let Some((surface, corner)) = &self.input.hovered else { return location };
-        let size = with_states(surface, |states| Picture::of(states).size()).unwrap_or_default();
-        let within = |value: f64, start: f64, length: i32| value.min(start + f64::from(length - 1)).max(start);
-        (within(location.x, corner.x, size.width), within(location.y, corner.y, size.height)).into()
+        let Some(Target { area, .. }) = &self.input.hovered else { return location };
+        let within = |value: f64, start: i32, end: i32| value.min(f64::from(end - 1)).max(start.into());
+        (within(location.x, area.x, area.right()), within(location.y, area.y, area.bottom())).into()
     }
 
     /// Moves the pointer, or with its own location just finds what is under it now.
@@ -60,7 +59,13 @@ impl State {
         self.input.cursor.move_to(location);
         let (pointer, under) = (self.input.pointer.clone(), self.surface_at(location));
         self.input.hovered = under.clone();
-        pointer.motion(self, under, &MotionEvent { location, serial: SERIAL_COUNTER.next_serial(), time });
+        let is_dragging = pointer.with_grab(|_, grab| grab.is::<ClickGrab<State>>()) == Some(true);
+        let location = unscaled(location, if is_dragging { self.input.pressed.as_ref() } else { under.as_ref() });
+        pointer.motion(
+            self,
+            focus_of(under.as_ref()),
+            &MotionEvent { location, serial: SERIAL_COUNTER.next_serial(), time },
+        );
         pointer.frame(self);
         self.activate_constraint();
         self.outputs.mark_dirty();
@@ -72,7 +77,7 @@ impl State {
     }
 
     /// Tells the surface that has come to lie under a resting pointer, or has moved under it.
-    pub fn follow_scene(&mut self, under: impl FnOnce(&State, Location) -> Option<super::Target>) {
+    pub fn follow_scene(&mut self, under: impl FnOnce(&State, Location) -> Option<Target>) {
         let Some(location) = self.input.cursor.location().map(|location| self.confine(location)) else {
             return;
         };
@@ -84,10 +89,10 @@ impl State {
 
     fn constraint_allows(&self, to: Location) -> bool {
         let Some(surface) = self.input.pointer.current_focus() else { return true };
-        let target = self.surface_at(to).filter(|(under, _)| *under == surface);
+        let target = self.surface_at(to).filter(|under| under.surface == surface);
         with_pointer_constraint(&surface, &self.input.pointer, |constraint| match constraint.as_deref() {
             Some(constraint) if constraint.is_active() => match (constraint, target) {
-                (PointerConstraint::Confined(_), Some((_, corner))) => is_inside(constraint, to - corner),
+                (PointerConstraint::Confined(_), Some(target)) => is_inside(constraint, target.local(to)),
                 _ => false,
             },
             _ => true,
@@ -97,10 +102,12 @@ impl State {
     /// A constraint takes hold once the pointer is in its region. smithay ends it on leaving.
     pub fn activate_constraint(&mut self) {
         let location = self.pointer_location();
-        let Some((surface, corner)) = self.surface_at(location) else { return };
-        if self.input.pointer.current_focus().as_ref() == Some(&surface) {
-            with_pointer_constraint(&surface, &self.input.pointer, |constraint| {
-                constraint.filter(|it| !it.is_active() && is_inside(it, location - corner)).inspect(|it| it.activate());
+        let Some(target) = self.surface_at(location) else { return };
+        if self.input.pointer.current_focus().as_ref() == Some(&target.surface) {
+            with_pointer_constraint(&target.surface, &self.input.pointer, |constraint| {
+                constraint
+                    .filter(|it| !it.is_active() && is_inside(it, target.local(location)))
+                    .inspect(|it| it.activate());
             });
         }
     }
@@ -117,11 +124,14 @@ impl State {
         if let Some(surface) = pointer.current_focus().filter(|_| state == ButtonState::Pressed) {
             self.click(&surface);
         }
+        if !pointer.is_grabbed() {
+            self.input.pressed = self.input.hovered.clone();
+        }
         pointer.button(self, &ButtonEvent { button, state, serial: SERIAL_COUNTER.next_serial(), time });
         pointer.frame(self);
         // The end of a drag lets the pointer enter what it is over.
         if !pointer.is_grabbed()
-            && pointer.current_focus() != self.input.hovered.as_ref().map(|(surface, _)| surface.clone())
+            && pointer.current_focus() != self.input.hovered.as_ref().map(|target| target.surface.clone())
         {
             self.point_at(self.pointer_location(), time);
         }

@@ -1,5 +1,12 @@
 //! `wl_data_device`: the clipboard, and drag and drop.
 
+#[cfg(feature = "x11")]
+use {
+    hwcd_xwm::Order,
+    smithay::wayland::selection::{SelectionSource, SelectionTarget},
+    std::os::fd::OwnedFd,
+};
+
 use smithay::input::Seat;
 use smithay::reexports::wayland_server::protocol::wl_data_device::{self, WlDataDevice};
 use smithay::reexports::wayland_server::protocol::wl_data_device_manager::{self, WlDataDeviceManager};
@@ -22,11 +29,19 @@ pub struct Clipboard {
     state: DataDeviceState,
     /// smithay keeps a device until it is released, which a client that just exits never does.
     abandoned: Vec<WlDataDevice>,
+    /// The MIME types of what a Wayland client copied last.
+    #[cfg(feature = "x11")]
+    pub types: Vec<String>,
 }
 
 impl Clipboard {
     pub fn new(wayland: &DisplayHandle) -> Clipboard {
-        Clipboard { state: DataDeviceState::new::<State>(wayland), abandoned: Vec::new() }
+        Clipboard {
+            state: DataDeviceState::new::<State>(wayland),
+            abandoned: Vec::new(),
+            #[cfg(feature = "x11")]
+            types: Vec::new(),
+        }
     }
 }
 
@@ -62,6 +77,20 @@ fn vet_source(
 
 impl SelectionHandler for State {
     type SelectionUserData = ();
+
+    #[cfg(feature = "x11")]
+    fn new_selection(&mut self, _: SelectionTarget, source: Option<SelectionSource>, _: Seat<State>) {
+        self.protocols.clipboard.types = source.map(|source| source.mime_types()).unwrap_or_default();
+        self.x11.iter().for_each(|x11| x11.send(Order::Offer(self.protocols.clipboard.types.clone())));
+    }
+
+    /// Only X11 clients have a selection that is the compositor's.
+    #[cfg(feature = "x11")]
+    fn send_selection(&mut self, _: SelectionTarget, mime: String, pipe: OwnedFd, _: Seat<State>, _: &()) {
+        if let Some(x11) = &self.x11 {
+            x11.send(Order::Fetch(mime, pipe));
+        }
+    }
 }
 
 impl DataDeviceHandler for State {

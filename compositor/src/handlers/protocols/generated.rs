@@ -14,3 +14,4 @@ bindings!(
     server direct_display, "protocols/weston-direct-display.xml",
     using wayland_protocols::wp::linux_dmabuf::zv1::server
 );
+bindings!(server text_input_v2, "protocols/text-input-unstable-v2.xml");

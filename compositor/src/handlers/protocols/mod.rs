@@ -10,10 +10,12 @@ mod dmabuf;
 mod dmabuf_feedback;
 mod drm;
 mod fence;
+mod foreign;
+mod gamma;
 mod generated;
 mod hints;
 mod holds;
-mod input_method;
+mod idle;
 mod layer_shell;
 mod native;
 mod output;
@@ -28,8 +30,8 @@ mod staged;
 mod surface;
 mod syncobj;
 mod tbm;
-mod text_input;
 mod timing;
+mod typing;
 mod vet;
 mod virtual_keyboard;
 mod virtual_pointer;
@@ -63,13 +65,17 @@ use crate::daemon::state::State;
 pub struct Protocols {
     compositor: CompositorState,
     xdg_shell: XdgShellState,
-    clipboard: clipboard::Clipboard,
+    pub clipboard: clipboard::Clipboard,
     pub allocations: native::Allocations,
     copies: screencopy::Copies,
     pub descriptions: color_management::Descriptions,
     holds: holds::Holds,
     pub protected: protection::ProtectedSurfaces,
-    fields: text_input::Fields,
+    pub typing: typing::Typing,
+    boards: virtual_keyboard::Boards,
+    pub idle_watchers: idle::Watchers,
+    pub gamma: gamma::Controls,
+    listings: foreign::Listings,
     layer_shell: WlrLayerShellState,
     output_managers: output_management::OutputManagers,
     switches: power::Switches,
@@ -96,8 +102,10 @@ impl Protocols {
 
         output_management::create_global(wayland);
         power::create_globals(wayland);
-        text_input::create_global(wayland);
-        input_method::create_global(wayland);
+        idle::create_global(wayland);
+        gamma::create_global(wayland);
+        foreign::create_global(wayland);
+        typing::create_globals(wayland);
         virtual_keyboard::create_global(wayland);
         virtual_pointer::create_global(wayland);
         CursorShapeManagerState::new::<State>(wayland);
@@ -121,7 +129,11 @@ impl Protocols {
             descriptions: color_management::Descriptions::default(),
             holds: holds::Holds::default(),
             protected: protection::ProtectedSurfaces::default(),
-            fields: text_input::Fields::default(),
+            typing: typing::Typing::default(),
+            boards: virtual_keyboard::Boards::default(),
+            idle_watchers: idle::Watchers::default(),
+            gamma: gamma::Controls::default(),
+            listings: foreign::Listings::default(),
             layer_shell: WlrLayerShellState::new_with_filter::<State, _>(wayland, is_privileged),
             output_managers: output_management::OutputManagers::default(),
             switches: power::Switches::default(),

@@ -29,7 +29,8 @@ impl SeatHandler for State {
 
     fn focus_changed(&mut self, seat: &Seat<State>, focused: Option<&WlSurface>) {
         set_data_device_focus(&self.wayland, seat, focused.and_then(Resource::client));
-        self.follow_focus_with_fields();
+        self.protocols.typing.set_focus(focused.cloned());
+        self.follow_typing();
     }
 
     fn cursor_image(&mut self, _: &Seat<State>, image: CursorImageStatus) {

@@ -111,6 +111,7 @@ fn vet_subsurface(
             reject(resource, Error::BadSurface, "a subsurface cannot be placed next to itself")
         }
         Request::Destroy => {
+            state.shell.remember_look(own?);
             with_states(own?, |states| Picture::of(states).position = Position::default());
             state.outputs.mark_dirty();
             Some(request)
@@ -129,6 +130,9 @@ impl CompositorHandler for State {
     }
 
     fn commit(&mut self, surface: &WlSurface) {
+        if with_states(surface, |states| matches!(states.cached_state.get::<Update>().current().content, Some(None))) {
+            self.shell.remember_look(surface);
+        }
         let (offset, moves) = with_states(surface, |states| {
             let mut update = std::mem::take(states.cached_state.get::<Update>().current());
             let (offset, moves) = (update.offset, std::mem::take(&mut update.moves));
@@ -142,6 +146,8 @@ impl CompositorHandler for State {
             with_states(child, |states| Picture::of(states).position = *position);
         }
         self.input.cursor.shift(surface, offset);
+        #[cfg(feature = "x11")]
+        self.adopt_x11_windows();
         self.shell.commit(surface);
         self.outputs.mark_dirty();
         // At once, so that a client which has moved a subsurface knows what its pointer is over.
@@ -151,12 +157,15 @@ impl CompositorHandler for State {
     }
 
     fn destroyed(&mut self, surface: &WlSurface) {
+        self.shell.remember_look(surface);
         self.lift_fingers_from(surface);
         fence::abandon(self, surface);
         self.drop_holds(surface);
         stage(surface, std::mem::take);
         with_states(surface, |states| Picture::of(states).clear());
         self.shell.commit(surface);
+        #[cfg(feature = "x11")]
+        self.x11.iter_mut().for_each(|x11| x11.forget_surface(surface, &mut self.shell));
         self.outputs.mark_dirty();
     }
 }

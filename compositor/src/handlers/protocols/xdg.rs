@@ -1,5 +1,7 @@
 //! `xdg_wm_base`, with decorations and dialogs. The policy is the [`Shell`](crate::shell::Shell)'s.
 
+use std::rc::Rc;
+
 use smithay::reexports::wayland_protocols::xdg::decoration::zv1::server::zxdg_toplevel_decoration_v1::Mode;
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_popup::XdgPopup;
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_positioner::{self, XdgPositioner};
@@ -151,24 +153,26 @@ impl XdgShellHandler for State {
         if known.iter().filter(|other| other.wl_surface() == toplevel.wl_surface()).count() > 1 {
             return toplevel.xdg_toplevel().post_error(xdg_surface::Error::AlreadyConstructed, SECOND_ROLE);
         }
-        self.shell.add(toplevel);
+        self.shell.add(Rc::new(toplevel));
         self.place_windows();
     }
 
     fn app_id_changed(&mut self, _: ToplevelSurface) {
         self.place_windows();
+        self.announce_windows();
     }
 
     fn toplevel_destroyed(&mut self, toplevel: ToplevelSurface) {
-        self.shell.remove(&toplevel);
+        self.shell.remove(toplevel.wl_surface());
         self.follow_clients();
     }
 
-    fn parent_changed(&mut self, _: ToplevelSurface) {
-        self.shell.restack();
+    fn parent_changed(&mut self, toplevel: ToplevelSurface) {
+        self.shell.reread(toplevel.wl_surface());
     }
 
     fn title_changed(&mut self, _: ToplevelSurface) {
+        self.announce_windows();
         self.control.note_change();
     }
 
@@ -181,9 +185,8 @@ impl XdgShellHandler for State {
     }
 
     fn fullscreen_request(&mut self, toplevel: ToplevelSurface, output: Option<WlOutput>) {
-        if let Some(output) = output.as_ref().and_then(smithay::output::Output::from_resource) {
-            self.shell.assign(&toplevel, output.name());
-        }
+        let output = output.as_ref().and_then(smithay::output::Output::from_resource);
+        self.shell.make_fullscreen(toplevel.wl_surface(), output.map(|output| output.name()));
         restate(&toplevel);
     }
 
@@ -240,7 +243,11 @@ impl XdgDecorationHandler for State {
     }
 }
 
-impl XdgDialogHandler for State {}
+impl XdgDialogHandler for State {
+    fn modal_changed(&mut self, toplevel: ToplevelSurface, _: bool) {
+        self.shell.reread(toplevel.wl_surface());
+    }
+}
 
 delegate_global_dispatch!(State: [XdgWmBase: ()] => XdgShellState);
 vetted_dispatch!(XdgWmBase: XdgWmBaseUserData => XdgShellState, vet_shell);

@@ -12,7 +12,7 @@ use hwcd_config::Background;
 use hwcd_output::Cards;
 use hwcd_output::{Outputs, View};
 
-use self::pictures::{read_png, typeset};
+use self::pictures::{read_image, typeset};
 use super::items::{Item, Scene};
 
 #[derive(Default)]
@@ -29,21 +29,16 @@ fn layer(content: Content) -> Layer {
 }
 
 impl Backdrop {
-    pub fn load(config: &Background) -> Result<Backdrop> {
-        let load = |path: &Path| {
-            read_png(path).with_context(|| format!("background.image: cannot read {} as a PNG", path.display()))
-        };
-        Ok(Backdrop {
-            color: (config.color.0 != 0).then(|| layer(Content::Solid(Color(Color::BLACK.0 | config.color.0)))),
-            image: config
-                .image
-                .as_deref()
-                .map(load)
-                .transpose()?
-                .map(|image| layer(Content::Buffer(Arc::new(image).into()))),
-            wants_text: config.diagnostics,
-            text: None,
-        })
+    /// Without the image.
+    pub fn new(config: &Background) -> Backdrop {
+        let color = (config.color.0 != 0).then(|| layer(Content::Solid(Color(Color::BLACK.0 | config.color.0))));
+        Backdrop { color, wants_text: config.diagnostics, ..Backdrop::default() }
+    }
+
+    pub fn load_image(&mut self, path: &Path) -> Result<()> {
+        let image = read_image(path).with_context(|| format!("background.image: cannot read {}", path.display()))?;
+        self.image = Some(layer(Content::Buffer(Arc::new(image).into())));
+        Ok(())
     }
 
     /// Sets the diagnostic text, if there is to be one.
@@ -79,9 +74,10 @@ pub fn diagnostics(cards: &Cards, outputs: &Outputs, apps: &Apps) -> Vec<String>
         None => format!("{}: {}", head.name(), if head.connector.connected { "off" } else { "disconnected" }),
     }));
     // Only the program is named: arguments can hold secrets, and this screen is public.
-    lines.extend(apps.status().iter().map(|app| {
+    lines.extend(apps.status(|_| false).iter().map(|app| {
         let last = app.last_end.as_ref().map(|how| format!("; last run: {how}")).unwrap_or_default();
-        format!("{}: {}{last}", app.command[0], app.state)
+        let problem = app.problem.as_ref().map(|problem| format!("; {problem}")).unwrap_or_default();
+        format!("{}: {}{last}{problem}", app.command[0], app.state)
     }));
     lines.extend(apps.is_empty().then(|| "No app is configured.".to_owned()));
     lines

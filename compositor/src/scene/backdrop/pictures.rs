@@ -1,12 +1,15 @@
-//! Makes buffers of a PNG file and of text.
+//! Makes buffers of an image file and of text.
 
 use std::fs::File;
-use std::io::BufReader;
+use std::io::{BufRead, BufReader};
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail, ensure};
 use hwc::buffer::{Buffer, Format};
 use hwcd_render::lettering;
+use zune_jpeg::JpegDecoder;
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
 
 const MAX_COLUMNS: usize = 76;
 const MAX_LINES: usize = 24;
@@ -14,8 +17,33 @@ const LINE_HEIGHT: usize = 28;
 const MARGIN: usize = 16;
 const MAX_IMAGE_BYTES: usize = 256 << 20;
 
-pub fn read_png(path: &Path) -> Result<Buffer> {
-    let mut decoder = png::Decoder::new(BufReader::new(File::open(path)?));
+/// Goes by the file's content, and not by its name.
+pub fn read_image(path: &Path) -> Result<Buffer> {
+    let mut file = BufReader::new(File::open(path)?);
+    match file.fill_buf()? {
+        [0x89, b'P', b'N', b'G', ..] => read_png(file),
+        [0xff, 0xd8, ..] => read_jpeg(file),
+        _ => bail!("it is neither a PNG nor a JPEG"),
+    }
+}
+
+fn read_jpeg(file: BufReader<File>) -> Result<Buffer> {
+    let options = DecoderOptions::default().set_strict_mode(true).jpeg_set_out_colorspace(ColorSpace::RGB);
+    let mut decoder = JpegDecoder::new_with_options(file, options);
+    decoder.decode_headers()?;
+    let (width, height) = decoder.dimensions().context("it has no size")?;
+    ensure!(width * height * 4 <= MAX_IMAGE_BYTES, "it is too large");
+    let bytes: Vec<u8> = decoder.decode()?;
+    let pixels: &[[u8; 3]] = bytes.as_chunks().0;
+    ensure!(pixels.len() == width * height, "its colours are of an unknown kind");
+    Ok(Buffer::painted(width as u32, height as u32, Format::XRGB8888, |x, y| {
+        let [red, green, blue] = pixels[y * width + x];
+        u32::from_be_bytes([0xff, red, green, blue])
+    })?)
+}
+
+fn read_png(file: BufReader<File>) -> Result<Buffer> {
+    let mut decoder = png::Decoder::new(file);
     decoder.set_transformations(png::Transformations::normalize_to_color8() | png::Transformations::ALPHA);
     let mut reader = decoder.read_info()?;
     let mut bytes: Vec<u8> =

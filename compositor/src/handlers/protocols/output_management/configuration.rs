@@ -121,11 +121,24 @@ fn mode_spec(width: i32, height: i32, refresh: i32) -> Option<ModeSpec> {
     format!("{width}x{height}{rate}").parse().ok()
 }
 
+/// A client is told nothing of a head that is off. Some then turn it on with these values, which nobody has chosen.
+fn is_blind_default(request: &head::Request) -> bool {
+    match request {
+        head::Request::SetMode { mode } => mode.data::<Mode>().is_some_and(|mode| mode.preferred),
+        head::Request::SetPosition { x, y } => (*x, *y) == (0, 0),
+        head::Request::SetTransform { transform } => u32::from(*transform) == 0,
+        head::Request::SetScale { scale } => *scale == 1.0,
+        _ => false,
+    }
+}
+
 fn on_head(call: Call<'_, '_, HeadConfiguration, (Draft, usize)>, request: head::Request) -> Handled {
     let (draft, index) = call.data;
     let mut changes = draft.changes();
-    let settings = &mut changes.heads[*index].1;
+    let (name, settings) = &mut changes.heads[*index];
+    let was_off = call.state.outputs.heads().iter().any(|head| head.name() == name && head.settings.off);
     let done = match request {
+        _ if was_off && is_blind_default(&request) => Some(()),
         head::Request::SetMode { mode } => mode.data::<Mode>().and_then(|mode| {
             if settings.modeline.is_none_or(|modeline| Mode::from(modeline) != *mode) {
                 let spec = mode_spec(mode.size.width, mode.size.height, mode.refresh as i32)?;
