@@ -21,7 +21,7 @@ cargo_test := cargo test --locked --workspace --config 'target."cfg(unix)".runne
 # Many tests spend their time waiting for vblanks.
 export RUST_TEST_THREADS ?= $(shell echo $$((2 * $$(nproc))))
 
-.PHONY: all build run test test-apps test-arm64 test-packages lab soak fuzz bench arm64 deb install uninstall
+.PHONY: all build run test test-apps test-arm64 test-packages lab soak fuzz bench arm64 armv7 deb install uninstall
 
 # Lays the C libraries out beside the binaries, where hwcd finds them for its apps.
 all: build
@@ -88,17 +88,17 @@ fuzz:
 	HWCD_SEED=$(or $(HWCD_SEED),$(shell date +%s)) HWCD_ROUNDS=20000 HWCD_SCRIPTS=1500 \
 		$(cargo_test) --test host -- fuzz:: random_requests::
 
-arm64:
-	@.ci/dependencies arm64
-	.ci/arm64 "$(target)/arm64" build --profile $(PROFILE) $(product) $(CARGO_FLAGS)
+arm64 armv7:
+	@.ci/dependencies $@
+	.ci/cross $@ "$(target)/$@" build --profile $(PROFILE) $(product) $(CARGO_FLAGS)
 
 # The guest's screens are small, so optimising would take longer than it saves.
 test-arm64: guest := --config profile.dev.opt-level=0 -p hwcd -p hwcd-native -p hwcd-tests --test arm64
 test-arm64:
 	@.ci/dependencies arm64
-	.ci/arm64 "$(target)/arm64" test --lib -p hwc -p hwc-buffer -p hwc-pixels -p hwcd-config -p egl-ext
-	.ci/arm64 "$(target)/arm64" build $(guest) --lib --bins
-	RUNNER="$(CURDIR)/tests/arm64/run.sh" .ci/arm64 "$(target)/arm64" test $(guest) -- $(SCENARIO)
+	.ci/cross arm64 "$(target)/arm64" test --lib -p hwc -p hwc-buffer -p hwc-pixels -p hwcd-config -p egl-ext
+	.ci/cross arm64 "$(target)/arm64" build $(guest) --lib --bins
+	RUNNER="$(CURDIR)/tests/arm64/run.sh" .ci/cross arm64 "$(target)/arm64" test $(guest) -- $(SCENARIO)
 
 deb:
 	@.ci/dependencies packages

@@ -1,6 +1,6 @@
 #!/bin/bash
 # Usage: prepare.sh DIR
-# Makes the guest's kernel, initramfs and root in DIR/guest. DIR is where .ci/arm64 has built hwcd.
+# Makes the guest's kernel, initramfs and root in DIR/guest. DIR is where .ci/cross has built hwcd.
 set -euo pipefail
 PATH=$PATH:/usr/sbin:/sbin
 unset MAKEFLAGS MAKELEVEL
