@@ -49,8 +49,8 @@ fn a_mistake_about_an_app_or_a_key_gets_its_line_and_a_suggestion() {
         ("[[app]]\ncommand = ['b']\nname = 'Menu'", ":6: app[1].name: another app is called \"Menu\" already"),
         ("[power]\nidle-app = 'meny'", ":5: power.idle-app: there is no app \"meny\"; did you mean \"menu\"?"),
         (
-            "[input]\nblock-keys = ['Alt+F4',\n'Ctrl+Delte']",
-            ":6: input.block-keys[1]: there is no key \"delte\"; did you mean \"delete\"?",
+            "[input]\nblock-keys = ['Alt+F4', 'Ctrl+Delte']",
+            ":5: input.block-keys[1]: there is no key \"delte\"; did you mean \"delete\"?",
         ),
         (
             "[input]\nblock-keys = ['Ctlr+N']",

@@ -39,7 +39,9 @@ fn a_gamma_table_reaches_the_crtc_outlasts_a_mode_set_and_goes_with_its_client()
     let card = lab.add("sign", &format!("card colour-controls; {PIPE}; {TV}"));
     let ([tv], hwcd) = (card.ports(), lab.hwcd(""));
     let has_table = |expected: u64| tv.until(&hwcd, |state| state.active && state.properties["GAMMA_LUT"] == expected);
-    let wlsunset = hwcd.admin().spawn("wlsunset -t 2500 -T 2501 -l 0 -L 0");
+    // It makes its tables in /tmp, which is read-only here.
+    let script = "mount -t tmpfs tmpfs /tmp && exec wlsunset -t 2500 -T 2501 -l 0 -L 0";
+    let wlsunset = hwcd.admin().spawn(&format!("unshare --mount sh -c '{script}'"));
     has_table(1);
     hwcd.ctl("power off");
     hwcd.ctl("power on");

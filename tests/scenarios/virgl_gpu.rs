@@ -118,13 +118,18 @@ fn a_secure_buffer_with_no_plane_is_composed_only_by_a_protected_context_into_a_
     let config = format!("[[output]]\nname = '{}'\ntreat-as = 'internal'", VirglLab::OUTPUT);
     for (machine, is_able) in [(spy.machine.clone(), false), (spy.machine.with_env("GL_SPY_PROTECTED", "1"), true)] {
         let hwcd = Hwcd::configured(&machine, &format!("--renderer gles --device {}", VirglLab::DEVICE), &config);
-        let mut app = hwcd.app();
+        // What the CPU writes reaches virgl's host only if it is shown as ordinary memory. That stands for a decoder here.
+        let (mut decoder, mut app) = (hwcd.app(), hwcd.app());
+        let surface = decoder.toplevel(None);
+        let buffer = decoder.show(surface, Buffer::new(Memory::Protected(Route::Dmabuf), video.size(), Colour::RED));
+        app.send(Command::Listen);
+        decoder.send(Command::HandOver { buffer });
         let window = app.window(Buffer::shm(VirglLab::AREA.size(), Colour::BLUE));
         let calls = spy.count(|| {
             app.subsurface(
                 window,
                 video,
-                Buffer::new(Memory::Protected(Route::Dmabuf), video.size(), Colour::RED).read_by(Readers::Secure),
+                Buffer::new(Memory::Received(Route::Dmabuf), video.size(), Colour::RED).read_by(Readers::Secure),
             );
             app.present(window);
             hwcd.shows(&lab, &picture(if is_able { Colour::RED } else { Colour::BLACK }), Likeness::Exact);

@@ -4,6 +4,7 @@
 
 mod capture;
 mod choice;
+mod decoder;
 mod gles;
 mod gpu;
 pub mod lettering;

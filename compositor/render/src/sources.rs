@@ -1,12 +1,15 @@
 //! A layer's pixels in a form that both renderers read: four aligned bytes each.
 //!
-//! Most buffers are that already, and are read where they lie. The rest (YUV, 16, 24 and 30 bits,
-//! odd strides, other colours than the target's) are converted, and then only where they change.
+//! Most buffers are that already, and are read where they lie. The software renderer has a [`Decoder`]
+//! read most others on their way to the target. The rest (rare YUV, odd strides, other colours than the
+//! target's) are converted, and then only where they change.
 
 use std::collections::HashMap;
 
 use hwc::buffer::{Conversion, Format, Fourcc, Pixels, Recipe, Transfer};
 use hwc::{Color, Content, Layer, LayerId, Rect, Seen};
+
+use crate::decoder::Decoder;
 
 /// More than a screen needs at once, and a bound on what a client can make us keep.
 const MAX_CONVERSIONS: usize = 8;
@@ -41,6 +44,12 @@ impl Source<'_> {
         };
         &all[y as usize * self.stride + x as usize..]
     }
+}
+
+/// Either way of reading a layer.
+pub enum Image<'a> {
+    Words(Source<'a>),
+    Coded(Decoder<'a>),
 }
 
 #[derive(Default)]
@@ -81,6 +90,26 @@ impl Sources {
         }
     }
 
+    fn has_decoder(&self, layer: &Layer) -> bool {
+        !is_plain(layer, self.transfer)
+            && layer.content.buffer().is_some_and(|buffer| Decoder::takes(buffer, self.transfer))
+    }
+
+    /// As [`prepare`](Self::prepare), for [`image`](Self::image).
+    pub fn prepare_image(&mut self, layer: &Layer) {
+        match self.has_decoder(layer) {
+            true => _ = self.converted.remove(&(layer.id, self.transfer)),
+            false => self.prepare(layer),
+        }
+    }
+
+    pub fn image<'a>(&'a self, layer: &'a Layer) -> Option<Image<'a>> {
+        match self.has_decoder(layer) {
+            true => Decoder::new(layer.content.buffer()?).map(Image::Coded),
+            false => self.open(layer).map(Image::Words),
+        }
+    }
+
     /// The colour of a solid layer, as the target has it.
     pub fn color_of(&mut self, layer: &Layer) -> Option<Color> {
         let Content::Solid(Color(argb)) = layer.content else { return None };
@@ -102,13 +131,15 @@ impl Sources {
         let stale = stale_rects(old.as_ref().map(|old| &old.seen), layer);
         let mut argb = old.map(|old| old.argb).unwrap_or_default();
         argb.resize(Rect::from(size).area() as usize, 0);
+        let decoder = layer.content.buffer().and_then(|buffer| Decoder::new(buffer)).filter(|it| !it.is_swapped);
         let conversion = self.conversion_for(layer);
         for rect in stale {
             for y in rect.y as usize..rect.bottom() as usize {
                 let row = &mut argb[y * size.width as usize + rect.x as usize..][..rect.width as usize];
-                match conversion {
-                    Some(conversion) => pixels.convert_row(rect.x as usize, y, conversion, row),
-                    None => pixels.decode_row(rect.x as usize, y, row),
+                match (conversion, &decoder) {
+                    (Some(conversion), _) => pixels.convert_row(rect.x as usize, y, conversion, row),
+                    (None, Some(decoder)) => decoder.row(rect.x as usize, y, row),
+                    (None, None) => pixels.decode_row(rect.x as usize, y, row),
                 }
             }
         }

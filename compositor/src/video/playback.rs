@@ -83,7 +83,8 @@ impl Playback {
     /// `None` if `layer`, which it plays, is no video.
     pub fn status(&self, layer: &Layer, now: Instant) -> Option<VideoStatus> {
         let standard = self.cadence.standard_rate();
-        let is_video = self.is_declared(layer) || standard.is_some_and(|rate| rate < DISPLAY_RATE);
+        let is_followed = self.slot.is_some();
+        let is_video = self.is_declared(layer) || is_followed || standard.is_some_and(|rate| rate < DISPLAY_RATE);
         let buffer = layer.content.buffer().filter(|_| is_video)?;
         let (colors, is_yuv) = (buffer.colorimetry(), buffer.format().is_yuv());
         let mean = || self.cadence.mean_rate().map(|rate| (rate * 10.0).round() / 10.0);

@@ -65,10 +65,20 @@ impl Scanout<'_> {
     }
 }
 
-/// For CPUs with no kernels for blocks: all is left to those for rows.
+/// For CPUs with no kernels for blocks, no stores that pass the cache, and one width of vector.
+/// Arm cores notice a run of whole lines by themselves, and stop fetching them.
 #[cfg(not(target_arch = "x86_64"))]
 pub mod by_rows {
-    use super::{Block, Range, Sheet, Taps};
+    use super::{Block, Range, Row, Sheet, Taps};
+
+    crate::without!(stream(&mut [u32], Row<'_>));
+
+    pub fn end_stream() {}
+
+    #[inline(always)]
+    pub fn widely(work: impl FnOnce()) {
+        work();
+    }
 
     pub fn stream_block(_: &mut [u32], _: Block, _: Sheet<'_>, _: Option<Sheet<'_>>) -> Range<usize> {
         0..0

@@ -1,7 +1,8 @@
 //! For CPUs that have no vector kernels here: all is left to the scalar ones.
 
-pub use crate::block::by_rows::{stream_block, stretch};
-use crate::{Row, Taps};
+#![allow(dead_code, reason = "as the lesser set, only its row kernels are named")]
+
+use crate::Taps;
 
 pub const NAME: &str = "scalar";
 
@@ -9,22 +10,14 @@ pub fn is_available() -> bool {
     false
 }
 
-pub unsafe fn over(_: *mut u32, _: *const u32, _: &[u32]) -> usize {
-    0
-}
+crate::without!(over(*mut u32, *const u32, &[u32]), mix(&mut [u32], &[u32], &[u32], u8), halve(&mut [u32], &[u32]));
+crate::without!(resample(&mut [u32], &[u32], &Taps), adjust(&mut [u32], &[u32], &[u8; 16], u32, Option<u8>));
+crate::without!(unpack_565(&mut [u32], &[u8]), unpack_888(&mut [u32], &[u8]), yuv(&mut [u32], &[u8], &[u8], &[i16; 8]));
+crate::without!(transpose(*mut u32, usize, *const u32, isize, [usize; 2]), reverse(&mut [u32], &[u32]));
+crate::without!(pack_565(&mut [u8], &[u32]), narrow(&mut [u8], &[u8]));
+crate::without!(split(&mut [u8], &mut [u8], &[u8]), interleave(&mut [u8], &[u8], &[u8]));
 
-pub unsafe fn mix(_: &mut [u32], _: &[u32], _: &[u32], _: u32) -> usize {
-    0
-}
+#[allow(unused_imports)]
+pub use crate::block::by_rows::*;
 
-pub unsafe fn resample(_: &mut [u32], _: &[u32], _: &Taps) -> usize {
-    0
-}
-
-pub unsafe fn stream(_: &mut [u32], _: Row<'_>) -> usize {
-    0
-}
-
-pub fn end_stream() {}
-
-pub fn prefetch(_: &u32) {}
+pub fn fetch(_: *const u32) {}

@@ -18,3 +18,13 @@ pub fn mix(from: u32, to: u32, weight: u32) -> u32 {
     let blend = |from: u32, to: u32| (from & LOW) * (256 - weight) + (to & LOW) * weight + HALF;
     ((blend(from, to) >> 8) & LOW) | (blend(from >> 8, to >> 8) & !LOW)
 }
+
+/// `matrix` is that of a [`YuvMatrix`](crate::YuvMatrix).
+pub fn yuv([luma, cb, cr]: [u8; 3], matrix: &[i16; 8]) -> u32 {
+    let [of_luma, red_cr, green_cb, green_cr, blue_cb, red, green, blue] = matrix.map(i32::from);
+    let term = |code: u8, factor: i32| (i32::from(code) * factor + 0x80) >> 8;
+    let channel = |sum: i32| ((term(luma, of_luma) + sum) >> 5).clamp(0, 255) as u8;
+    let sums = [blue + term(cb, blue_cb), green + term(cb, green_cb) + term(cr, green_cr), red + term(cr, red_cr)];
+    let [blue, green, red] = sums.map(channel);
+    u32::from_le_bytes([blue, green, red, 0xff])
+}

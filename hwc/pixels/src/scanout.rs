@@ -92,7 +92,7 @@ impl<'a> Scanout<'a> {
         assert!(!matches!(row, Row::Mix { weight, .. } if weight > WHOLE));
         // SAFETY: the CPU has the instructions, these are whole, aligned lines, `part` has cut the
         // row's inputs to their length, and `drop` ends the stream before anyone can read it.
-        let streamed = if vector::is_available() { unsafe { vector::stream(&mut out[start..end], lines) } } else { 0 };
+        let streamed = if crate::has_vectors() { unsafe { vector::stream(&mut out[start..end], lines) } } else { 0 };
         for rest in [0..start, start + streamed..out.len()].into_iter().filter(|rest| !rest.is_empty()) {
             row.part(rest.clone()).write_to(&mut out[rest]);
         }

@@ -1,7 +1,7 @@
 //! Rows of a target, in whatever format it has.
 
 use hwc::Rect;
-use hwc_pixels::{Block, Row, Scanout};
+use hwc_pixels::{Adjustment, Block, Row, Scanout};
 use pixman::{FormatCode, Image, Operation};
 
 enum Pixels<'a> {
@@ -41,9 +41,22 @@ impl<'a> Canvas<'a> {
         match &mut self.pixels {
             Pixels::Argb(scanout) => scanout.write(start + x as usize, row),
             Pixels::Converted(format, words, argb) => {
-                argb.resize(row.width(), 0);
-                row.write_to(argb);
-                convert(argb, *format, &mut words[start..][..self.stride], self.area.width, x);
+                let (line, columns) = (&mut words[start..][..self.stride], x as usize..x as usize + row.width());
+                match *format {
+                    FormatCode::R5G6B5 => {
+                        let bytes: &mut [u8] = bytemuck::cast_slice_mut(line);
+                        hwc_pixels::pack_565(&mut bytes[2 * columns.start..2 * columns.end], row.pixels(argb));
+                    }
+                    FormatCode::X8B8G8R8 | FormatCode::A8B8G8R8 => {
+                        Adjustment { swap_red_and_blue: true, ..Adjustment::NONE }
+                            .apply(&mut line[columns], row.pixels(argb));
+                    }
+                    format => {
+                        argb.resize(row.width(), 0);
+                        row.write_to(argb);
+                        convert(argb, format, line, self.area.width, x);
+                    }
+                }
             }
         }
     }

@@ -1,8 +1,10 @@
-//! The software renderer: vector kernels, and pixman for targets that are not 8-bit ARGB.
+//! The software renderer: vector kernels, and pixman for the rarer formats of target.
 
 mod brush;
 mod canvas;
 mod painter;
+mod sampler;
+mod stage;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -71,7 +73,7 @@ impl Renderer for Software {
 
         let layers = || composition.layers().iter().filter(|layer| layer.dst.overlaps(hull));
         self.sources.transfer = target.colorimetry().transfer;
-        layers().for_each(|layer| self.sources.prepare(layer));
+        layers().for_each(|layer| self.sources.prepare_image(layer));
         let colors: SmallVec<[Option<Color>; FEW]> = layers().map(|layer| self.sources.color_of(layer)).collect();
         let brushes = layers()
             .zip(colors)

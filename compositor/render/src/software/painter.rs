@@ -122,16 +122,21 @@ fn paint_row(
     let crossed =
         strokes[1..].iter().zip(others).filter(|(stroke, _)| (stroke.part.y..stroke.part.bottom()).contains(&y));
     let mut tops = crossed.map(|(stroke, palette)| ((stroke.part.x - x) as usize, stroke.pixels(palette, y)));
-    let Some((start, top)) = tops.next() else { return canvas.write(x, y, strokes[0].row(first, y)) };
-    let (under, end) = (strokes[0].pixels(first, y), start + top.len());
+    let Some(mut last) = tops.next() else { return canvas.write(x, y, strokes[0].row(first, y)) };
+    let mut under = strokes[0].pixels(first, y);
+    // All but the last are blended in the scratch row, and that one on the way to the target.
     if let Some(second) = tops.next() {
-        scratch.clear();
-        scratch.extend_from_slice(under);
-        for (start, top) in [(start, top), second].into_iter().chain(tops) {
+        let ((start, top), end) = (last, last.0 + last.1.len());
+        scratch.resize(under.len(), 0);
+        [0..start, end..under.len()].into_iter().for_each(|rest| scratch[rest.clone()].copy_from_slice(&under[rest]));
+        hwc_pixels::over(&mut scratch[start..end], &under[start..end], top);
+        last = tops.fold(second, |(start, top), next| {
             hwc_pixels::over_in_place(&mut scratch[start..][..top.len()], top);
-        }
-        return canvas.write(x, y, Row::Plain(scratch));
+            next
+        });
+        under = scratch;
     }
+    let ((start, top), end) = (last, last.0 + last.1.len());
     if start > 0 {
         canvas.write(x, y, Row::Plain(&under[..start]));
     }

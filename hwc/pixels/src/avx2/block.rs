@@ -5,7 +5,7 @@
 use std::arch::x86_64::*;
 use std::ops::Range;
 
-use super::{LANES, blend, centred, is_available, load, store, weigh};
+use super::{LANES, blend, centred, load, store, weigh};
 use crate::scanout::{LINE, whole_lines};
 use crate::{Block, Sheet, Taps};
 
@@ -16,7 +16,7 @@ type Line = [__m256i; 2];
 
 /// The columns that fill cache lines, if they are the same in every row.
 fn streamable(out: &[u32], block: Block) -> Option<Range<usize>> {
-    let is_regular = is_available() && block.stride.is_multiple_of(LINE) && block.width >= LINE;
+    let is_regular = crate::has_vectors() && block.stride.is_multiple_of(LINE) && block.width >= LINE;
     is_regular.then(|| whole_lines(&out[block.at..][..block.width]))
 }
 
@@ -30,7 +30,7 @@ pub fn stream_block(out: &mut [u32], block: Block, under: Sheet<'_>, top: Option
 }
 
 pub fn stretch(out: &mut [u32], block: Block, pixels: &[u32], across: &Taps, down: &Taps) -> bool {
-    let is_near = across.is_dense && across.reach + down.reach + LANES <= pixels.len();
+    let is_near = across.density == LANES && across.reach + down.reach + LANES <= pixels.len();
     let Some(columns) = streamable(out, block).filter(|_| is_near) else { return false };
     // SAFETY: the CPU has the instructions, and the rest has just been checked.
     unsafe { stretch_lines(out, block, columns, pixels, across, down) };

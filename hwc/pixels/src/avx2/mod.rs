@@ -3,12 +3,16 @@
 //! The callers in `lib.rs` check the CPU and the lengths.
 
 mod block;
+mod formats;
 
 use std::arch::x86_64::*;
 
 pub use block::{stream_block, stretch};
+pub use formats::{adjust, unpack_565, yuv};
 
-use crate::{Row, Taps, weight_pairs};
+pub use crate::lesser::{interleave, narrow, pack_565, reverse, split, transpose, unpack_888};
+use crate::taps::weight_pairs;
+use crate::{Row, Taps};
 
 pub const NAME: &str = "AVX2";
 const LANES: usize = 8;
@@ -17,6 +21,17 @@ const READ_AHEAD: usize = 1024;
 
 pub fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
+}
+
+/// Does `work`, whose loops the compiler can then give the widest vectors that the CPU has.
+#[inline(always)]
+pub fn widely(work: impl FnOnce()) {
+    #[target_feature(enable = "avx2")]
+    fn with_avx2(work: impl FnOnce()) {
+        work();
+    }
+    // SAFETY: the CPU has the instructions.
+    if is_available() { unsafe { with_avx2(work) } } else { work() }
 }
 
 #[target_feature(enable = "avx2")]
@@ -87,12 +102,26 @@ pub unsafe fn over(out: *mut u32, under: *const u32, top: &[u32]) -> usize {
 }
 
 #[target_feature(enable = "avx2")]
-pub fn mix(out: &mut [u32], from: &[u32], to: &[u32], weight: u32) -> usize {
-    let Some(weights) = even_weights(weight) else { return 0 };
+pub fn mix(out: &mut [u32], from: &[u32], to: &[u32], weight: u8) -> usize {
+    let weights = _mm256_set1_epi32(weight_pairs(weight) as i32);
     for ((out, from), to) in out.as_chunks_mut().0.iter_mut().zip(from.as_chunks().0).zip(to.as_chunks().0) {
-        store(out, lerp(centred(load(from)), centred(load(to)), weights));
+        let (from, to) = (load(from), load(to));
+        store(out, if weight == 128 { _mm256_avg_epu8(from, to) } else { lerp(centred(from), centred(to), weights) });
     }
     from.len() / LANES * LANES
+}
+
+#[target_feature(enable = "avx2")]
+pub fn halve(out: &mut [u32], line: &[u32]) -> usize {
+    for (out, [left, right]) in out.as_chunks_mut().0.iter_mut().zip(line.as_chunks().0.as_chunks().0) {
+        let (left, right) = (_mm256_castsi256_ps(load(left)), _mm256_castsi256_ps(load(right)));
+        let (even, odd) = (_mm256_shuffle_ps::<0x88>(left, right), _mm256_shuffle_ps::<0xdd>(left, right));
+        store(
+            out,
+            _mm256_permute4x64_epi64::<0xd8>(_mm256_avg_epu8(_mm256_castps_si256(even), _mm256_castps_si256(odd))),
+        );
+    }
+    out.len() / LANES * LANES
 }
 
 #[target_feature(enable = "avx2")]
@@ -100,17 +129,20 @@ pub unsafe fn resample(out: &mut [u32], line: &[u32], taps: &Taps) -> usize {
     let groups =
         taps.first.as_chunks::<LANES>().0.iter().zip(taps.second.as_chunks().0).zip(taps.weights.as_chunks().0);
     for (out, ((first, second), weights)) in out.as_chunks_mut().0.iter_mut().zip(groups) {
-        let start = first[0];
-        line.get(start as usize + READ_AHEAD).into_iter().for_each(prefetch);
-        let [from, to] = match line.get(start as usize..start as usize + LANES).filter(|_| taps.is_dense) {
-            // One load has all the pixels, and a shuffle beats a gather.
-            Some(near) => {
-                let (near, start) = (centred(load(&near.as_chunks().0[0])), _mm256_set1_epi32(start as i32));
-                let pick =
-                    |places: &[u32; LANES]| _mm256_permutevar8x32_epi32(near, _mm256_sub_epi32(load(places), start));
-                [pick(first), pick(second)]
+        let near = |start: u32| line.get(start as usize..)?.first_chunk().map(|near| centred(load(near)));
+        let pick = |near: __m256i, start: u32, places: &[u32; LANES]| {
+            _mm256_permutevar8x32_epi32(near, _mm256_sub_epi32(load(places), _mm256_set1_epi32(start as i32)))
+        };
+        fetch(line.as_ptr().wrapping_add(first[0] as usize + READ_AHEAD));
+        // One load has all the pixels, or one for each half, and a shuffle beats a gather.
+        let [from, to] = match (taps.density, near(first[0]).zip(near(first[4]))) {
+            (LANES, Some((left, _))) => [pick(left, first[0], first), pick(left, first[0], second)],
+            (1.., Some((left, right))) => {
+                let both =
+                    |places| _mm256_blend_epi32::<0xf0>(pick(left, first[0], places), pick(right, first[4], places));
+                [both(first), both(second)]
             }
-            None => {
+            _ => {
                 // SAFETY: every tap lies in `line`.
                 let gather =
                     |places: &[u32; LANES]| unsafe { _mm256_i32gather_epi32::<4>(line.as_ptr().cast(), load(places)) };
@@ -155,7 +187,7 @@ pub fn end_stream() {
 }
 
 #[inline]
-pub fn prefetch(pixel: &u32) {
+pub fn fetch(pixel: *const u32) {
     // SAFETY: every x86-64 CPU has the instruction, and it only gives a hint.
-    unsafe { _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(pixel).cast()) }
+    unsafe { _mm_prefetch::<_MM_HINT_T1>(pixel.cast()) }
 }
