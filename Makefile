@@ -57,7 +57,7 @@ test:
 	cargo build --locked --workspace --all-targets
 	$(cargo_test) -- $(addprefix --skip=,$(slow))
 
-# Chromium, mpv, GStreamer, GTK and Qt, which are too large to install for every test run.
+# Browsers, players and toolkits, which are too large to install for every test run.
 test-apps:
 	@.ci/dependencies apps
 	tests/lab/prepare.sh "$(target)/lab"

@@ -2,7 +2,7 @@
 
 use hwcd_tests::bars::{COLOURS, Coding, FORMATS, Frame, PLACE, codes};
 use hwcd_tests::lab::{CardsLab, PIPE, Port, TV, VIDEO_PIPE};
-use hwcd_tests::{Buffer, Colour, Command, Hwcd, Machine, Memory, Rect, Renderer, Screen, Video};
+use hwcd_tests::{Buffer, Colour, Command, Hwcd, Machine, Memory, Picture, Rect, Renderer, Screen, Video};
 
 /// Bars that ffmpeg has converted and GStreamer has packed, in the layout of [`Frame::new`].
 ///
@@ -71,10 +71,13 @@ fn plays_on_a_plane(hwcd: &Hwcd, tv: &Port, format: &str) {
         hwcd.until_status(|status| status.outputs[0].counters.presented >= start + frames).outputs[0].counters
     };
     assert_eq!(after(5).composed_pixels, after(10).composed_pixels, "{format}");
-    let picture = hwcd.until_picture(tv, |_| Ok(()));
+    hwcd.until_picture(tv, has_bars);
+}
+
+fn has_bars(picture: &Picture) -> Result<(), String> {
     let count = |test: fn([u8; 3]) -> bool| picture.count(picture.area(), test);
     let (red, blue) = (count(|[r, g, b]| r > 160 && g.max(b) < 50), count(|[r, g, b]| b > 160 && r.max(g) < 50));
-    assert!(red.min(blue) > 1000, "{format}: {red} pixels are red and {blue} blue");
+    (red.min(blue) > 1000).then_some(()).ok_or(format!("{red} pixels are red and {blue} blue"))
 }
 
 const GSTREAMER: &str = "env GST_REGISTRY=/tmp/gstreamer.bin gst-launch-1.0 -q";
@@ -95,6 +98,17 @@ fn a_camera_reaches_a_plane_through_gstreamer() {
         drop(player);
         hwcd.until_status(|status| status.windows.is_empty());
     }
+}
+
+#[test]
+fn mpv_shows_the_camera() {
+    let lab = CardsLab::enter();
+    let (card, camera) = (lab.add("box", &format!("{PIPE}; {TV}")), lab.add_camera());
+    let ([tv], hwcd) = (card.ports(), lab.hwcd(""));
+    let _mpv = hwcd
+        .machine()
+        .spawn(&format!("mpv --no-config --really-quiet --vo=wlshm --profile=low-latency av://v4l2:{camera}"));
+    hwcd.until_picture(&tv, has_bars);
 }
 
 #[test]

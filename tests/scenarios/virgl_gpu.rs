@@ -118,18 +118,13 @@ fn a_secure_buffer_with_no_plane_is_composed_only_by_a_protected_context_into_a_
     let config = format!("[[output]]\nname = '{}'\ntreat-as = 'internal'", VirglLab::OUTPUT);
     for (machine, is_able) in [(spy.machine.clone(), false), (spy.machine.with_env("GL_SPY_PROTECTED", "1"), true)] {
         let hwcd = Hwcd::configured(&machine, &format!("--renderer gles --device {}", VirglLab::DEVICE), &config);
-        // What the CPU writes reaches virgl's host only if it is shown as ordinary memory. That stands for a decoder here.
-        let (mut decoder, mut app) = (hwcd.app(), hwcd.app());
-        let surface = decoder.toplevel(None);
-        let buffer = decoder.show(surface, Buffer::new(Memory::Protected(Route::Dmabuf), video.size(), Colour::RED));
-        app.send(Command::Listen);
-        decoder.send(Command::HandOver { buffer });
+        let mut app = hwcd.app();
         let window = app.window(Buffer::shm(VirglLab::AREA.size(), Colour::BLUE));
         let calls = spy.count(|| {
             app.subsurface(
                 window,
                 video,
-                Buffer::new(Memory::Received(Route::Dmabuf), video.size(), Colour::RED).read_by(Readers::Secure),
+                Buffer::new(Memory::Protected(Route::Dmabuf), video.size(), Colour::RED).read_by(Readers::Secure),
             );
             app.present(window);
             hwcd.shows(&lab, &picture(if is_able { Colour::RED } else { Colour::BLACK }), Likeness::Exact);
@@ -138,7 +133,9 @@ fn a_secure_buffer_with_no_plane_is_composed_only_by_a_protected_context_into_a_
         let output = hwcd.until_status(|status| status.settled).outputs.remove(0);
         assert_eq!((output.withheld().is_none(), output.target.unwrap().secure), (is_able, is_able));
         assert_eq!(calls.get("protected context"), is_able.then_some(&1), "{calls:?}");
-        assert_eq!(calls.get("protected image"), calls.get("eglCreateImageKHR").filter(|_| is_able), "{calls:?}");
+        let since = machine.run("sed -n '/protected context/,$p' gl-calls");
+        let images = ["protected image", "eglCreateImageKHR"].map(|call| since.matches(call).count());
+        assert!(images[0] == images[1] && (images[0] > 0) == is_able, "{since}");
         assert_eq!(calls.contains_key("glReadPixels"), !is_able, "{calls:?}");
     }
 }

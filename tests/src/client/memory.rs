@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 use drm::Device as _;
@@ -58,6 +59,9 @@ impl Pixels {
         };
         let mut pixels = Self { fd, stride, map, description: *description };
         if !matches!(description.memory, Memory::Received(_)) {
+            // The end of a view sends a buffer of virgl's to the host's GPU.
+            let memory = Arc::new(hwc_buffer::Memory::new(pixels.fd.try_clone()?)?);
+            let _view = memory.hosted_shape().map(|_| memory.view(hwc_buffer::Access::ReadWrite)).transpose()?;
             pixels.paint(Rect::new(0, 0, width, height), description.pattern);
         }
         Ok(pixels)
