@@ -3,7 +3,7 @@
 use hwcd_tests::kiosk::PANEL;
 use hwcd_tests::{Colour, Extension, Hwcd, Rect, repository};
 
-use crate::{MENU, plays, title_becomes, widgets};
+use crate::{CHROMIUM, MENU, plays, title_becomes, widgets};
 
 /// Starts hwcd with each of `scripts` as an app that has a home of its own. `$APPS` is this folder.
 fn kiosk(scripts: &[(&str, &str)]) -> Hwcd {
@@ -150,6 +150,23 @@ fn the_last_button_of_gtks_file_chooser_can_be_touched() {
         let chooser = dialog(&hwcd);
         mouse.click_at(PANEL, chooser.x + chooser.width - 30, chooser.y + chooser.height - 15);
         (hwcd.status().windows[0].title == "answer 7").then_some(()).ok_or("it has not answered".into())
+    });
+}
+
+#[test]
+fn chromiums_file_chooser_is_a_dialog_with_its_buttons() {
+    let page = "<title>ready</title><input type=file autofocus oncancel='document.title = \"cancelled\"'>";
+    let hwcd = kiosk(&[(&format!("echo {page:?} >page.html; exec {CHROMIUM} file://$PWD/page.html"), "")]);
+    title_becomes(&hwcd, "ready");
+    hwcd.admin().run("wtype -k Return");
+    let mut mouse = hwcd.operator();
+    hwcd.until(|| {
+        let status = hwcd.status();
+        if let Some(area) = status.windows.iter().find(|window| window.dialog).and_then(|window| window.area) {
+            assert!(area.width <= PANEL.width && area.height <= PANEL.height && status.windows[0].area.is_some());
+            mouse.click_at(PANEL, area.x + 40, area.y + 20);
+        }
+        status.windows[0].title.starts_with("cancelled").then_some(()).ok_or("it has not been cancelled".into())
     });
 }
 

@@ -10,6 +10,12 @@ use hwcd_tests::{Colour, Extension, Hwcd, Picture, Process, Rect, repository};
 /// Where each toolkit's window has its drop-down.
 const MENU: Rect = Rect::new(200, 100, 200, 40);
 
+/// Chromium refuses to run its sandbox as root. No name resolves, so nothing leaves the machine.
+const CHROMIUM: &str = "chromium --ozone-platform=wayland --kiosk $([ $(id -u) != 0 ] || echo --no-sandbox) \
+         --user-data-dir=\"$XDG_RUNTIME_DIR/profile\" --no-first-run --password-store=basic \
+         --disable-background-networking --disable-component-update --disable-sync --no-pings \
+         --no-proxy-server --host-resolver-rules='MAP * ~NOTFOUND'";
+
 /// Starts `command` with a home of its own. `$APPS` is this folder.
 fn start(command: &str) -> (Hwcd, Process) {
     let hwcd = Hwcd::kiosk("[input]\ncursor = 'never'\n[input.keyboard]\nrepeat-rate = 0");
@@ -61,13 +67,7 @@ fn takes_keys_and_opens_its_drop_down_in_place(command: &str) {
 
 #[test]
 fn chromium_in_kiosk_mode() {
-    // Chromium refuses to run its sandbox as root. No name resolves, so nothing leaves the machine.
-    takes_keys_and_opens_its_drop_down_in_place(
-        "chromium --ozone-platform=wayland --kiosk $([ $(id -u) != 0 ] || echo --no-sandbox) \
-         --user-data-dir=\"$XDG_RUNTIME_DIR/profile\" --no-first-run --password-store=basic \
-         --disable-background-networking --disable-component-update --disable-sync --no-pings \
-         --no-proxy-server --host-resolver-rules='MAP * ~NOTFOUND' \"file://$APPS/menu.html\"",
-    );
+    takes_keys_and_opens_its_drop_down_in_place(&format!("{CHROMIUM} \"file://$APPS/menu.html\""));
 }
 
 #[test]

@@ -132,12 +132,12 @@ fn mpv_gets_one_mode_for_each_clip_and_an_even_beat() {
     let lab = CardsLab::enter_with_counted_time();
     let card = lab.add("box", &format!("{PIPE}; {TV}"));
     let ([tv], hwcd) = (card.ports(), lab.hwcd("[[output]]\nname = 'HDMI-A-1'\nmatch-refresh = true"));
-    for (rate, refresh, vblanks) in [("24000/1001", 23_976, 1), ("25", 50_000, 2)] {
-        let clip = format!("av://lavfi:testsrc2=size=160x100:rate={rate}");
-        let before = tv.until(&hwcd, |state| state.active).modesets;
-        let _mpv = hwcd
-            .machine()
-            .spawn(&format!("mpv --no-config --no-audio --really-quiet --vo=wlshm --sws-scaler=point {clip}"));
+    let clips = ["24000/1001", "25"].map(|rate| format!("av://lavfi:testsrc2=size=160x100:rate={rate}")).join(" ");
+    let before = tv.until(&hwcd, |state| state.active).modesets;
+    let _mpv = hwcd
+        .machine()
+        .spawn(&format!("mpv --no-config --no-audio --really-quiet --vo=wlshm --sws-scaler=point {clips}"));
+    for (clip, refresh, vblanks) in [(1, 23_976, 1), (2, 50_000, 2)] {
         hwcd.until_status(|status| {
             status.settled && status.outputs[0].mode.is_some_and(|mode| mode.refresh_mhz == refresh)
         });
@@ -145,6 +145,7 @@ fn mpv_gets_one_mode_for_each_clip_and_an_even_beat() {
         let start = hwcd.status().videos[0].frames;
         hwcd.until_status(|status| status.videos[0].frames > start + 50);
         tv.assert_beat(vblanks);
-        assert_eq!(tv.state().modesets, before + 1);
+        assert_eq!(tv.state().modesets, before + clip);
+        hwcd.admin().run("wtype -k Return");
     }
 }

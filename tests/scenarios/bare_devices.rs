@@ -30,3 +30,17 @@ fn the_app_lives_through_a_late_device_its_replacement_and_hotplug_without_udevd
     assert_eq!(hwcd.status().apps[0].pid, app);
     lab.machine().run("test ! -e /run/udev/control");
 }
+
+#[test]
+fn the_kernels_backlight_is_found_dimmed_and_restored() {
+    let lab = BareLab::enter();
+    let mut seatd = lab.machine().spawn("seatd -l error -n 1");
+    seatd.read_line();
+    lab.load_virtio();
+    lab.load_backlight();
+    let brightness = || lab.machine().run("cat /sys/class/backlight/hwcd_backlight/brightness");
+    let hwcd = Hwcd::configured(lab.machine(), "--backend kms", "[power]\ndim-after = 0.1\ndim-to = 0.2");
+    hwcd.until(|| (brightness() == "51\n").then_some(()).ok_or(brightness()));
+    drop(hwcd);
+    assert_eq!(brightness(), "255\n");
+}

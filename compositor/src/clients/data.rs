@@ -16,7 +16,7 @@ use super::party::Peer;
 pub struct ClientState {
     pub compositor: CompositorClientState,
     pub ledger: Arc<Ledger>,
-    session: Option<Pid>,
+    peer: Peer,
     pub(super) privileged: bool,
     has_ended: AtomicBool,
     dropped_for: OnceLock<String>,
@@ -28,7 +28,7 @@ impl ClientState {
         ClientState {
             compositor: CompositorClientState::default(),
             ledger: Arc::new(ledger),
-            session: peer.session,
+            peer,
             privileged,
             has_ended: AtomicBool::new(false),
             dropped_for: OnceLock::new(),
@@ -45,7 +45,7 @@ impl ClientState {
 
     /// Its session and its fault, if it has been ended for one.
     pub(super) fn drop_report(&self) -> Option<(Pid, String)> {
-        self.session.zip(self.dropped_for.get().cloned())
+        self.peer.session.zip(self.dropped_for.get().cloned())
     }
 
     pub(super) fn expect_end(&self) {
@@ -76,9 +76,10 @@ pub fn is_privileged(client: &Client) -> bool {
     client.get_data::<ClientState>().is_some_and(|client| client.privileged)
 }
 
-/// The process session of an object's client. Each app that hwcd starts has its own.
-pub fn session_of(resource: &impl Resource) -> Option<Pid> {
-    resource.client()?.get_data::<ClientState>()?.session
+/// The process of an object's client, and its session. Each app that hwcd starts has a session of its own.
+pub fn process_of(resource: &impl Resource) -> Option<(Pid, Pid)> {
+    let peer = resource.client()?.get_data::<ClientState>()?.peer;
+    peer.pid.map(Pid::from_raw).zip(peer.session)
 }
 
 /// The ledger of an object's client, or a blank one if that is gone.

@@ -18,7 +18,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use calloop::LoopHandle;
-pub use data::{ClientState, is_privileged, ledger_of, session_of};
+pub use data::{ClientState, is_privileged, ledger_of, process_of};
 use nix::unistd::Pid;
 pub use party::{Owner, Peer};
 use slog::Logger;

@@ -77,7 +77,8 @@ impl Shell {
     /// Follows a window's own wish to be fullscreen: on the screen that has `output`, unless the configuration has another.
     pub fn make_fullscreen(&mut self, surface: &WlSurface, output: Option<String>) {
         if let Some(window) = self.window_mut(surface) {
-            (window.may_be_fixed, window.wanted) = (Some(false), output.or(window.wanted.take()));
+            (window.wants_fullscreen, window.may_be_fixed) = (true, Some(false));
+            window.wanted = output.or(window.wanted.take());
             self.restack();
         }
     }

@@ -51,8 +51,8 @@ pub trait Role {
 
     fn hints(&self) -> Hints;
 
-    /// The process session of its program.
-    fn session(&self) -> Option<Pid>;
+    /// Its program's process, and the session of that.
+    fn process(&self) -> Option<(Pid, Pid)>;
 
     /// The X11 client that it belongs to. One Wayland client stands for them all.
     fn x11_client(&self) -> Option<u32>;

@@ -48,6 +48,7 @@ impl Shell {
         let owner = match &hints.parent {
             Some(parent) => elders().find(|elder| elder.surface() == parent),
             None if hints.is_dialog || hints.is_fixed() || hints.stays_below(own.area.size()) => main(),
+            None if hints.min.width > 0 => main().filter(|main| window.is_toolkit_of(main)),
             None => None,
         };
         let Some(owner) = owner.map(|owner| &owner.spot) else {

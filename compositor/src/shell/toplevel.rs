@@ -13,7 +13,7 @@ use smithay::wayland::shell::xdg::{
 
 use super::geometry::popups_of;
 use super::role::{Hints, Proposal, Role};
-use crate::clients::{ledger_of, limits, session_of};
+use crate::clients::{ledger_of, limits, process_of};
 use crate::scene::{Picture, Position};
 
 fn with_role<T: Default>(surface: &WlSurface, read: impl FnOnce(&XdgToplevelSurfaceRoleAttributes) -> T) -> T {
@@ -48,8 +48,8 @@ impl Role for ToplevelSurface {
         Hints { parent, is_dialog, min, max }
     }
 
-    fn session(&self) -> Option<Pid> {
-        session_of(self.surface())
+    fn process(&self) -> Option<(Pid, Pid)> {
+        process_of(self.surface())
     }
 
     fn x11_client(&self) -> Option<u32> {

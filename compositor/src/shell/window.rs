@@ -60,12 +60,14 @@ pub(super) struct Spot {
 pub(super) struct Window {
     pub id: u64,
     pub role: Rc<dyn Role>,
+    pid: Option<Pid>,
     pub session: Option<Pid>,
     pub hints: Hints,
     pub rules: Rules,
     /// Greater for each that appears later.
     pub rank: u64,
     pub spot: Spot,
+    pub wants_fullscreen: bool,
     /// The output that it asks for itself.
     pub wanted: Option<String>,
     /// It is on the internal panel for now, because its own screen may not show it.
@@ -92,14 +94,17 @@ impl Window {
             screen: 0,
             area: Rect::default(),
         };
+        let (pid, session) = role.process().unzip();
         Window {
             id,
-            session: role.session(),
+            pid,
+            session,
             hints: role.hints(),
             role,
             rules: Rules::default(),
             rank: UNRANKED,
             spot,
+            wants_fullscreen: false,
             wanted: None,
             moved: false,
             may_be_fixed: None,
@@ -134,7 +139,15 @@ impl Window {
     }
 
     pub fn is_kin_to(&self, other: &Window) -> bool {
-        self.is_same_client_as(other) || (self.rules.app.is_some() && self.rules.app == other.rules.app)
+        let is_same_app = self.rules.app.is_some() && self.rules.app == other.rules.app;
+        is_same_app || self.is_same_client_as(other) || self.is_toolkit_of(other)
+    }
+
+    /// Chromium has GTK open its file chooser, on a second connection that can name no parent. As
+    /// a fullscreen window it would lose its buttons. A video sink has no least size.
+    pub fn is_toolkit_of(&self, other: &Window) -> bool {
+        let is_same_process = self.pid.is_some() && self.pid == other.pid;
+        is_same_process && !self.is_same_client_as(other) && !self.wants_fullscreen && self.hints.min.width > 0
     }
 
     /// Whether it is told to take all of its area. One that has said it cannot is left its size.

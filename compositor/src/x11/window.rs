@@ -16,7 +16,6 @@ use crate::shell::{Hints, Proposal, Role, fitted};
 pub struct Window {
     pub surface: WlSurface,
     pub facts: RefCell<Facts>,
-    session: Option<Pid>,
     link: Link,
     pub parent: RefCell<Option<WlSurface>>,
     /// Bottom first.
@@ -31,7 +30,6 @@ impl Window {
     pub fn new(surface: WlSurface, facts: Facts, link: Link) -> Window {
         Window {
             surface,
-            session: facts.pid.and_then(|pid| getsid(Some(Pid::from_raw(pid))).ok()),
             facts: RefCell::new(facts),
             link,
             parent: RefCell::default(),
@@ -62,8 +60,9 @@ impl Role for Window {
         Hints { parent: self.parent.borrow().clone(), is_dialog, min, max }
     }
 
-    fn session(&self) -> Option<Pid> {
-        self.session
+    fn process(&self) -> Option<(Pid, Pid)> {
+        let pid = Pid::from_raw(self.facts.borrow().pid?);
+        Some((pid, getsid(Some(pid)).ok()?))
     }
 
     fn x11_client(&self) -> Option<u32> {
