@@ -7,6 +7,7 @@ use hwc_buffer::{Access, Buffer, Format, Fourcc, Origin, Plane, Shape};
 use nix::errno::Errno;
 use parking_lot::Mutex;
 
+use crate::description::plain_layout;
 use crate::{Description, Replica, Result, Store, Usage, android_format, wayland};
 
 /// In pixels. Android gives strides in pixels, and with this any alignment in bytes divides by three.
@@ -53,7 +54,18 @@ impl NativeBuffer {
 
     /// Allocates an image in any DRM format that is known.
     pub fn allocate_image(shape: Shape, usage: Usage) -> Result<Arc<NativeBuffer>> {
-        shape.check_size().or(Err(Errno::EINVAL))?;
+        shape.check_size().ok().filter(|()| shape.format.is_readable()).ok_or(Errno::EINVAL)?;
+        // The compositor allocates only the formats that displays take. The others lie over bytes.
+        if !Format::ALL.contains(&shape.format) {
+            let (stride, len) = plain_layout(shape).ok_or(Errno::EINVAL)?;
+            let store = Store::allocate(len, usage.contains(Usage::PROTECTED_CONTENT))?;
+            let source = |(at, stride): (u64, u32)| PlaneSource { store: store.clone(), offset: at as u32, stride };
+            return Self::over(
+                shape,
+                usage,
+                shape.format.packed(shape.height, stride).0.into_iter().map(source).collect(),
+            );
+        }
         let alignment: u32 = if shape.format.bytes_per_pixel() == 3 { THREE_BYTE_ALIGNMENT } else { 1 };
         let padded = Shape { width: shape.width.next_multiple_of(alignment), ..shape };
         let (image, ticket) = wayland::allocate(padded, usage.contains(Usage::PROTECTED_CONTENT))?;
@@ -147,6 +159,7 @@ impl NativeBuffer {
         let first = samples(0, 0, self.bytes_per_pixel());
         Ok(match self.format().map(Format::fourcc) {
             Some(Fourcc::Nv12) => vec![first, samples(1, 0, 2), samples(1, 1, 2)],
+            Some(Fourcc::P010) => vec![first, samples(1, 0, 4), samples(1, 2, 4)],
             Some(Fourcc::Nv21) => vec![first, samples(1, 1, 2), samples(1, 0, 2)],
             Some(Fourcc::Yuv420) => vec![first, samples(1, 0, 1), samples(2, 0, 1)],
             Some(Fourcc::Yvu420) => vec![first, samples(2, 0, 1), samples(1, 0, 1)],

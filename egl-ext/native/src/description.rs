@@ -8,9 +8,17 @@ use crate::{Result, android_format};
 /// The most bytes in a BLOB or a tbm buffer object.
 pub(crate) const MAX_BYTES: u32 = 1 << 30;
 
+/// The stride and the length of an image that is laid over plain bytes, if it is not too long.
+/// Its rows are aligned and padded as the compositor's are, so that a GPU can import it.
+pub(crate) fn plain_layout(Shape { width, height, format, .. }: Shape) -> Option<(u32, u32)> {
+    let stride: u32 = (width * format.bytes_per_pixel()).next_multiple_of(256);
+    let len: u64 = format.packed(height.next_multiple_of(4), stride).1;
+    (len <= MAX_BYTES.into()).then_some((stride, len as u32))
+}
+
 bitflags::bitflags! {
-    /// The usage bits that can be served, with Android's values. Cube maps, mipmaps and GPU data
-    /// buffers cannot, so they are missing.
+    /// The usage bits that can be served, with Android's values. Cube maps and mipmaps cannot,
+    /// so they are missing.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub struct Usage: u64 {
         /// A field, not a bit: any value in it but zero asks for the access.
@@ -22,6 +30,7 @@ bitflags::bitflags! {
         const PROTECTED_CONTENT = 1 << 14;
         const VIDEO_ENCODE = 1 << 16;
         const SENSOR_DIRECT_DATA = 1 << 23;
+        const GPU_DATA_BUFFER = 1 << 24;
         const FRONT_BUFFER = 1 << 32;
         const VENDOR = 0xffff_0000_f000_0000;
     }
@@ -63,7 +72,10 @@ impl Description {
         }
         let format = android_format::to_drm(self.format).ok_or(Errno::EINVAL)?;
         require(Shape::linear(self.width, self.height, format).check_size().is_ok())?;
-        require(!self.usage.contains(Usage::SENSOR_DIRECT_DATA))?;
+        require(
+            Format::ALL.contains(&format) || plain_layout(Shape::linear(self.width, self.height, format)).is_some(),
+        )?;
+        require(!self.usage.intersects(Usage::SENSOR_DIRECT_DATA | Usage::GPU_DATA_BUFFER))?;
         require(!(format.is_yuv() && self.usage.contains(Usage::GPU_FRAMEBUFFER)))?;
         Ok(Some(format))
     }

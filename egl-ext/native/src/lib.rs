@@ -28,15 +28,27 @@ mod window;
 pub use buffer::{LockedPlane, NativeBuffer, PlaneSource};
 pub use description::{Description, Usage};
 pub use store::{Replica, Store, shared_replicas};
-pub use wayland::{Scanout, Transform};
+pub use wayland::{Chore, Control, Health, Input, Scanout, Standing, Transform, Vblanks, now};
 pub use window::{Producer, Window};
 
 use nix::errno::Errno;
+use nix::sys::signal::{SigSet, SigmaskHow, Signal};
 
 pub type Result<T> = std::result::Result<T, Errno>;
 
 fn errno(error: std::io::Error) -> Errno {
     error.raw_os_error().map_or(Errno::EINVAL, Errno::from_raw)
+}
+
+/// Starts a thread of a library's own. The program's signals are for the program's threads, and a
+/// fault is for the thread that made it.
+pub fn spawn_thread(name: &str, work: impl FnOnce() + Send + 'static) -> Result<std::thread::JoinHandle<()>> {
+    let mut blocked = SigSet::all();
+    blocked.remove(Signal::SIGBUS);
+    let mask = blocked.thread_swap_mask(SigmaskHow::SIG_BLOCK)?;
+    let thread = std::thread::Builder::new().name(name.into()).spawn(work);
+    mask.thread_set_mask()?;
+    thread.map_err(errno)
 }
 
 /// Waits until a fence has signalled.

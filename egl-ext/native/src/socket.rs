@@ -9,7 +9,7 @@ use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::Arc;
 
-use hwc_buffer::{Format, Origin, Shape};
+use hwc_buffer::{Origin, Shape};
 use nix::errno::Errno;
 use rustix::io::retry_on_intr;
 use rustix::net::{
@@ -17,7 +17,7 @@ use rustix::net::{
     SendFlags, recvmsg, sendmsg,
 };
 
-use crate::{NativeBuffer, PlaneSource, Result, Store, Usage};
+use crate::{NativeBuffer, PlaneSource, Result, Store, Usage, android_format};
 
 const TAG: u32 = u32::from_le_bytes(*b"hwb1");
 const WORDS: usize = 14;
@@ -65,7 +65,7 @@ impl NativeBuffer {
         if let (0, 1, [store]) = (fourcc, height, &stores[..]) {
             return NativeBuffer::blob(id, width, usage, store.clone());
         }
-        let shape = Shape::linear(width, height, Format::from_code(fourcc).ok_or(Errno::EINVAL)?);
+        let shape = Shape::linear(width, height, android_format::layout_of(fourcc).ok_or(Errno::EINVAL)?);
         let plane = |(store, at): (Arc<Store>, &[u32])| PlaneSource { store, offset: at[0], stride: at[1] };
         let planes: Vec<PlaneSource> = stores.into_iter().zip(layout.chunks(2)).map(plane).collect();
         NativeBuffer::image_over(id, shape, usage, planes, Origin::Foreign)

@@ -8,10 +8,12 @@ use hwc_buffer::{Access, Format, MAX_SIDE, Shape, YuvColor};
 use nix::errno::Errno;
 
 use crate::wayland::{Presentation, Toplevel};
-use crate::{LockedPlane, NativeBuffer, Result, Transform, Usage, android_format, errno};
+use crate::{Chore, Control, LockedPlane, NativeBuffer, Result, Transform, Usage, android_format, errno};
 
 /// One on the screen, one waiting for it, one to draw in, and one for an unpaced producer.
 const MAX_BUFFERS: usize = 4;
+/// Android takes a later time for a mistake, such as a video's own timestamp, and shows the frame at once.
+const FURTHEST_AHEAD: Duration = Duration::from_secs(1);
 
 /// Who fills a window's own buffers. Only one can at a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,11 +34,15 @@ pub struct Window {
     pub color: YuvColor,
     /// Whether showing a buffer waits until the one before has been shown.
     pub paced: bool,
+    /// The next buffer is not shown before this time on the [clock](crate::now).
+    pub not_before: Option<Duration>,
+    /// Whether the producer's buffers are protected memory.
+    pub protected: bool,
     producer: Option<Producer>,
     /// Whether the screen has the frame that the next damage will refer to.
     follows_on: bool,
     buffers: Vec<Arc<NativeBuffer>>,
-    locked: Option<Arc<NativeBuffer>>,
+    locked: Option<(Arc<NativeBuffer>, Chore)>,
     posted: Option<Arc<NativeBuffer>>,
 }
 
@@ -60,6 +66,8 @@ impl Window {
             transform: Transform::Normal,
             color: YuvColor::default(),
             paced: true,
+            not_before: None,
+            protected: false,
             producer: None,
             follows_on: false,
             buffers: Vec::new(),
@@ -68,19 +76,19 @@ impl Window {
         })
     }
 
-    fn size(&mut self) -> Result<(u32, u32)> {
-        self.size.map_or_else(|| self.toplevel.offered_size(), Ok)
+    pub fn control(&self) -> Control {
+        self.toplevel.control()
     }
 
     /// The size of the next buffer.
     pub fn buffer_size(&mut self) -> Result<(u32, u32)> {
-        self.buffer_size.map_or_else(|| self.size(), Ok)
+        self.buffer_size.or(self.size).map_or_else(|| self.toplevel.pixels(), Ok)
     }
 
     /// Buffers of another size than the window's are scaled to it. Zeros restore the defaults.
     pub fn set_geometry(&mut self, width: u32, height: u32, format: u32) -> Result<()> {
         let format: u32 = if format == 0 { android_format::RGBA_8888 } else { format };
-        android_format::to_drm(format).filter(|format| !format.is_yuv()).ok_or(Errno::EINVAL)?;
+        android_format::to_drm(format).filter(|format| format.channel_bits().is_some()).ok_or(Errno::EINVAL)?;
         (self.buffer_size, self.format) = (optional_size(width, height)?, format);
         Ok(())
     }
@@ -91,18 +99,41 @@ impl Window {
 
     pub fn disconnect(&mut self) {
         (self.producer, self.paced, self.follows_on) = (None, true, false);
+        (self.not_before, self.protected) = (None, false);
         self.buffers.clear();
+    }
+
+    /// Of the window's own buffers.
+    pub fn usage(&self) -> Usage {
+        Usage::ANY.with_mark(self.protected)
+    }
+
+    /// Allocates the buffers that drawing with the CPU would come to need.
+    pub fn allocate_ahead(&mut self) -> Result<()> {
+        let ((width, height), format) =
+            (self.buffer_size()?, android_format::to_drm(self.format).ok_or(Errno::EINVAL)?);
+        let shape = Shape::linear(width, height, format);
+        self.drop_buffers_unlike(shape);
+        while self.producer != Some(Producer::Egl) && self.buffers.len() < MAX_BUFFERS - 1 {
+            self.buffers.push(NativeBuffer::allocate_image(shape, self.usage())?);
+        }
+        Ok(())
+    }
+
+    fn drop_buffers_unlike(&mut self, shape: Shape) {
+        let usage = self.usage();
+        self.buffers.retain(|it| it.description().usage == usage && it.image().is_some_and(|it| it.shape() == shape));
     }
 
     /// One of the window's own buffers that the compositor is not reading.
     pub fn dequeue(&mut self, (width, height): (u32, u32), format: Format) -> Result<Arc<NativeBuffer>> {
         let shape = Shape::linear(width, height, format);
-        self.buffers.retain(|buffer| buffer.image().is_some_and(|image| image.shape() == shape));
+        self.drop_buffers_unlike(shape);
         let limit: Option<Duration> = (self.buffers.len() < MAX_BUFFERS).then_some(Duration::ZERO);
         if let Some(free) = self.toplevel.wait_for_any(&self.buffers, limit)? {
             return Ok(self.buffers[free].clone());
         }
-        let buffer = NativeBuffer::allocate_image(shape, Usage::ANY)?;
+        let buffer = NativeBuffer::allocate_image(shape, self.usage())?;
         self.buffers.push(buffer.clone());
         Ok(buffer)
     }
@@ -122,9 +153,10 @@ impl Window {
         fence: Option<OwnedFd>,
         damage: &[[i32; 4]],
     ) -> Result<()> {
-        let (size, transform, color, paced) = (self.size()?, self.transform, self.color, self.paced);
+        let (size, transform, color, paced) = (self.size, self.transform, self.color, self.paced);
+        let not_before = self.not_before.take().filter(|&time| time <= crate::now() + FURTHEST_AHEAD);
         let damage = if std::mem::replace(&mut self.follows_on, true) { damage } else { &[] };
-        self.toplevel.show(buffer, fence, Presentation { size, transform, color, paced, damage })
+        self.toplevel.show(buffer, fence, Presentation { size, transform, color, paced, not_before, damage })
     }
 
     /// The index of the first of `buffers` that the compositor is not reading, if there is one in time.
@@ -153,12 +185,12 @@ impl Window {
             None => false,
         };
         let pixels = buffer.lock(Usage::CPU)?[0];
-        self.locked = Some(buffer.clone());
+        self.locked = Some((buffer.clone(), self.control().health().chore()));
         Ok((buffer, pixels, kept))
     }
 
     pub fn unlock_and_post(&mut self) -> Result<()> {
-        let buffer = self.locked.take().ok_or(Errno::ENOSYS)?;
+        let (buffer, _chore) = self.locked.take().ok_or(Errno::ENOSYS)?;
         buffer.unlock()?;
         self.posted = Some(buffer.clone());
         self.present(&buffer, None)

@@ -120,7 +120,7 @@ impl<'a> Pixels<'a> {
                 }
             }
             Model::Yuv(yuv) => self.in_stretches(yuv, x, y, out, |out, codes| self.matrix.convert(out, codes)),
-            Model::Opaque { .. } => {}
+            Model::Texels { .. } | Model::Opaque { .. } => {}
         }
     }
 
@@ -142,7 +142,7 @@ impl<'a> Pixels<'a> {
                     }
                 });
             }
-            Model::Opaque { .. } => {}
+            Model::Texels { .. } | Model::Opaque { .. } => {}
         }
     }
 

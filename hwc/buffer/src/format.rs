@@ -25,6 +25,10 @@ pub(crate) enum Model {
         channels: [Channel; 4],
     },
     Yuv(Yuv),
+    /// One plane of values for a GPU, whose layout is known but not their colours.
+    Texels {
+        bytes: u32,
+    },
     /// Only a device reads it, and checks its strides.
     Opaque {
         planes: u8,
@@ -118,6 +122,19 @@ impl Format {
         yuv(Fourcc::Nv15, CB_FIRST, [1, 2], [1, 1], Depth::TenPacked),
     ];
 
+    /// The layout of a format that programs use as a texture, and not as a picture. It is not
+    /// among the [`readable`](Self::readable) ones: its bytes can be reached, but are never decoded.
+    pub fn texels(fourcc: Fourcc) -> Option<Format> {
+        let bytes: u32 = match fourcc {
+            Fourcc::R8 => 1,
+            Fourcc::R16 => 2,
+            Fourcc::Gr1616 => 4,
+            Fourcc::Abgr16161616f => 8,
+            _ => return None,
+        };
+        Some(Format { fourcc, model: Model::Texels { bytes } })
+    }
+
     /// Every format that the CPU can read.
     pub fn readable() -> impl Iterator<Item = Format> + Clone {
         Self::ALL.iter().chain(Self::VIDEO).copied()
@@ -186,7 +203,7 @@ impl Format {
     /// Bytes of one pixel in the first plane, rounded down.
     pub fn bytes_per_pixel(self) -> u32 {
         match self.model {
-            Model::Rgb { bytes, .. } => bytes,
+            Model::Rgb { bytes, .. } | Model::Texels { bytes } => bytes,
             Model::Yuv(Yuv { components: [luma, ..], depth }) => (depth.bytes(8 * u64::from(luma.step)) / 8) as u32,
             Model::Opaque { .. } => 1,
         }
@@ -195,12 +212,12 @@ impl Format {
     /// The planes of a linear image of this size.
     pub fn planes(self, width: u32, height: u32) -> impl ExactSizeIterator<Item = PlaneLayout> {
         let count = match self.model {
-            Model::Rgb { .. } => 1,
+            Model::Rgb { .. } | Model::Texels { .. } => 1,
             Model::Yuv(Yuv { components: [_, cb, cr], .. }) => cb.plane.max(cr.plane) + 1,
             Model::Opaque { planes, .. } => planes,
         };
         (0..count).map(move |plane| match self.model {
-            Model::Rgb { bytes, .. } => {
+            Model::Rgb { bytes, .. } | Model::Texels { bytes } => {
                 PlaneLayout { row_bytes: u64::from(width) * u64::from(bytes), rows: height.into() }
             }
             Model::Yuv(Yuv { components, depth }) => {

@@ -33,7 +33,7 @@ TEST(is_supported_agrees_with_allocate_for_every_format_and_usage_bit) {
         formats_taken += allocates(DESC(5, 1, 1, format, CPU_READ));
     for (int bit = 0; bit < 64; bit++)
         bits_taken += allocates(DESC(5, 5, 1, RGBA, 1ULL << bit));
-    EQUAL(formats_taken, 8);
+    EQUAL(formats_taken, 13);
     EQUAL(bits_taken, 8 + 6 + 20);
 }
 
@@ -49,13 +49,14 @@ TEST(androids_validity_rules_hold) {
     EACH(desc, invalid)
         CHECK(!allocates(*desc));
     CHECK(allocates(DESC(4, 4, 1, YUV, PROTECTED | SAMPLED)) && allocates(DESC(4, 1, 1, BLOB, PROTECTED)));
+    CHECK(allocates(DESC(4, 1, 1, BLOB, CPU_READ | CPU_WRITE | USAGE(GPU_DATA_BUFFER))));
     CHECK(allocates(DESC(100000, 1, 1, BLOB, USAGE(SENSOR_DIRECT_DATA))) && allocates(DESC(16384, 1, 1, RGBA, 0)));
 }
 
 TEST(what_cannot_be_done_is_refused) {
     const AHardwareBuffer_Desc beyond[] = {
         DESC(4, 4, 2, RGBA, SAMPLED), DESC(4, 4, 6, RGBA, USAGE(GPU_CUBE_MAP)), DESC(4, 4, 1, YUV, RENDERED),
-        DESC(4, 4, 1, RGBA, USAGE(GPU_MIPMAP_COMPLETE)), DESC(4, 1, 1, BLOB, USAGE(GPU_DATA_BUFFER)),
+        DESC(4, 4, 1, RGBA, USAGE(GPU_MIPMAP_COMPLETE)), DESC(16384, 16384, 1, AHARDWAREBUFFER_FORMAT_R16G16B16A16_FLOAT, 0),
         DESC(16385, 1, 1, RGBA, 0), DESC(65536, 65536, 1, RGBA, 0), DESC(UINT32_MAX, UINT32_MAX, 1, YUV, 0),
         DESC(UINT32_MAX, 1, 1, BLOB, 0), DESC(UINT32_MAX, 1, 1, AHARDWAREBUFFER_FORMAT_R8G8B8_UNORM, 0)};
     EACH(desc, beyond)

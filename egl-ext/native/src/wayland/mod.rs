@@ -1,8 +1,15 @@
 //! Connections of this library's own to the compositor. The program's connection is never touched.
 
 mod allocator;
+mod control;
+mod health;
 mod scanout;
+mod seat;
+mod service;
+mod sight;
+mod state;
 mod toplevel;
+mod vblank;
 
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
@@ -18,13 +25,26 @@ use wayland_client::protocol::wl_registry::WlRegistry;
 use wayland_client::{Connection, Dispatch, EventQueue, Proxy, QueueHandle};
 
 pub(crate) use allocator::{Ticket, allocate, allocate_here};
+pub use control::Control;
+pub use health::{Chore, Health};
 pub use scanout::Scanout;
+pub use seat::Input;
+pub use state::Standing;
 pub use toplevel::Transform;
 pub(crate) use toplevel::{Presentation, Toplevel};
+pub use vblank::{Vblanks, now};
 
 use crate::Result;
 
 wayland_glue::bindings!(client protocol, "../protocols/hwcd-native-buffer-v1.xml");
+
+fn would_block(outcome: std::result::Result<(), WaylandError>) -> Result<bool> {
+    match outcome {
+        Ok(()) => Ok(false),
+        Err(WaylandError::Io(error)) if error.kind() == io::ErrorKind::WouldBlock => Ok(true),
+        Err(_) => Err(Errno::EPIPE),
+    }
+}
 
 /// A connection and the state that its events change. Once it has broken, every call gives `EPIPE`.
 struct Link<State> {
@@ -59,11 +79,6 @@ impl<State: Default + Dispatch<WlRegistry, GlobalListContents> + 'static> Link<S
     /// Sends all requests, then handles events until `done` holds. False means that time ran out.
     fn wait(&mut self, limit: Option<Duration>, done: impl Fn(&State) -> bool) -> Result<bool> {
         let deadline: Option<Instant> = limit.map(|limit| Instant::now() + limit);
-        let would_block = |outcome: std::result::Result<(), WaylandError>| match outcome {
-            Ok(()) => Ok(false),
-            Err(WaylandError::Io(error)) if error.kind() == io::ErrorKind::WouldBlock => Ok(true),
-            Err(_) => Err(Errno::EPIPE),
-        };
         loop {
             would_block(self.queue.prepare_read().map_or(Ok(()), |guard| guard.read().map(drop)))?;
             self.queue.dispatch_pending(&mut self.state).or(Err(Errno::EPIPE))?;
