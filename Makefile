@@ -118,7 +118,7 @@ bench:
 
 # Under sudo it installs what `make` built, since root may have no Rust toolchain.
 install: $(if $(and $(SUDO_USER),$(wildcard $(binaries)/hwcd)),,build)
-	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" "$(binaries)/hwcd" "$(binaries)/hwcctl"
+	install -D -m 755 -t "$(DESTDIR)$(PREFIX)/bin" "$(binaries)/hwcd" "$(binaries)/hwcctl" "$(binaries)/hwcd-activity"
 	install -D -m 644 -t "$(DESTDIR)$(PREFIX)/share/doc/hwcd" README.md LICENSE-* docs/*.md
 	install -D -m 644 -t "$(share)/doc/hwcd/examples" config/examples/*.toml
 	umask 022 && "$(HWCCTL)" generate "$(share)"
@@ -132,5 +132,5 @@ uninstall:
 		rm -f "$(share)/man/man1/$$name.1" "$(share)/bash-completion/completions/$$name" \
 			"$(share)/zsh/site-functions/_$$name" "$(share)/fish/vendor_completions.d/$$name.fish"; \
 	done
-	rm -f "$(DESTDIR)$(PREFIX)/bin/hwcd" "$(DESTDIR)$(PREFIX)/bin/hwcctl"
+	rm -f "$(DESTDIR)$(PREFIX)/bin/hwcd" "$(DESTDIR)$(PREFIX)/bin/hwcctl" "$(DESTDIR)$(PREFIX)/bin/hwcd-activity"
 	rm -rf "$(DESTDIR)$(PREFIX)/share/doc/hwcd"

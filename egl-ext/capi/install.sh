@@ -14,13 +14,18 @@ vendor=libEGL_hwcd.so.0
 # glvnd tries vendors in the order of their names, and this one must come before the drivers.
 manifest=share/glvnd/egl_vendor.d/05_hwcd.json
 examples=share/doc/hwcd/examples
+# The other names of that one library. For those with a version, programs link through a script.
+plain='android log nativewindow'
+versioned='tbm.so.1 dlog.so.0 capi-base-common.so.0'
+packages='android capi-base-common dlog libtbm nativewindow'
 headers=$(cd "$source" && find include -name '*.h')
 
 if [ "$action" = remove ]; then
-    for file in $headers "$examples/android.c" "$examples/tizen.c" "$manifest" "lib/$vendor" \
-        lib/libnativewindow.so lib/libtbm.so.1 lib/libtbm.so lib/pkgconfig/nativewindow.pc lib/pkgconfig/libtbm.pc; do
-        rm -f "$root/$file"
-    done
+    for file in $headers "$manifest" "lib/$vendor"; do rm -f "$root/$file"; done
+    for file in "$source"/examples/*.c; do rm -f "$root/$examples/${file##*/}"; done
+    for name in $plain; do rm -f "$root/lib/lib$name.so"; done
+    for name in $versioned; do rm -f "$root/lib/lib$name" "$root/lib/lib${name%.*}"; done
+    for name in $packages; do rm -f "$root/lib/pkgconfig/$name.pc"; done
     exit 0
 fi
 
@@ -32,11 +37,13 @@ else
     install -m 644 "$library" "$root/lib/$vendor"
 fi
 # The loader knows one file under several names for one object. It has no soname, so each program
-# records the name that it was linked by, and the linker script makes that libtbm.so.1.
-ln -sf "$vendor" "$root/lib/libnativewindow.so"
-ln -sf "$vendor" "$root/lib/libtbm.so.1"
-rm -f "$root/lib/libtbm.so"
-printf '/* GNU ld script */\nINPUT(-l:libtbm.so.1)\n' >"$root/lib/libtbm.so"
+# records the name that it was linked by, and a linker script adds the version to that.
+for name in $plain; do ln -sf "$vendor" "$root/lib/lib$name.so"; done
+for name in $versioned; do
+    ln -sf "$vendor" "$root/lib/lib$name"
+    rm -f "$root/lib/lib${name%.*}"
+    printf '/* GNU ld script */\nINPUT(-l:lib%s)\n' "$name" >"$root/lib/lib${name%.*}"
+done
 
 for header in $headers; do
     install -D -m 644 "$source/$header" "$root/$header"
@@ -65,5 +72,10 @@ Cflags: -I\${includedir}$5
 END
 }
 # With ANDROID defined, <EGL/eglplatform.h> makes EGLNativeWindowType an ANativeWindow pointer.
-pkg_config nativewindow 31 "AHardwareBuffer and ANativeWindow on hwcd" nativewindow " -DANDROID"
+pkg_config nativewindow 35 "AHardwareBuffer and ANativeWindow on hwcd" nativewindow " -DANDROID"
+# The NDK's compiler defines __ANDROID__, and finds <jni.h> by itself.
+pkg_config android 35 "Android's native activities on hwcd" "android -llog" \
+    " -I\${includedir}/hwcd/ndk -DANDROID -D__ANDROID__ -include hwcd/ndk/prelude.h"
+pkg_config dlog 1.0.0 "Tizen's log on hwcd" dlog ""
+pkg_config capi-base-common 0.2.0 "Tizen's error codes on hwcd" capi-base-common ""
 pkg_config libtbm 2.0.0 "Tizen surfaces and buffer objects on hwcd" tbm ""

@@ -19,6 +19,7 @@ mod kiosk_pointer;
 mod kiosk_power;
 mod makefile;
 mod native_abi;
+mod native_activity;
 mod native_libraries;
 mod native_screen;
 mod outputs;

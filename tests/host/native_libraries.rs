@@ -1,17 +1,22 @@
 //! The C suite on the host, and the vendor's effect on programs that know nothing of it.
 
-use hwcd_tests::native::{ANYWHERE, PREFIX, damage_reaches_the_compositor, equipped, suite};
+use hwcd_tests::native::{ANYWHERE, PREFIX, WITH_GLES_3, damage_reaches_the_compositor, equipped, suite};
 use hwcd_tests::{Hwcd, Machine, Renderer, repository};
 
 #[test]
 fn the_c_suite_passes_with_no_compositor() {
-    suite(&Machine::host(), ANYWHERE);
+    suite(&Machine::host(), &format!("{ANYWHERE} {WITH_GLES_3} looper resources"));
 }
 
 #[test]
 fn the_c_suite_passes_with_a_compositor() {
     let hwcd = Hwcd::on_virtual_board(Renderer::Software);
-    suite(hwcd.machine(), &format!("{ANYWHERE} window_surface quota"));
+    suite(hwcd.machine(), &format!("{ANYWHERE} {WITH_GLES_3} window_surface window_extras quota"));
+}
+
+#[test]
+fn the_vendor_has_native_fences_for_a_driver_without_them() {
+    suite(&Machine::host().with_env("LIBGL_ALWAYS_SOFTWARE", "1"), "cpu_fence");
 }
 
 #[test]
@@ -23,7 +28,7 @@ fn a_window_surface_knows_its_age_and_its_damage_reaches_the_compositor() {
 #[test]
 fn the_extensions_work_on_the_wayland_display_as_tizen_programs_expect() {
     let hwcd = Hwcd::on_virtual_board(Renderer::Software);
-    let groups = "framebuffer_target create_client_buffer get_client_buffer tizen_image pixels sharing";
+    let groups = "framebuffer_target create_client_buffer get_client_buffer tizen_image pixels sharing native_fence";
     suite(&hwcd.machine().with_env("SUITE_PLATFORM", "wayland"), groups);
 }
 

@@ -1,7 +1,9 @@
 //! Native buffers from C programs, on a virtual board's screen.
 
-use hwcd_tests::native::{QUARTERS, Show, equipped, has_quarters, shows_alone, yuv_has_the_right_colours};
-use hwcd_tests::{Hwcd, Machine, Renderer, Screen, on_both_renderers};
+use hwcd_tests::native::{
+    QUARTERS, Show, equipped, has_quarters, on_plain_panel, shows_alone, yuv_has_the_right_colours,
+};
+use hwcd_tests::{Hwcd, Renderer, Screen, on_both_renderers};
 
 use crate::PANEL;
 
@@ -21,16 +23,8 @@ fn tolerance(format: &str) -> (u8, i32) {
     }
 }
 
-/// One panel with a primary plane alone, so that whatever does not fill it is composed.
 fn without_overlays(renderer: Renderer) -> Hwcd {
-    let host = Machine::host();
-    let board = r#"
-        version = 1
-        name = "plain"
-        connector = [{ name = "DSI-1", modes = ["640x480@60"] }]
-        plane = [{ kind = "primary", connectors = ["DSI-1"], formats = ["XR24"], zpos = [0, 0], full-screen = true }]"#;
-    std::fs::write(host.folder().join("plain.toml"), board).unwrap();
-    Hwcd::start(&host, &format!("--backend virtual --board ./plain.toml --renderer {renderer}"))
+    on_plain_panel("640x480@60", renderer)
 }
 
 /// AHardwareBuffers go through linux-dmabuf, and tbm surfaces through `wl_tbm`.
@@ -126,8 +120,17 @@ fn a_buffer_waits_for_its_acquire_fence() {
 
 #[test]
 fn a_protected_buffer_reaches_the_panel_and_no_other_sink() {
+    reaches_the_panel_alone("protected 301 201; present");
+}
+
+#[test]
+fn a_protected_window_surface_reaches_the_panel_and_no_other_sink() {
+    reaches_the_panel_alone("protect; egl 8 8 8 0 0");
+}
+
+fn reaches_the_panel_alone(commands: &str) {
     let hwcd = Hwcd::on_virtual_board(Renderer::Software);
-    let _show = Show::start(hwcd.machine(), "window 301 201; protected 301 201; present");
+    let _show = Show::start(hwcd.machine(), &format!("window 301 201; {commands}"));
     shows_alone(&hwcd, &hwcd.sink("DSI-1"), (301, 201), 0, 0);
     hwcd.until_status(|status| status.output("HDMI-A-1").counters.protected_withheld > 0);
     for picture in [hwcd.sink("HDMI-A-1").picture(), hwcd.screenshot("--output DSI-1").picture()] {

@@ -10,6 +10,7 @@
  *   present                  show it in the window
  *   post                     draw with ANativeWindow_lock
  *   egl R G B A SAMPLES      draw with GLES
+ *   protect                  make later EGL surfaces protected
  *   fence, signal            make an acquire fence for the next present or tile; signal it
  *   tile X Y                 show it on a wl_surface of the program's own; the first is the toplevel
  */
@@ -33,7 +34,7 @@ static const struct colour quadrants[4] = {
 
 static ANativeWindow *window;
 static struct canvas current;
-static bool bt709, full_range;
+static bool bt709, full_range, protects;
 static int fence[2] = {-1, -1};
 
 static void paint(struct canvas *canvas, int swapped) {
@@ -82,7 +83,8 @@ static void draw_window(const int wanted[5]) {
                 break;
     }
     CHECK(!surface || eglDestroySurface(display, surface));
-    CHECK((surface = eglCreateWindowSurface(display, configs[count], window, NULL)));
+    const EGLint protection[] = {EGL_PROTECTED_CONTENT_EXT, EGL_TRUE, EGL_NONE};
+    CHECK((surface = eglCreateWindowSurface(display, configs[count], window, protects ? protection : NULL)));
     start_gl(configs[count], surface);
     paint_with_gl(ANativeWindow_getWidth(window), ANativeWindow_getHeight(window), true);
     CHECK(eglSwapBuffers(display, surface));
@@ -154,6 +156,8 @@ static void obey(const char *line) {
         EQUAL(hwcd_window_present(window, current.buffer ?: hwcd_buffer_from_tbm_surface(current.surface), take_fence()), 0);
     } else if (strcmp(line, "post\n") == 0) {
         post();
+    } else if (strcmp(line, "protect\n") == 0) {
+        protects = true;
     } else if (strcmp(line, "fence\n") == 0) {
         EQUAL(pipe(fence), 0);
     } else if (strcmp(line, "signal\n") == 0) {

@@ -2,9 +2,9 @@
 
 use hwcd_tests::lab::VirglLab;
 use hwcd_tests::native::{
-    ANYWHERE, PREFIX, QUARTERS, Show, damage_reaches_the_compositor, has_quarters, shows_alone, suite,
+    ANYWHERE, PREFIX, QUARTERS, Show, WITH_GLES_3, damage_reaches_the_compositor, has_quarters, shows_alone, suite,
 };
-use hwcd_tests::{Buffer, Likeness, Pattern, Picture};
+use hwcd_tests::{Buffer, Likeness, Pattern, Picture, Screen};
 
 #[test]
 fn the_renderer_that_hwcd_chooses_is_gles_on_virgl() {
@@ -26,6 +26,12 @@ fn the_c_suite_passes() {
     let machine = hwcd.machine().with_env("SUITE_CYCLES", "100").with_env("HWCD_ROUNDS", "200");
     suite(&machine, &format!("{ANYWHERE} hosted window_surface fuzz soak"));
     damage_reaches_the_compositor(hwcd.machine());
+}
+
+#[test]
+fn texture_formats_data_buffers_fences_and_timed_frames_work() {
+    let lab = VirglLab::enter();
+    suite(lab.hwcd().machine(), &format!("{WITH_GLES_3} window_extras"));
 }
 
 #[test]
@@ -61,6 +67,17 @@ fn what_the_cpu_and_gl_draw_in_a_window_reaches_the_screen_the_right_way_up() {
     shows(swapped);
     show.run("window 0 0; post");
     shows(QUARTERS);
+}
+
+#[test]
+fn a_protected_window_surface_is_drawn_straight_into_protected_memory() {
+    let lab = VirglLab::enter();
+    let hwcd = lab.hwcd();
+    let _show = Show::start(hwcd.machine(), "window 0 0; protect; egl 8 8 8 0 0");
+    hwcd.until_status(|status| status.output(VirglLab::OUTPUT).counters.protected_withheld > 0);
+    for picture in [lab.picture(), hwcd.screenshot("").picture()] {
+        assert_eq!(picture.count(picture.area(), |pixel| QUARTERS.iter().any(|colour| colour.rgb() == pixel)), 0);
+    }
 }
 
 #[test]

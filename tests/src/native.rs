@@ -5,11 +5,14 @@ use std::process::Command;
 use std::sync::LazyLock;
 
 use crate::status::Layer;
-use crate::{Colour, Hwcd, Machine, Pattern, Picture, Process, Rect, Screen, paths, repository};
+use crate::{Colour, Finished, Hwcd, Machine, Pattern, Picture, Process, Rect, Renderer, Screen, paths, repository};
 
 /// The groups of `native-suite` that need no compositor: the five extensions, and the libraries.
 pub const ANYWHERE: &str = "platform_android framebuffer_target create_client_buffer get_client_buffer tizen_image \
                             pixels sharing hardware_buffer tbm tbm_queue";
+
+/// More that need none. They compile many shaders, which is slow under emulation.
+pub const WITH_GLES_3: &str = "texels data_buffer native_fence queue_window";
 
 /// What `native-show` paints, in reading order. No colour is at an extreme, where a wrong YUV
 /// matrix would be clamped out of sight.
@@ -40,6 +43,18 @@ pub fn equipped(machine: &Machine) -> Machine {
         .with_env("NATIVE", &format!("{prefix}/bin"))
         .with_env("LD_LIBRARY_PATH", &format!("{prefix}/lib"))
         .with_env("__EGL_VENDOR_LIBRARY_DIRS", &vendors)
+}
+
+/// One panel with a primary plane alone, so that whatever does not fill it is composed.
+pub fn on_plain_panel(mode: &str, renderer: Renderer) -> Hwcd {
+    let host = Machine::host();
+    let board = r#"
+        version = 1
+        name = "plain"
+        connector = [{ name = "DSI-1", modes = ["MODE"] }]
+        plane = [{ kind = "primary", connectors = ["DSI-1"], formats = ["XR24"], zpos = [0, 0], full-screen = true }]"#;
+    std::fs::write(host.folder().join("plain.toml"), board.replace("MODE", mode)).unwrap();
+    Hwcd::start(&host, &format!("--backend virtual --board ./plain.toml --renderer {renderer}"))
 }
 
 /// Runs groups of the C suite, each of which must pass.
@@ -82,6 +97,47 @@ impl Show {
             self.0.write_line(command.trim());
             assert_eq!(self.0.read_line(), "ok");
         }
+    }
+}
+
+/// The activity of `tests/native/probe.c`, where its commands are listed. Lines are separated by semicolons.
+pub struct Probe {
+    pub process: Process,
+}
+
+impl Probe {
+    /// Waits until it has the focus, in a window that fills `area`.
+    #[track_caller]
+    pub fn start(machine: &Machine, area: Rect) -> Self {
+        let mut probe = Self { process: equipped(machine).spawn("hwcd-activity --data data \"$NATIVE/libprobe.so\"") };
+        let (width, height) = area.size();
+        probe.says(&format!("{width}x{height} dp at 160, wide; start; resume; input; window"));
+        probe.says(&format!("{width} resized; {width}x{height} content; redraw; gained focus"));
+        probe
+    }
+
+    #[track_caller]
+    pub fn run(&mut self, command: &str) {
+        self.process.write_line(command);
+        self.skip_to("ok");
+    }
+
+    #[track_caller]
+    pub fn says(&mut self, lines: &str) {
+        lines.split("; ").for_each(|line| assert_eq!(self.process.read_line(), line, "in {lines}"));
+    }
+
+    #[track_caller]
+    pub fn skip_to(&mut self, wanted: &str) {
+        std::iter::repeat_with(|| self.process.read_line())
+            .inspect(|line| println!("{line}"))
+            .find(|line| line == wanted);
+    }
+
+    #[track_caller]
+    pub fn ends(&mut self, lines: &str) -> Finished {
+        self.says(lines);
+        self.process.wait()
     }
 }
 

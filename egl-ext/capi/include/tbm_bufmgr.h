@@ -14,6 +14,7 @@ extern "C" {
 typedef struct _tbm_bufmgr *tbm_bufmgr;
 typedef struct _tbm_bo *tbm_bo;
 typedef int32_t tbm_fd;
+typedef uint32_t tbm_key;
 typedef void (*tbm_data_free)(void *data);
 
 /* CPU gives `ptr`. 3D and MM give the object's own descriptor in `u32`. The others are refused. */
@@ -48,11 +49,21 @@ __extension__ enum TBM_BO_FLAGS {
 
 typedef enum {
     TBM_ERROR_NONE = 0,
+    TBM_BO_ERROR_GET_FD_FAILED = TBM_ERROR_BASE | 0x0101,
+    TBM_BO_ERROR_HEAP_ALLOC_FAILED = TBM_ERROR_BASE | 0x0102,
+    TBM_BO_ERROR_LOAD_MODULE_FAILED = TBM_ERROR_BASE | 0x0103,
+    TBM_BO_ERROR_THREAD_INIT_FAILED = TBM_ERROR_BASE | 0x0104,
     TBM_BO_ERROR_BO_ALLOC_FAILED = TBM_ERROR_BASE | 0x0105,
+    TBM_BO_ERROR_INIT_STATE_FAILED = TBM_ERROR_BASE | 0x0106,
+    TBM_BO_ERROR_IMPORT_FAILED = TBM_ERROR_BASE | 0x0107,
     TBM_BO_ERROR_IMPORT_FD_FAILED = TBM_ERROR_BASE | 0x0108,
+    TBM_BO_ERROR_EXPORT_FAILED = TBM_ERROR_BASE | 0x0109,
     TBM_BO_ERROR_GET_HANDLE_FAILED = TBM_ERROR_BASE | 0x0111,
+    TBM_BO_ERROR_LOCK_FAILED = TBM_ERROR_BASE | 0x0112,
     TBM_BO_ERROR_MAP_FAILED = TBM_ERROR_BASE | 0x0113,
     TBM_BO_ERROR_UNMAP_FAILED = TBM_ERROR_BASE | 0x0114,
+    TBM_BO_ERROR_SWAP_FAILED = TBM_ERROR_BASE | 0x0115,
+    TBM_BO_ERROR_DUP_FD_FAILED = TBM_ERROR_BASE | 0x0116,
     TBM_BO_ERROR_EXPORT_FD_FAILED = TBM_ERROR_BASE | 0x1010
 } tbm_error_e;
 
@@ -68,7 +79,16 @@ tbm_bufmgr tbm_bufmgr_init(int fd);
 void tbm_bufmgr_deinit(tbm_bufmgr manager);
 unsigned int tbm_bufmgr_get_capability(tbm_bufmgr manager);
 
-/* How this thread's last allocation, import, export, map, unmap or get_handle went. */
+/* 1; there is nothing to bind. */
+int tbm_bufmgr_bind_native_display(tbm_bufmgr manager, void *display);
+
+/* There are no traces or dumps. The first two do nothing, and the others fail. */
+void tbm_bufmgr_debug_show(tbm_bufmgr manager);
+void tbm_bufmgr_debug_trace(tbm_bufmgr manager, int is_on);
+int tbm_bufmgr_debug_dump_all(char *path);
+int tbm_bufmgr_debug_queue_dump(char *path, int count, int is_on);
+
+/* How this thread's last allocation, import, export, swap, map, unmap or get_handle went. */
 tbm_error_e tbm_get_last_error(void);
 
 tbm_bo tbm_bo_alloc(tbm_bufmgr manager, int size, int flags);
@@ -85,6 +105,11 @@ tbm_fd tbm_bo_export_fd(tbm_bo bo);
 
 /* The caller keeps `fd`. */
 tbm_bo tbm_bo_import_fd(tbm_bufmgr manager, tbm_fd fd);
+
+/* These always fail. Share by descriptor. */
+tbm_key tbm_bo_export(tbm_bo bo);
+tbm_bo tbm_bo_import(tbm_bufmgr manager, tbm_key key);
+int tbm_bo_swap(tbm_bo one, tbm_bo other);
 
 int tbm_bo_size(tbm_bo bo);
 int tbm_bo_locked(tbm_bo bo);

@@ -7,6 +7,7 @@
 
 #include <errno.h>
 #include <tbm_type.h>
+#include <tizen.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -113,7 +114,7 @@ typedef struct _tbm_surface_info {
 /* The formats that can be created, in an array for the caller to free(). */
 int tbm_surface_query_formats(uint32_t **formats, uint32_t *count);
 
-/* A zeroed surface with one reference, or NULL. */
+/* A zeroed surface with one reference, or NULL. It sets the result that get_last_result gives. */
 tbm_surface_h tbm_surface_create(int width, int height, tbm_format format);
 
 /* Drops one reference. */
@@ -129,7 +130,7 @@ int tbm_surface_get_info(tbm_surface_h surface, tbm_surface_info_s *info);
 int tbm_surface_get_width(tbm_surface_h surface);
 int tbm_surface_get_height(tbm_surface_h surface);
 
-/* 0 for an invalid handle. */
+/* 0 for an invalid handle. It sets the last result too. */
 tbm_format tbm_surface_get_format(tbm_surface_h surface);
 
 #ifdef __cplusplus

@@ -34,8 +34,20 @@ unsigned int tbm_surface_internal_get_size(tbm_surface_h surface);
 int tbm_surface_internal_get_plane_data(tbm_surface_h surface, int plane, uint32_t *size, uint32_t *offset,
                                         uint32_t *pitch);
 
+/* For any format that <tbm_surface.h> names. */
 int tbm_surface_internal_get_num_planes(tbm_format format);
 int tbm_surface_internal_get_bpp(tbm_format format);
+
+/* There are no dumps. Those that have a result fail, and the others do nothing. */
+void tbm_surface_internal_set_debug_pid(tbm_surface_h surface, unsigned int pid);
+int tbm_surface_internal_set_debug_data(tbm_surface_h surface, char *key, char *value);
+void tbm_surface_internal_dump_start(char *path, int width, int height, int count);
+void tbm_surface_internal_dump_end(void);
+void tbm_surface_internal_dump_buffer(tbm_surface_h surface, const char *name);
+void tbm_surface_internal_dump_shm_buffer(void *pixels, int width, int height, int stride, const char *name);
+int tbm_surface_internal_capture_buffer(tbm_surface_h surface, const char *path, const char *name, const char *type);
+int tbm_surface_internal_capture_shm_buffer(void *pixels, int width, int height, int stride, const char *path,
+                                            const char *name, const char *type);
 
 /* As for buffer objects. */
 int tbm_surface_internal_add_user_data(tbm_surface_h surface, unsigned long key, tbm_data_free destructor);

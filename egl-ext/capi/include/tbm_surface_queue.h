@@ -19,7 +19,9 @@ typedef enum {
     TBM_SURFACE_QUEUE_ERROR_INVALID_PARAMETER = -4,
     TBM_SURFACE_QUEUE_ERROR_SURFACE_ALLOC_FAILED = -5,
     TBM_SURFACE_QUEUE_ERROR_ALREADY_EXIST = -6,
-    TBM_SURFACE_QUEUE_ERROR_UNKNOWN_SURFACE = -7
+    TBM_SURFACE_QUEUE_ERROR_UNKNOWN_SURFACE = -7,
+    TBM_SURFACE_QUEUE_ERROR_INVALID_SEQUENCE = -8,
+    TBM_SURFACE_QUEUE_ERROR_TIMEOUT = -9
 } tbm_surface_queue_error_e;
 
 typedef enum {
@@ -27,8 +29,15 @@ typedef enum {
     TBM_SURFACE_QUEUE_TRACE_DEQUEUE = 1,
     TBM_SURFACE_QUEUE_TRACE_ENQUEUE = 2,
     TBM_SURFACE_QUEUE_TRACE_ACQUIRE = 3,
-    TBM_SURFACE_QUEUE_TRACE_RELEASE = 4
+    TBM_SURFACE_QUEUE_TRACE_RELEASE = 4,
+    TBM_SURFACE_QUEUE_TRACE_CANCEL_DEQUEUE = 5,
+    TBM_SURFACE_QUEUE_TRACE_CANCEL_ACQUIRE = 6
 } tbm_surface_queue_trace;
+
+typedef enum {
+    TBM_SURFACE_QUEUE_MODE_NONE = 0,
+    TBM_SURFACE_QUEUE_MODE_GUARANTEE_CYCLE = 1 /* surfaces that are out finish their round after a reset */
+} tbm_surface_queue_mode;
 
 typedef struct _tbm_surface_queue *tbm_surface_queue_h;
 
@@ -37,6 +46,8 @@ typedef void (*tbm_surface_queue_notify_cb)(tbm_surface_queue_h queue, void *dat
 typedef void (*tbm_surface_queue_trace_cb)(tbm_surface_queue_h queue, tbm_surface_h surface,
                                            tbm_surface_queue_trace trace, void *data);
 typedef tbm_surface_h (*tbm_surface_alloc_cb)(tbm_surface_queue_h queue, void *data);
+typedef tbm_surface_h (*tbm_surface_alloc_cb2)(tbm_surface_queue_h queue, int width, int height, int format,
+                                               int flags, void *data);
 typedef void (*tbm_surface_free_cb)(tbm_surface_queue_h queue, void *data, tbm_surface_h surface);
 
 /* Surfaces are acquired in the order in which they were enqueued. */
@@ -53,9 +64,14 @@ tbm_surface_queue_error_e tbm_surface_queue_enqueue(tbm_surface_queue_h queue, t
 tbm_surface_queue_error_e tbm_surface_queue_acquire(tbm_surface_queue_h queue, tbm_surface_h *surface);
 tbm_surface_queue_error_e tbm_surface_queue_release(tbm_surface_queue_h queue, tbm_surface_h surface);
 
+/* A surface whose acquiring is undone is the next to be acquired. INVALID_SEQUENCE at any other stage. */
+tbm_surface_queue_error_e tbm_surface_queue_cancel_dequeue(tbm_surface_queue_h queue, tbm_surface_h surface);
+tbm_surface_queue_error_e tbm_surface_queue_cancel_acquire(tbm_surface_queue_h queue, tbm_surface_h surface);
+
 /* 1 or 0. With `wait` they block for as long as the other side has a surface that it could pass on. */
 int tbm_surface_queue_can_dequeue(tbm_surface_queue_h queue, int wait);
 int tbm_surface_queue_can_acquire(tbm_surface_queue_h queue, int wait);
+tbm_surface_queue_error_e tbm_surface_queue_can_dequeue_wait_timeout(tbm_surface_queue_h queue, int milliseconds);
 
 int tbm_surface_queue_get_width(tbm_surface_queue_h queue);
 int tbm_surface_queue_get_height(tbm_surface_queue_h queue);
@@ -66,15 +82,21 @@ int tbm_surface_queue_get_size(tbm_surface_queue_h queue);
 tbm_surface_queue_error_e tbm_surface_queue_get_surfaces(tbm_surface_queue_h queue, tbm_surface_h *surfaces,
                                                          int *count);
 
-/* A reset to another shape, and a flush, drop every surface, even those that are out. */
+/* A reset to another shape, and a flush, drop every surface, even those that are out, unless the mode
+ * guarantees their cycle. A free flush drops only the free ones. */
 tbm_surface_queue_error_e tbm_surface_queue_reset(tbm_surface_queue_h queue, int width, int height, int format);
 tbm_surface_queue_error_e tbm_surface_queue_set_size(tbm_surface_queue_h queue, int size, int flush);
 tbm_surface_queue_error_e tbm_surface_queue_flush(tbm_surface_queue_h queue);
+tbm_surface_queue_error_e tbm_surface_queue_free_flush(tbm_surface_queue_h queue);
+tbm_surface_queue_error_e tbm_surface_queue_set_modes(tbm_surface_queue_h queue, int modes);
 tbm_surface_queue_error_e tbm_surface_queue_notify_reset(tbm_surface_queue_h queue);
+tbm_surface_queue_error_e tbm_surface_queue_notify_dequeuable(tbm_surface_queue_h queue);
 
 /* The queue takes a reference of its own to what `allocate` gives. `release` drops the program's. */
 tbm_surface_queue_error_e tbm_surface_queue_set_alloc_cb(
     tbm_surface_queue_h queue, tbm_surface_alloc_cb allocate, tbm_surface_free_cb release, void *data);
+tbm_surface_queue_error_e tbm_surface_queue_set_alloc_cb2(
+    tbm_surface_queue_h queue, tbm_surface_alloc_cb2 allocate, tbm_surface_free_cb release, void *data);
 
 tbm_surface_queue_error_e tbm_surface_queue_add_reset_cb(
     tbm_surface_queue_h queue, tbm_surface_queue_notify_cb callback, void *data);

@@ -2,7 +2,7 @@
 
 use std::ffi::{CStr, c_char, c_int};
 use std::mem::MaybeUninit;
-use std::os::fd::{BorrowedFd, FromRawFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use native_buffer::Result;
@@ -32,6 +32,26 @@ pub fn or_zero<T: Default>(body: impl FnOnce() -> Option<T>) -> T {
     guard(None, body).unwrap_or_default()
 }
 
+/// The result, or `failure` with `errno` set.
+pub fn or_errno<T>(failure: T, body: impl FnOnce() -> Result<T>) -> T {
+    guard(Err(Errno::EIO), body).inspect_err(|errno| errno.set()).unwrap_or(failure)
+}
+
+pub fn errno_of(error: std::io::Error) -> Errno {
+    error.raw_os_error().map_or(Errno::EIO, Errno::from_raw)
+}
+
+/// Makes entry points whose answer does not depend on their arguments, which in C the caller clears up.
+macro_rules! answers {
+    ($($type:ty = $value:expr => $($name:ident),+;)*) => {$($(
+        #[unsafe(no_mangle)]
+        extern "C" fn $name() -> $type {
+            $value
+        }
+    )+)*};
+}
+pub(crate) use answers;
+
 /// Writes through a pointer that the caller may leave out.
 pub fn put<T>(out: Out<'_, T>, value: T) {
     if let Some(out) = out {
@@ -40,11 +60,21 @@ pub fn put<T>(out: Out<'_, T>, value: T) {
 }
 
 /// A descriptor argument, which C has promised is its own to lend or to give.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 #[repr(transparent)]
 pub struct Descriptor(c_int);
 
 impl Descriptor {
+    pub fn of(owner: &impl AsFd) -> Descriptor {
+        Descriptor(owner.as_fd().as_raw_fd())
+    }
+
+    /// # Safety
+    /// The number must be a descriptor that C has passed, to lend or to give.
+    pub unsafe fn from_raw(number: c_int) -> Descriptor {
+        Descriptor(number)
+    }
+
     pub fn borrow(&self) -> Result<BorrowedFd<'_>> {
         // SAFETY: F_GETFD takes any number. One that is open stays so for the call that was given it.
         unsafe { Errno::result(libc::fcntl(self.0, libc::F_GETFD)).map(|_| BorrowedFd::borrow_raw(self.0)) }
@@ -81,6 +111,12 @@ impl Text {
     pub fn get(&self) -> Option<&CStr> {
         // SAFETY: whoever makes a `Text` promises a string that outlives it.
         (!self.0.is_null()).then(|| unsafe { CStr::from_ptr(self.0) })
+    }
+
+    /// Its first bytes. If it has that many, it need not be terminated.
+    pub fn start(&self, most: usize) -> Option<&[u8]> {
+        // SAFETY: as above.
+        (!self.0.is_null()).then(|| unsafe { std::slice::from_raw_parts(self.0.cast(), libc::strnlen(self.0, most)) })
     }
 }
 

@@ -59,6 +59,19 @@ impl<T> Registry<T> {
         entries.remove(&handle).map(|(_, object)| object)
     }
 
+    pub fn all(&self) -> Vec<Arc<T>> {
+        self.0.lock().values().map(|(_, object)| object.clone()).collect()
+    }
+
+    /// Gives `object` a handle whose one reference is this library's.
+    pub fn own(&'static self, object: T) -> Held<T> {
+        self.own_as(Handle::unique(), Arc::new(object))
+    }
+
+    pub fn own_as(&'static self, handle: Handle, object: Arc<T>) -> Held<T> {
+        Held { registry: self, handle: self.insert(handle, 1, object.clone()), object }
+    }
+
     /// A reference that this library holds for itself.
     pub fn hold(&'static self, handle: Handle) -> Option<Held<T>> {
         self.acquire(handle).map(|object| Held { registry: self, handle, object })

@@ -1,6 +1,7 @@
 /* Usage: suite GROUP... Every test must also end with the descriptors that it began with. */
 
 #include <dirent.h>
+#include <time.h>
 
 #include "suite.h"
 
@@ -31,6 +32,12 @@ static int count_descriptors(bool all) {
 
 int open_descriptors(void) {
     return count_descriptors(true);
+}
+
+int64_t nanoseconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec * 1000000000LL + now.tv_nsec;
 }
 
 static void run_group(const char *group) {

@@ -38,6 +38,9 @@ void add_test(const char *file, const char *name, void (*run)(void));
 
 int open_descriptors(void);
 
+/* On CLOCK_MONOTONIC. */
+int64_t nanoseconds(void);
+
 /* Android's ANativeWindowBuffer, as far as programs look into it. */
 struct window_buffer {
     int magic, version;

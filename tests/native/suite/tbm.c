@@ -146,3 +146,32 @@ TEST(planes_may_end_on_the_objects_last_byte_and_no_later) {
     }
     tbm_bo_unref(bo);
 }
+
+TEST(formats_that_cannot_be_created_are_described_all_the_same) {
+    const int described[][3] = {
+        {TBM_FORMAT_C8, 8, 1},      {TBM_FORMAT_BGRA5551, 16, 1}, {TBM_FORMAT_RGBA8888, 32, 1}, {TBM_FORMAT_YUYV, 32, 1},
+        {TBM_FORMAT_NV12MT, 12, 2}, {TBM_FORMAT_NV61, 16, 2},     {TBM_FORMAT_YUV410, 9, 3},    {TBM_FORMAT_YVU411, 12, 3},
+        {TBM_FORMAT_YUV422, 16, 3}, {TBM_FORMAT_YUV444, 24, 3},   {0x12345678, 0, 0}};
+    EACH(row, described) {
+        EQUAL(tbm_surface_internal_get_bpp((*row)[0]), (*row)[1]);
+        EQUAL(tbm_surface_internal_get_num_planes((*row)[0]), (*row)[2]);
+        CHECK(!tbm_surface_create(4, 4, (*row)[0]) && get_last_result() == TBM_SURFACE_ERROR_INVALID_OPERATION);
+    }
+}
+
+TEST(the_last_result_tells_how_a_call_without_an_error_code_went) {
+    CHECK(!tbm_surface_create(-4, 4, TBM_FORMAT_NV12) && get_last_result() == TIZEN_ERROR_INVALID_PARAMETER);
+    tbm_surface_h surface = tbm_surface_create(4, 4, TBM_FORMAT_NV12);
+    CHECK(get_last_result() == TIZEN_ERROR_NONE && tbm_surface_destroy(surface) == 0);
+    CHECK(!tbm_surface_get_format(surface) && get_last_result() == TIZEN_ERROR_INVALID_PARAMETER);
+}
+
+TEST(keys_swaps_and_dumps_fail) {
+    tbm_bufmgr manager = tbm_bufmgr_init(-1);
+    tbm_bo bo = tbm_bo_alloc(manager, 16, 0);
+    CHECK(!tbm_bo_export(bo) && tbm_get_last_error() == TBM_BO_ERROR_EXPORT_FAILED);
+    CHECK(!tbm_bo_import(manager, 1) && tbm_get_last_error() == TBM_BO_ERROR_IMPORT_FAILED);
+    CHECK(!tbm_bo_swap(bo, bo) && tbm_get_last_error() == TBM_BO_ERROR_SWAP_FAILED);
+    CHECK(!tbm_bufmgr_debug_dump_all(".") && tbm_bufmgr_bind_native_display(manager, NULL));
+    tbm_bo_unref(bo);
+}

@@ -140,3 +140,40 @@ TEST(frames_pass_from_one_thread_to_another_in_order) {
     close(ready[0]);
     close(ready[1]);
 }
+
+TEST(a_dequeue_and_an_acquire_can_be_undone) {
+    tbm_surface_queue_h queue = tbm_surface_queue_create(2, 8, 6, TBM_FORMAT_XRGB8888, 0);
+    tbm_surface_h first = dequeue(queue), second = dequeue(queue);
+    EQUAL(tbm_surface_queue_can_dequeue_wait_timeout(queue, 5), ERROR(TIMEOUT));
+    EQUAL(tbm_surface_queue_cancel_acquire(queue, first), ERROR(INVALID_SEQUENCE));
+    EQUAL(tbm_surface_queue_cancel_dequeue(queue, NULL), ERROR(UNKNOWN_SURFACE));
+    EQUAL(tbm_surface_queue_cancel_dequeue(queue, first), 0);
+    CHECK(tbm_surface_queue_can_dequeue_wait_timeout(queue, 5) == 0 && dequeue(queue) == first);
+    CHECK(tbm_surface_queue_enqueue(queue, first) == 0 && tbm_surface_queue_enqueue(queue, second) == 0);
+    EQUAL(tbm_surface_queue_cancel_acquire(queue, acquire(queue)), 0);
+    CHECK(acquire(queue) == first && tbm_surface_queue_release(queue, first) == 0);
+    EQUAL(tbm_surface_queue_free_flush(queue), 0);
+    CHECK(!tbm_surface_internal_is_valid(first) && acquire(queue) == second);
+    tbm_surface_queue_destroy(queue);
+}
+
+static tbm_surface_h make_as_told(tbm_surface_queue_h, int width, int height, int format, int flags, void *) {
+    return tbm_surface_internal_create_with_flags(width, height, format, flags);
+}
+
+static void unmake(tbm_surface_queue_h, void *, tbm_surface_h surface) {
+    tbm_surface_destroy(surface);
+}
+
+TEST(a_guaranteed_cycle_outlasts_a_reset) {
+    tbm_surface_queue_h queue = tbm_surface_queue_create(1, 8, 6, TBM_FORMAT_XRGB8888, 0);
+    EQUAL(tbm_surface_queue_set_alloc_cb2(queue, make_as_told, unmake, NULL), 0);
+    EQUAL(tbm_surface_queue_set_modes(queue, 2), ERROR(INVALID_PARAMETER));
+    EQUAL(tbm_surface_queue_set_modes(queue, TBM_SURFACE_QUEUE_MODE_GUARANTEE_CYCLE), 0);
+    tbm_surface_h old = dequeue(queue);
+    EQUAL(tbm_surface_queue_reset(queue, 4, 4, TBM_FORMAT_XRGB8888), 0);
+    EQUAL(tbm_surface_get_width(dequeue(queue)), 4);
+    CHECK(tbm_surface_queue_enqueue(queue, old) == 0 && acquire(queue) == old && tbm_surface_queue_release(queue, old) == 0);
+    CHECK(!tbm_surface_internal_is_valid(old) && !tbm_surface_queue_can_dequeue(queue, 0));
+    tbm_surface_queue_destroy(queue);
+}

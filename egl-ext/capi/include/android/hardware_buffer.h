@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT OR Apache-2.0 */
-/* AHardwareBuffer, with the ABI of Android's NDK at API level 31. Link with -lnativewindow.
+/* AHardwareBuffer, with the ABI of Android's NDK. Link with -lnativewindow.
  * Functions that return int give 0, or a negative errno. All may be called from any thread. */
 
 #ifndef HWCD_ANDROID_HARDWARE_BUFFER_H
@@ -22,17 +22,22 @@ enum AHardwareBuffer_Format {
     AHARDWAREBUFFER_FORMAT_BLOB = 0x21, /* `width` bytes; the height is 1 */
     AHARDWAREBUFFER_FORMAT_Y8Cb8Cr8_420 = 0x23,
     AHARDWAREBUFFER_FORMAT_R10G10B10A2_UNORM = 0x2b,
+    AHARDWAREBUFFER_FORMAT_YCbCr_P010 = 0x36,
+
+    /* These are for GL, and cannot be shown. */
+    AHARDWAREBUFFER_FORMAT_R16G16B16A16_FLOAT = 0x16,
+    AHARDWAREBUFFER_FORMAT_R8_UNORM = 0x38,
+    AHARDWAREBUFFER_FORMAT_R16_UINT = 0x39,
+    AHARDWAREBUFFER_FORMAT_R16G16_UINT = 0x3a,
 
     /* These cannot be allocated. They are here so that programs which ask compile. */
-    AHARDWAREBUFFER_FORMAT_R16G16B16A16_FLOAT = 0x16,
     AHARDWAREBUFFER_FORMAT_D16_UNORM = 0x30,
     AHARDWAREBUFFER_FORMAT_D24_UNORM = 0x31,
     AHARDWAREBUFFER_FORMAT_D24_UNORM_S8_UINT = 0x32,
     AHARDWAREBUFFER_FORMAT_D32_FLOAT = 0x33,
     AHARDWAREBUFFER_FORMAT_D32_FLOAT_S8_UINT = 0x34,
     AHARDWAREBUFFER_FORMAT_S8_UINT = 0x35,
-    AHARDWAREBUFFER_FORMAT_YCbCr_P010 = 0x36,
-    AHARDWAREBUFFER_FORMAT_R8_UNORM = 0x38
+    AHARDWAREBUFFER_FORMAT_R10G10B10A10_UNORM = 0x3b
 };
 
 __extension__ enum AHardwareBuffer_UsageFlags {
@@ -51,10 +56,10 @@ __extension__ enum AHardwareBuffer_UsageFlags {
     AHARDWAREBUFFER_USAGE_PROTECTED_CONTENT = 1 << 14, /* excludes every CPU usage */
     AHARDWAREBUFFER_USAGE_VIDEO_ENCODE = 1 << 16,
     AHARDWAREBUFFER_USAGE_SENSOR_DIRECT_DATA = 1 << 23, /* BLOB only */
+    AHARDWAREBUFFER_USAGE_GPU_DATA_BUFFER = 1 << 24,    /* BLOB only */
     AHARDWAREBUFFER_USAGE_FRONT_BUFFER = 1ULL << 32,
 
-    /* These three are refused. */
-    AHARDWAREBUFFER_USAGE_GPU_DATA_BUFFER = 1 << 24,
+    /* These two are refused. */
     AHARDWAREBUFFER_USAGE_GPU_CUBE_MAP = 1 << 25,
     AHARDWAREBUFFER_USAGE_GPU_MIPMAP_COMPLETE = 1 << 26,
 

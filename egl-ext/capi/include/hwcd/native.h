@@ -16,6 +16,10 @@ extern "C" {
  * follows what the compositor offers. `title` may be NULL. On failure gives NULL and sets errno. */
 ANativeWindow *hwcd_window_create(int32_t width, int32_t height, const char *title);
 
+/* The window's touches, keys and mouse, from the first call on; see <android/input.h>. The queue goes with the
+ * window. On failure gives NULL and sets errno. */
+struct AInputQueue *hwcd_window_get_input_queue(ANativeWindow *window);
+
 /* Shows `buffer` without a copy, scaled to the window, at the display's pace. `fence` is -1, or a
  * descriptor that polls as readable once the pixels are ready; the compositor waits for it, and this
  * call closes it. The window holds the buffer until the compositor has finished with it. */

@@ -11,7 +11,7 @@ use parking_lot::MutexGuard;
 use super::hardware_buffer::find;
 use super::window::{NativeWindow, with};
 use super::{ClientBuffer, WINDOWS};
-use crate::ffi::{Descriptor, Out, Text, guard, or_zero, status};
+use crate::ffi::{Descriptor, Out, Text, or_errno, or_zero, status};
 use crate::registry::Handle;
 use crate::tbm;
 
@@ -36,11 +36,15 @@ struct Layout {
 
 #[unsafe(no_mangle)]
 extern "C" fn hwcd_window_create(width: u32, height: u32, title: Text) -> Handle {
-    let opened = guard(Err(Errno::EIO), || {
+    or_errno(Handle::default(), || {
         let title = title.get().unwrap_or_default().to_string_lossy();
-        Window::open(width, height, &title).map(|window| WINDOWS.add(NativeWindow::new(window)))
-    });
-    opened.inspect_err(|errno| errno.set()).unwrap_or_default()
+        Window::open(width, height, &title).map(|window| WINDOWS.add(NativeWindow::new(window, false)))
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn hwcd_window_get_input_queue(window: Handle) -> Handle {
+    or_errno(Handle::default(), || WINDOWS.get(window).ok_or(Errno::EINVAL)?.input())
 }
 
 #[unsafe(no_mangle)]

@@ -1,4 +1,4 @@
-//! `AHardwareBuffer`, through API level 31.
+//! `AHardwareBuffer`.
 
 use std::ffi::c_int;
 use std::os::fd::OwnedFd;

@@ -10,9 +10,9 @@ pub use window::{NativeWindow, WINDOWS};
 
 #[derive(Clone, Copy)]
 #[repr(C)]
-struct Rect {
-    left: i32,
-    top: i32,
-    right: i32,
-    bottom: i32,
+pub struct Rect {
+    pub left: i32,
+    pub top: i32,
+    pub right: i32,
+    pub bottom: i32,
 }

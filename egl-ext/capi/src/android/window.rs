@@ -3,24 +3,37 @@
 use std::ffi::c_int;
 
 use hwc_buffer::{ColorEncoding, ColorRange, YuvColor};
-use native_buffer::{Description, Result, Transform, Window};
+use native_buffer::{Control, Description, Result, Transform, Window};
 use nix::errno::Errno;
 use parking_lot::Mutex;
 
 use super::Rect;
+use crate::app::InputQueue;
 use crate::ffi::{Out, guard, number, status};
-use crate::registry::{Handle, Registry};
+use crate::registry::{Handle, Held, Registry};
 
 pub static WINDOWS: Registry<NativeWindow> = Registry::new();
 
 pub struct NativeWindow {
     pub window: Mutex<Window>,
+    pub control: Control,
+    /// As on Android, it then reports its own size and not that of its buffers.
+    is_activitys: bool,
     data_space: Mutex<i32>,
+    input: Mutex<Option<Held<InputQueue>>>,
 }
 
 impl NativeWindow {
-    pub(super) fn new(window: Window) -> NativeWindow {
-        NativeWindow { window: Mutex::new(window), data_space: Mutex::new(0) }
+    pub fn new(window: Window, is_activitys: bool) -> NativeWindow {
+        let (data_space, input) = Default::default();
+        NativeWindow { control: window.control(), window: Mutex::new(window), is_activitys, data_space, input }
+    }
+
+    /// Its input queue, which the first call opens.
+    pub fn input(&self) -> Result<Handle> {
+        let mut input = self.input.lock();
+        let queue = input.take().map_or_else(|| InputQueue::open(&self.control), Ok)?;
+        Ok(input.insert(queue).handle)
     }
 }
 
@@ -60,6 +73,11 @@ pub(super) fn with<T>(window: Handle, action: impl FnOnce(&mut Window) -> Result
     action(&mut WINDOWS.get(window).ok_or(Errno::EINVAL)?.window.lock())
 }
 
+fn reported_size(window: Handle) -> Result<(u32, u32)> {
+    let native = WINDOWS.get(window).ok_or(Errno::EINVAL)?;
+    if native.is_activitys { Ok(native.control.standing().size) } else { native.window.lock().buffer_size() }
+}
+
 #[unsafe(no_mangle)]
 extern "C" fn ANativeWindow_acquire(window: Handle) {
     guard((), || drop(WINDOWS.acquire(window)));
@@ -72,12 +90,12 @@ extern "C" fn ANativeWindow_release(window: Handle) {
 
 #[unsafe(no_mangle)]
 extern "C" fn ANativeWindow_getWidth(window: Handle) -> c_int {
-    number(|| with(window, |window| Ok(window.buffer_size()?.0 as c_int)))
+    number(|| Ok(reported_size(window)?.0 as c_int))
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn ANativeWindow_getHeight(window: Handle) -> c_int {
-    number(|| with(window, |window| Ok(window.buffer_size()?.1 as c_int)))
+    number(|| Ok(reported_size(window)?.1 as c_int))
 }
 
 #[unsafe(no_mangle)]
@@ -116,6 +134,34 @@ extern "C" fn ANativeWindow_setBuffersDataSpace(window: Handle, data_space: i32)
 #[unsafe(no_mangle)]
 extern "C" fn ANativeWindow_getBuffersDataSpace(window: Handle) -> c_int {
     number(|| Ok(*WINDOWS.get(window).ok_or(Errno::EINVAL)?.data_space.lock()))
+}
+
+/// The compositor has no wish, which is `ADATASPACE_UNKNOWN`.
+#[unsafe(no_mangle)]
+extern "C" fn ANativeWindow_getBuffersDefaultDataSpace(window: Handle) -> c_int {
+    status(|| WINDOWS.get(window).map(drop).ok_or(Errno::EINVAL))
+}
+
+/// It is only a hint, and hwcd measures the rate at which frames come.
+#[unsafe(no_mangle)]
+extern "C" fn ANativeWindow_setFrameRateWithChangeStrategy(window: Handle, rate: f32, kind: i8, strategy: i8) -> c_int {
+    let is_valid = rate.is_finite() && rate >= 0.0 && matches!((kind, strategy), (0 | 1, 0 | 1));
+    status(|| WINDOWS.get(window).filter(|_| is_valid).map(drop).ok_or(Errno::EINVAL))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn ANativeWindow_setFrameRate(window: Handle, rate: f32, kind: i8) -> c_int {
+    ANativeWindow_setFrameRateWithChangeStrategy(window, rate, kind, 0)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn ANativeWindow_clearFrameRate(window: Handle) -> c_int {
+    ANativeWindow_setFrameRate(window, 0.0, 0)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn ANativeWindow_tryAllocateBuffers(window: Handle) {
+    status(|| with(window, Window::allocate_ahead));
 }
 
 #[unsafe(no_mangle)]

@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 
 use super::user_data::{Destructor, UserData};
 use super::with_best_access;
-use crate::ffi::{Descriptor, Out, guard, or_zero};
+use crate::ffi::{Descriptor, Out, answers, guard, or_zero};
 use crate::registry::{Handle, Registry};
 
 const DEVICE_CPU: c_int = 1;
@@ -20,15 +20,18 @@ const CAPABILITY_SHARE_FD: u32 = 2;
 
 const ERROR_BASE: i32 = -0x0283_0000;
 const ALLOC_FAILED: i32 = ERROR_BASE | 0x105;
+const IMPORT_FAILED: i32 = ERROR_BASE | 0x107;
 const IMPORT_FD_FAILED: i32 = ERROR_BASE | 0x108;
+const EXPORT_FAILED: i32 = ERROR_BASE | 0x109;
 const EXPORT_FD_FAILED: i32 = ERROR_BASE | 0x1010;
 const GET_HANDLE_FAILED: i32 = ERROR_BASE | 0x111;
 const MAP_FAILED: i32 = ERROR_BASE | 0x113;
 const UNMAP_FAILED: i32 = ERROR_BASE | 0x114;
+const SWAP_FAILED: i32 = ERROR_BASE | 0x115;
 
 pub static BOS: Registry<Bo> = Registry::new();
 /// The manager has no state, so one handle serves every caller for ever.
-static MANAGER: LazyLock<Handle> = LazyLock::new(Handle::unique);
+pub static MANAGER: LazyLock<Handle> = LazyLock::new(Handle::unique);
 
 thread_local!(static LAST_ERROR: Cell<i32> = const { Cell::new(0) });
 
@@ -111,6 +114,19 @@ extern "C" fn tbm_bufmgr_deinit(_manager: Handle) {}
 #[unsafe(no_mangle)]
 extern "C" fn tbm_bufmgr_get_capability(manager: Handle) -> u32 {
     if manager == *MANAGER { CAPABILITY_SHARE_FD } else { 0 }
+}
+
+/// The compositor allocates, so there is nothing to bind.
+#[unsafe(no_mangle)]
+extern "C" fn tbm_bufmgr_bind_native_display(manager: Handle) -> c_int {
+    (manager == *MANAGER).into()
+}
+
+// Any process could guess a key. And surfaces and images keep the memory that they were made with.
+answers! {
+    u32 = reporting(EXPORT_FAILED, || None).unwrap_or(0) => tbm_bo_export;
+    Handle = reporting(IMPORT_FAILED, || None).unwrap_or_default() => tbm_bo_import;
+    c_int = reporting(SWAP_FAILED, || None).unwrap_or(0) => tbm_bo_swap;
 }
 
 #[unsafe(no_mangle)]

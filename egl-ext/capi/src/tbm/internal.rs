@@ -7,7 +7,8 @@ use hwc_buffer::{Format, Shape};
 use native_buffer::{NativeBuffer, PlaneSource, Usage};
 
 use super::bo::{BOS, Bo};
-use super::surface::{Info, SURFACES, Surface, bits_per_pixel, tbm_surface_query_formats};
+use super::formats::bits_and_planes;
+use super::surface::{Info, SURFACES, Surface, tbm_surface_query_formats};
 use super::user_data::{Destructor, UserData};
 use crate::ffi::{Array, Out, guard, or_zero, put};
 use crate::registry::{Handle, Held};
@@ -122,12 +123,12 @@ extern "C" fn tbm_surface_internal_get_plane_bo_idx(surface: Handle, plane: u32)
 
 #[unsafe(no_mangle)]
 extern "C" fn tbm_surface_internal_get_num_planes(format: u32) -> c_int {
-    or_zero(|| Some(Format::from_code(format)?.planes(1, 1).len() as c_int))
+    bits_and_planes(format).1 as c_int
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn tbm_surface_internal_get_bpp(format: u32) -> u32 {
-    or_zero(|| Format::from_code(format).map(bits_per_pixel))
+    bits_and_planes(format).0
 }
 
 #[unsafe(no_mangle)]

@@ -1,12 +1,21 @@
 //! libtbm: Tizen's buffer objects, surfaces and surface queues.
 
 mod bo;
+mod debug;
+mod display;
+mod formats;
 mod internal;
 mod queue;
 mod queue_api;
+mod queue_state;
+mod result;
 mod surface;
 mod user_data;
 
+pub use display::is_display;
+pub use queue::Queue;
+pub use queue_api::QUEUES;
+pub use queue_state::{Error as QueueError, Stage};
 pub use surface::buffer_of;
 
 use hwc_buffer::Access;

@@ -3,97 +3,15 @@
 //! The program's callbacks may call back in, so none of them runs under the queue's lock.
 
 use std::ffi::c_int;
+use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
+use super::queue_state::{
+    CANCELLED_ACQUIRE, CANCELLED_DEQUEUE, Error, Event, Geometry, Result, Slot, Source, Stage, State,
+};
 use super::surface::{SURFACES, Surface};
-use crate::registry::{Handle, Held};
-
-#[derive(Clone, Copy, Debug)]
-pub enum Error {
-    InvalidSurface = -1,
-    InvalidQueue = -2,
-    Empty = -3,
-    InvalidParameter = -4,
-    AllocationFailed = -5,
-    AlreadyThere = -6,
-    UnknownSurface = -7,
-}
-
-pub type Result<T> = std::result::Result<T, Error>;
-pub type Notify = extern "C" fn(queue: Handle, data: usize);
-pub type Trace = extern "C" fn(queue: Handle, surface: Handle, stage: Stage, data: usize);
-pub type Allocate = extern "C" fn(queue: Handle, data: usize) -> Handle;
-pub type Free = extern "C" fn(queue: Handle, data: usize, surface: Handle);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Event {
-    Reset,
-    Destroy,
-    Dequeuable,
-    Dequeue,
-    CanDequeue,
-    Acquirable,
-}
-
-/// The values are those of `tbm_surface_queue_trace`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[repr(C)]
-pub enum Stage {
-    Dequeued = 1,
-    Enqueued = 2,
-    Acquired = 3,
-    Free = 4,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Geometry {
-    pub width: u32,
-    pub height: u32,
-    pub format: u32,
-}
-
-/// The program's own allocator.
-#[derive(Clone, Copy, Default)]
-pub struct Source {
-    pub allocate: Option<Allocate>,
-    pub free: Option<Free>,
-    pub data: usize,
-}
-
-struct Slot {
-    surface: Held<Surface>,
-    stage: Stage,
-    /// The allocator that made it, which may have been replaced since.
-    source: Source,
-}
-
-pub struct State {
-    pub geometry: Geometry,
-    pub capacity: usize,
-    pub source: Source,
-    pub listeners: Vec<(Event, Notify, usize)>,
-    pub tracers: Vec<(Trace, usize)>,
-    /// In the order in which they reached their stages.
-    slots: Vec<Slot>,
-    /// Surfaces that are being allocated outside the lock.
-    pending: usize,
-    destroyed: bool,
-}
-
-impl State {
-    fn first(&self, stage: Stage) -> Option<usize> {
-        self.slots.iter().position(|slot| slot.stage == stage)
-    }
-
-    fn position(&self, surface: Handle) -> Option<usize> {
-        self.slots.iter().position(|slot| slot.surface.handle == surface)
-    }
-
-    pub fn surfaces(&self) -> Vec<Handle> {
-        self.slots.iter().map(|slot| slot.surface.handle).collect()
-    }
-}
+use crate::registry::Handle;
 
 pub struct Queue {
     handle: Handle,
@@ -106,8 +24,7 @@ pub struct Queue {
 
 impl Queue {
     pub fn new(handle: Handle, capacity: usize, geometry: Geometry, flags: c_int, sequential: bool) -> Queue {
-        let (listeners, tracers, slots, source) = Default::default();
-        let state = State { geometry, capacity, source, listeners, tracers, slots, pending: 0, destroyed: false };
+        let state = State { geometry, capacity, ..State::default() };
         Queue { handle, flags, sequential, state: Mutex::new(state), changed: Condvar::new() }
     }
 
@@ -137,30 +54,58 @@ impl Queue {
 
     /// Also takes back a surface that was dequeued and is not wanted after all.
     pub fn release(&self, surface: Handle) -> Result<()> {
-        let mut state = self.state.lock();
+        let state = self.state.lock();
         let is_out = |&index: &usize| matches!(state.slots[index].stage, Stage::Dequeued | Stage::Acquired);
         let index = state.position(surface).filter(is_out).ok_or(Error::InvalidSurface)?;
-        if state.slots.len() > state.capacity {
-            let surplus = state.slots.remove(index);
-            self.discard(state, vec![surplus]);
-        } else {
-            self.advance(state, index, Stage::Free, Some(Event::Dequeuable));
+        self.take_back(state, index, Stage::Free as c_int);
+        Ok(())
+    }
+
+    /// Undoes the dequeuing or the acquiring that brought `surface` to `stage`.
+    pub fn cancel(&self, surface: Handle, stage: Stage) -> Result<()> {
+        let mut state = self.state.lock();
+        let index = state.position(surface).ok_or(Error::UnknownSurface)?;
+        match state.slots[index].stage {
+            other if other != stage => return Err(Error::InvalidSequence),
+            Stage::Dequeued => self.take_back(state, index, CANCELLED_DEQUEUE),
+            _ => {
+                state.slots[index].stage = Stage::Enqueued;
+                state.slots[..=index].rotate_right(1);
+                self.announce(state, surface, CANCELLED_ACQUIRE, Some(Event::Acquirable));
+            }
         }
         Ok(())
     }
 
-    /// Waits only while a consumer has, or can get, a surface to give back.
-    pub fn can_dequeue(&self, wait: bool) -> bool {
+    fn take_back(&self, mut state: MutexGuard<'_, State>, index: usize, step: c_int) {
+        let slot = state.slots.remove(index);
+        if slot.is_retired || state.count() >= state.capacity {
+            return self.discard(state, vec![slot]);
+        }
+        let surface: Handle = slot.surface.handle;
+        state.slots.push(Slot { stage: Stage::Free, ..slot });
+        self.announce(state, surface, step, Some(Event::Dequeuable));
+    }
+
+    /// With no limit, it waits only while a consumer has, or can get, a surface to give back.
+    pub fn can_dequeue(&self, limit: Option<Duration>) -> bool {
         self.notify(Event::CanDequeue);
-        let mut state = self.state.lock();
+        let (mut state, deadline) = (self.state.lock(), limit.map(|limit| Instant::now() + limit));
         while self.grow(&mut state).is_ok() && state.first(Stage::Free).is_none() {
             let coming = state.first(Stage::Acquired).or(self.acquirable(&state)).is_some() || state.pending > 0;
-            if !(wait && coming) {
-                break;
+            match deadline {
+                Some(deadline) if Instant::now() < deadline => _ = self.changed.wait_until(&mut state, deadline),
+                None if coming => self.changed.wait(&mut state),
+                _ => break,
             }
-            self.changed.wait(&mut state);
         }
         state.first(Stage::Free).is_some()
+    }
+
+    pub fn drop_free_surfaces(&self) {
+        let mut state = self.state.lock();
+        let free = state.slots.extract_if(.., |slot| slot.stage == Stage::Free).collect();
+        self.discard(state, free);
     }
 
     /// Waits only while a producer has a surface to enqueue.
@@ -176,17 +121,20 @@ impl Queue {
     pub fn resize(&self, capacity: usize) {
         let mut state = self.state.lock();
         state.capacity = capacity;
-        let excess = state.slots.len().saturating_sub(capacity);
+        let excess = state.count().saturating_sub(capacity);
         let surplus: Vec<Slot> = state.slots.extract_if(.., |slot| slot.stage == Stage::Free).take(excess).collect();
         self.discard(state, surplus);
     }
 
-    /// Applies `change`, and if that says so drops every surface, wherever it is.
+    /// Applies `change`, and if that says so drops every surface, wherever it is. A guaranteed cycle
+    /// keeps those that are out until they come back.
     pub fn reset_if(&self, change: impl FnOnce(&mut State) -> bool) {
         let mut state = self.state.lock();
         if change(&mut state) {
-            let all = std::mem::take(&mut state.slots);
-            self.discard(state, all);
+            let keeps = state.guarantees_cycle;
+            state.slots.iter_mut().for_each(|slot| slot.is_retired = true);
+            let dropped = state.slots.extract_if(.., |slot| !keeps || slot.stage == Stage::Free).collect();
+            self.discard(state, dropped);
             self.notify(Event::Reset);
         }
     }
@@ -214,23 +162,25 @@ impl Queue {
 
     fn advance(&self, mut state: MutexGuard<'_, State>, index: usize, stage: Stage, event: Option<Event>) -> Handle {
         state.slots[index].stage = stage;
-        let (surface, tracers) = (state.slots[index].surface.handle, state.tracers.clone());
+        let surface: Handle = state.slots[index].surface.handle;
         if !(self.sequential && stage == Stage::Enqueued) {
             state.slots[index..].rotate_left(1);
         }
+        self.announce(state, surface, stage as c_int, event);
+        surface
+    }
+
+    fn announce(&self, state: MutexGuard<'_, State>, surface: Handle, step: c_int, event: Option<Event>) {
+        let tracers = state.tracers.clone();
         drop(state);
         self.changed.notify_all();
-        tracers.into_iter().for_each(|(call, data)| call(self.handle, surface, stage, data));
+        tracers.into_iter().for_each(|(call, data)| call(self.handle, surface, step, data));
         event.into_iter().for_each(|event| self.notify(event));
-        surface
     }
 
     /// Allocates a surface if none is free and there is room for one.
     fn grow(&self, state: &mut MutexGuard<'_, State>) -> Result<()> {
-        while !state.destroyed
-            && state.first(Stage::Free).is_none()
-            && state.slots.len() + state.pending < state.capacity
-        {
+        while !state.destroyed && state.first(Stage::Free).is_none() && state.count() + state.pending < state.capacity {
             let (geometry, source) = (state.geometry, state.source);
             state.pending += 1;
             let slot = MutexGuard::unlocked(state, || self.allocate(geometry, source));
@@ -247,16 +197,19 @@ impl Queue {
     }
 
     fn allocate(&self, Geometry { width, height, format }: Geometry, source: Source) -> Option<Slot> {
-        let surface = match source.allocate {
+        let surface = match (source.allocate, source.allocate_shaped) {
             // The program keeps its own reference, and drops it when told to free the surface.
-            Some(allocate) => SURFACES.hold(allocate(self.handle, source.data))?,
-            None => {
+            (Some(allocate), _) => SURFACES.hold(allocate(self.handle, source.data))?,
+            (_, Some(allocate)) => {
+                SURFACES.hold(allocate(self.handle, width, height, format, self.flags, source.data))?
+            }
+            (None, None) => {
                 let held = SURFACES.hold(Surface::create(width, height, format, self.flags)?)?;
                 SURFACES.release(held.handle);
                 held
             }
         };
-        Some(Slot { surface, stage: Stage::Free, source })
+        Some(Slot { surface, stage: Stage::Free, source, is_retired: false })
     }
 
     fn discard(&self, state: MutexGuard<'_, State>, slots: Vec<Slot>) {

@@ -2,15 +2,19 @@
 
 use std::ffi::c_int;
 use std::sync::Arc;
+use std::time::Duration;
 
 use hwc_buffer::{Format, Shape};
 
-use super::queue::{Allocate, Error, Event, Free, Geometry, Notify, Queue, Result, Source, Trace};
+use super::queue::Queue;
+use super::queue_state::{
+    Allocate, AllocateShaped, Error, Event, Free, Geometry, Notify, Result, Source, Stage, Trace,
+};
 use super::surface::SURFACES;
 use crate::ffi::{Array, Out, guard, or_zero};
 use crate::registry::{Handle, Registry};
 
-static QUEUES: Registry<Queue> = Registry::new();
+pub static QUEUES: Registry<Queue> = Registry::new();
 
 fn with(queue: Handle, action: impl FnOnce(&Queue) -> Result<()>) -> c_int {
     let outcome = guard(Err(Error::InvalidQueue), || action(&*QUEUES.get(queue).ok_or(Error::InvalidQueue)?));
@@ -81,8 +85,26 @@ extern "C" fn tbm_surface_queue_release(queue: Handle, surface: Handle) -> c_int
 }
 
 #[unsafe(no_mangle)]
+extern "C" fn tbm_surface_queue_cancel_dequeue(queue: Handle, surface: Handle) -> c_int {
+    with(queue, |queue| queue.cancel(surface, Stage::Dequeued))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tbm_surface_queue_cancel_acquire(queue: Handle, surface: Handle) -> c_int {
+    with(queue, |queue| queue.cancel(surface, Stage::Acquired))
+}
+
+#[unsafe(no_mangle)]
 extern "C" fn tbm_surface_queue_can_dequeue(queue: Handle, wait: c_int) -> c_int {
-    or_zero(|| Some(QUEUES.get(queue)?.can_dequeue(wait != 0).into()))
+    or_zero(|| Some(QUEUES.get(queue)?.can_dequeue((wait == 0).then_some(Duration::ZERO)).into()))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tbm_surface_queue_can_dequeue_wait_timeout(queue: Handle, millis: c_int) -> c_int {
+    with(queue, |queue| {
+        let limit = Duration::from_millis(millis.try_into().or(Err(Error::InvalidParameter))?);
+        queue.can_dequeue(Some(limit)).then_some(()).ok_or(Error::Timeout)
+    })
 }
 
 #[unsafe(no_mangle)]
@@ -140,19 +162,38 @@ extern "C" fn tbm_surface_queue_set_size(queue: Handle, size: c_int, flush: c_in
     })
 }
 
-#[unsafe(no_mangle)]
-extern "C" fn tbm_surface_queue_flush(queue: Handle) -> c_int {
+/// For an action that cannot fail.
+fn on(queue: Handle, action: impl FnOnce(&Queue)) -> c_int {
     with(queue, |queue| {
-        queue.reset_if(|state| !state.surfaces().is_empty());
+        action(queue);
         Ok(())
     })
 }
 
 #[unsafe(no_mangle)]
+extern "C" fn tbm_surface_queue_flush(queue: Handle) -> c_int {
+    on(queue, |queue| queue.reset_if(|state| !state.surfaces().is_empty()))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tbm_surface_queue_free_flush(queue: Handle) -> c_int {
+    on(queue, Queue::drop_free_surfaces)
+}
+
+#[unsafe(no_mangle)]
 extern "C" fn tbm_surface_queue_notify_reset(queue: Handle) -> c_int {
+    on(queue, |queue| queue.notify(Event::Reset))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tbm_surface_queue_notify_dequeuable(queue: Handle) -> c_int {
+    on(queue, |queue| queue.notify(Event::Dequeuable))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tbm_surface_queue_set_modes(queue: Handle, modes: c_int) -> c_int {
     with(queue, |queue| {
-        queue.notify(Event::Reset);
-        Ok(())
+        matches!(modes, 0 | 1).then(|| queue.state.lock().guarantees_cycle = modes == 1).ok_or(Error::InvalidParameter)
     })
 }
 
@@ -163,10 +204,17 @@ extern "C" fn tbm_surface_queue_set_alloc_cb(
     free: Option<Free>,
     data: usize,
 ) -> c_int {
-    with(queue, |queue| {
-        queue.state.lock().source = Source { allocate, free, data };
-        Ok(())
-    })
+    on(queue, |queue| queue.state.lock().source = Source { allocate, allocate_shaped: None, free, data })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn tbm_surface_queue_set_alloc_cb2(
+    queue: Handle,
+    allocate_shaped: Option<AllocateShaped>,
+    free: Option<Free>,
+    data: usize,
+) -> c_int {
+    on(queue, |queue| queue.state.lock().source = Source { allocate: None, allocate_shaped, free, data })
 }
 
 fn remove_first<T>(list: &mut Vec<T>, matches: impl Fn(&T) -> bool) -> Result<()> {

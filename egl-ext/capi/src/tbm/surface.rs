@@ -9,9 +9,11 @@ use native_buffer::{NativeBuffer, Result, Usage};
 use nix::errno::Errno;
 
 use super::bo::{BOS, Bo};
+use super::formats::bits_and_planes;
+use super::result::set_last_result;
 use super::user_data::UserData;
 use super::with_best_access;
-use crate::ffi::{Out, malloc_copy, number, or_zero, status};
+use crate::ffi::{Out, malloc_copy, number, status};
 use crate::registry::{Handle, Held, Registry};
 
 pub static SURFACES: Registry<Surface> = Registry::new();
@@ -83,7 +85,7 @@ impl Surface {
             width,
             height,
             format: self.format.fourcc() as u32,
-            bits_per_pixel: bits_per_pixel(self.format),
+            bits_per_pixel: bits_and_planes(self.format.code()).0,
             size: planes.iter().fold(0, |sum: u32, plane| sum.saturating_add(plane.size)),
             plane_count: self.buffer.planes().len() as u32,
             planes,
@@ -92,12 +94,15 @@ impl Surface {
     }
 }
 
-pub fn bits_per_pixel(format: Format) -> u32 {
-    if format.is_yuv() { 12 } else { format.bytes_per_pixel() * 8 }
-}
-
 pub fn buffer_of(surface: Handle) -> Option<Arc<NativeBuffer>> {
     SURFACES.get(surface).map(|surface| surface.buffer.clone())
+}
+
+/// The result, or zero and an error for `get_last_result`.
+fn with_last_result<T: Default>(body: impl FnOnce() -> Result<T>) -> T {
+    let mut value = T::default();
+    set_last_result(status(|| body().map(|result| value = result)));
+    value
 }
 
 fn find(surface: Handle) -> Result<Arc<Surface>> {
@@ -119,7 +124,8 @@ pub extern "C" fn tbm_surface_query_formats(formats: Out<*mut u32>, count: Out<u
 
 #[unsafe(no_mangle)]
 extern "C" fn tbm_surface_create(width: u32, height: u32, format: u32) -> Handle {
-    or_zero(|| Surface::create(width, height, format, 0))
+    let failure = if width as c_int > 0 && height as c_int > 0 { Errno::ENOSYS } else { Errno::EINVAL };
+    with_last_result(|| Surface::create(width, height, format, 0).ok_or(failure))
 }
 
 #[unsafe(no_mangle)]
@@ -168,5 +174,5 @@ extern "C" fn tbm_surface_get_height(surface: Handle) -> c_int {
 
 #[unsafe(no_mangle)]
 extern "C" fn tbm_surface_get_format(surface: Handle) -> u32 {
-    or_zero(|| Some(SURFACES.get(surface)?.format.fourcc() as u32))
+    with_last_result(|| Ok(find(surface)?.format.code()))
 }
