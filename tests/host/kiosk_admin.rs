@@ -89,6 +89,14 @@ fn wtype_types_any_text_into_the_window() {
 }
 
 #[test]
+fn a_virtual_keyboard_does_not_inherit_anothers_modifiers() {
+    let hwcd = without_repeat("");
+    let foot = terminal(&hwcd);
+    hwcd.admin().run("wtype -M ctrl && wtype c -k Return");
+    assert_typed(&hwcd, foot, "c\n");
+}
+
+#[test]
 fn wayvnc_shows_the_app_and_controls_it() {
     let hwcd = without_repeat("");
     let mut app = hwcd.app();

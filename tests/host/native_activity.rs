@@ -45,11 +45,13 @@ fn an_activity_ends_in_order_when_it_finishes_or_is_signalled_or_the_compositor_
 #[test]
 fn an_activity_stops_while_its_display_is_off_or_another_app_covers_it() {
     let (hwcd, mut probe) = started("");
-    probe.run("animate");
-    hwcd.ctl("power off");
-    probe.says(GOING);
-    hwcd.ctl("power on");
-    probe.says(RETURNING);
+    for _ in ["at rest", "while it draws"] {
+        hwcd.ctl("power off");
+        probe.says(GOING);
+        hwcd.ctl("power on");
+        probe.says(RETURNING);
+        probe.run("animate");
+    }
 
     let mut other = hwcd.app();
     other.window(Buffer::shm(PANEL.size(), Colour::BLUE));

@@ -58,7 +58,8 @@ impl State {
 
     /// Starts and stops what is due, and passes on what has changed about the windows.
     pub(super) fn tend_apps(&mut self, now: Instant) {
-        self.shell.set_lit(self.cards.is_active && self.outputs.heads().iter().all(|head| head.powered));
+        let in_use = self.outputs.heads().iter().filter(|head| head.view.is_some());
+        self.shell.set_power(in_use.map(|head| head.powered && self.cards.is_active));
         if self.apps.tick(&self.shell, now) {
             self.outputs.mark_dirty();
         }

@@ -79,9 +79,13 @@ impl Shell {
         self.idle_app.is_some() && self.is_idle
     }
 
-    /// Notes whether the outputs are on.
-    pub fn set_lit(&mut self, is_lit: bool) {
-        self.changed |= std::mem::replace(&mut self.is_lit, is_lit) != is_lit;
+    /// Notes which of the outputs in use are on.
+    pub fn set_power(&mut self, mut outputs: impl Iterator<Item = bool> + Clone) {
+        let power = (outputs.clone().all(|is_on| is_on), !outputs.any(|is_on| is_on));
+        if power != (self.is_lit, self.is_dark) {
+            (self.is_lit, self.is_dark) = power;
+            self.restack();
+        }
     }
 
     pub fn group_of(&self, id: u64) -> Option<Group> {

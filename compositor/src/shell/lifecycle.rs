@@ -181,6 +181,13 @@ impl Shell {
         // A window that is about to appear is likely to have the focus, so it may as well draw so.
         let is_active =
             if window.is_mapped() { focused == Some(window.surface()) } else { window.spot.rules.takes_focus() };
-        Proposal { area, size: fills.then(|| area.size()).or(window.shrunk_size()), is_fullscreen, is_active }
+        let is_suspended = window.is_mapped() && (self.is_dark || !self.is_visible(window));
+        Proposal {
+            area,
+            size: fills.then(|| area.size()).or(window.shrunk_size()),
+            is_fullscreen,
+            is_active,
+            is_suspended,
+        }
     }
 }

@@ -41,6 +41,8 @@ pub struct Proposal {
     pub size: Option<Size>,
     pub is_fullscreen: bool,
     pub is_active: bool,
+    /// It has content, and nobody can see that.
+    pub is_suspended: bool,
 }
 
 pub trait Role {

@@ -32,7 +32,9 @@ pub struct Shell {
     pub(super) standings: HashMap<Group, Standing>,
     pub(super) idle_app: Option<AppKey>,
     pub(super) is_idle: bool,
+    /// Whether all the outputs are on, and whether none is.
     pub(super) is_lit: bool,
+    pub(super) is_dark: bool,
     /// Bottom first.
     pub(super) shown: Vec<Pane>,
     pub(super) unfilled: Vec<Rect>,

@@ -3,6 +3,7 @@
 use hwc::Size;
 use nix::unistd::Pid;
 use smithay::reexports::wayland_protocols::xdg::shell::server::xdg_toplevel::State;
+use smithay::reexports::wayland_server::Resource;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::SERIAL_COUNTER;
 use smithay::wayland::compositor::{SurfaceAttributes, with_states};
@@ -15,6 +16,8 @@ use super::geometry::popups_of;
 use super::role::{Hints, Proposal, Role};
 use crate::clients::{ledger_of, limits, process_of};
 use crate::scene::{Picture, Position};
+
+const SUSPENDED_SINCE: u32 = 6;
 
 fn with_role<T: Default>(surface: &WlSurface, read: impl FnOnce(&XdgToplevelSurfaceRoleAttributes) -> T) -> T {
     with_states(surface, |states| Some(read(&*states.data_map.get::<XdgToplevelSurfaceData>()?.lock().ok()?)))
@@ -72,11 +75,15 @@ impl Role for ToplevelSurface {
         self.is_initial_configure_sent()
     }
 
-    fn propose(&self, Proposal { area, size, is_fullscreen, is_active }: Proposal) {
+    fn propose(&self, Proposal { area, size, is_fullscreen, is_active, is_suspended }: Proposal) {
+        // An older client would get a configure that says nothing new.
+        let is_suspended = is_suspended && self.xdg_toplevel().version() >= SUSPENDED_SINCE;
         self.with_pending_state(|state| {
             state.size = size.map(|size| (size.width, size.height).into());
             state.bounds = Some((area.width, area.height).into());
-            for (flag, is_on) in [(State::Activated, is_active), (State::Fullscreen, is_fullscreen)] {
+            for (flag, is_on) in
+                [(State::Activated, is_active), (State::Fullscreen, is_fullscreen), (State::Suspended, is_suspended)]
+            {
                 _ = if is_on { state.states.set(flag) } else { state.states.unset(flag) };
             }
         });

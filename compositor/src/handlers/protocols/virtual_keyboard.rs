@@ -38,6 +38,7 @@ pub fn create_global(wayland: &DisplayHandle) {
 #[derive(Default)]
 struct Board {
     keymap: String,
+    format: Option<u32>,
     /// Compiled only once a key has to be looked up.
     state: Option<xkb::State>,
     /// Depressed, latched, locked, and the layout.
@@ -47,9 +48,27 @@ struct Board {
 }
 
 #[derive(Default)]
-pub struct Boards(HashMap<ZwpVirtualKeyboardV1, Board>);
+pub struct Boards {
+    all: HashMap<ZwpVirtualKeyboardV1, Board>,
+    /// smithay keeps one keymap and one set of modifiers for them all. They are this one's.
+    current: Option<ZwpVirtualKeyboardV1>,
+}
+
+fn unreadable(error: io::Error) -> Fault {
+    Fault::new(keyboard::Error::NoKeymap, format!("cannot read the keymap: {error}"))
+}
 
 impl Board {
+    /// The requests that give smithay its keymap and its modifiers; none if it has no keymap.
+    fn introduction(&self) -> Result<Vec<keyboard::Request>, Fault> {
+        let (Some(format), [mods_depressed, mods_latched, mods_locked, group]) = (self.format, self.modifiers) else {
+            return Ok(Vec::new());
+        };
+        let (fd, size) = (sealed_copy(&self.keymap).map_err(unreadable)?, self.keymap.len() as u32 + 1);
+        let modifiers = keyboard::Request::Modifiers { mods_depressed, mods_latched, mods_locked, group };
+        Ok(vec![keyboard::Request::Keymap { format, fd, size }, modifiers])
+    }
+
     fn blocks(&mut self, key: u32, blocked: &[KeyCombination]) -> bool {
         if self.state.is_none() && !blocked.is_empty() {
             let (context, text) = (xkb::Context::new(xkb::CONTEXT_NO_FLAGS), self.keymap.clone());
@@ -89,17 +108,19 @@ fn on_keyboard(
     mut call: Call<'_, '_, ZwpVirtualKeyboardV1, VirtualKeyboardUserData<State>>,
     request: keyboard::Request,
 ) -> Handled {
-    use keyboard::{Error, Request};
+    use keyboard::Request;
     let is_seen = matches!(request, Request::Key { state: 1, .. }) && call.state.note_activity();
-    let board = call.state.protocols.boards.0.entry(call.resource.clone()).or_default();
+    let Boards { all, current } = &mut call.state.protocols.boards;
+    let board = all.entry(call.resource.clone()).or_default();
     let blocked = &call.state.config.input.block_keys;
-    let mut requests: Vec<Request> = Vec::new();
+    let is_typing = matches!(request, Request::Key { .. } | Request::Modifiers { .. });
+    let takes_over = is_typing && current.replace(call.resource.clone()).as_ref() != Some(call.resource);
+    let mut requests: Vec<Request> = if takes_over { board.introduction()? } else { Vec::new() };
     match request {
         Request::Keymap { format, fd, size } => {
-            let unreadable = |error: io::Error| Fault::new(Error::NoKeymap, format!("cannot read the keymap: {error}"));
-            (board.keymap, board.state) = (read_keymap(fd, size).map_err(unreadable)?, None);
-            let (fd, size) = (sealed_copy(&board.keymap).map_err(unreadable)?, board.keymap.len() as u32 + 1);
-            requests.push(Request::Keymap { format, fd, size });
+            (board.keymap, board.format, board.state) =
+                (read_keymap(fd, size).map_err(unreadable)?, Some(format), None);
+            current.take_if(|current| current == call.resource);
         }
         Request::Key { key, state: 1, .. } => {
             board.down.retain(|(other, _)| *other != key);
@@ -132,7 +153,7 @@ fn on_keyboard(
 }
 
 fn forget(state: &mut State, keyboard: &ZwpVirtualKeyboardV1, _: &VirtualKeyboardUserData<State>) {
-    state.protocols.boards.0.remove(keyboard);
+    state.protocols.boards.all.remove(keyboard);
 }
 
 delegate_global_dispatch!(State: [ZwpVirtualKeyboardManagerV1: VirtualKeyboardManagerGlobalData] => VirtualKeyboardManagerState);
