@@ -1,35 +1,34 @@
 #!/bin/bash
 # Usage: run.sh TARGET_DIR [PART…]
-# Runs the benchmark inside a Debian 13 root, so that hwcd and its peers use the same libraries.
+# Runs the benchmark inside a root of Debian sid, so that hwcd and its peers use the same libraries.
 set -euo pipefail
 
+mapfile -t settings < <(env | grep ^HWCD_BENCH_)
 if [ "$(id -u)" != 0 ]; then
-    exec sudo "$0" "$@"
+    exec sudo env "${settings[@]}" "$0" "$@"
 fi
 here=$(dirname "$(realpath "$0")")
 target=$(realpath "$1")
-root=$target/bench/root
+root=$(realpath -m "$target/bench/root")
 shift
 
-if [ ! -e "$root/.complete" ]; then
+if [ ! -e "$root/.complete" ] || [ ! -e "$root/usr/include/libyuv.h" ]; then
     rm -rf --one-file-system "$root"
     mkdir -p "$root"
     echo "Installing the peers under $root"
-    debootstrap --variant=minbase trixie "$root" >"$target/bench/debootstrap.log"
-    chroot "$root" env DEBIAN_FRONTEND=noninteractive \
-        apt-get install -y --no-install-recommends cage weston wlr-randr libliftoff-dev >>"$target/bench/debootstrap.log"
+    debootstrap --variant=minbase sid "$root" >"$target/bench/debootstrap.log"
+    chroot "$root" env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
+        cage weston wlr-randr libliftoff-dev libyuv-dev libgl1-mesa-dri libegl-mesa0 libgles2 >>"$target/bench/debootstrap.log"
     touch "$root/.complete"
 fi
 
-install -t "$root/usr/local/bin" "$target/release/hwcd" "$target/release/hwcd-bench"
+# The root's /usr/local. Each run has its own, so that two builds can be measured side by side.
+programs=$(mktemp -d -p "$target/bench")
+trap 'rm -rf "$programs"' EXIT
+mkdir "$programs/lib"
+install -D -t "$programs/bin" "$target/release/hwcd" "$target/release/hwcd-bench"
 read -ra libdrm < <(pkg-config --cflags libdrm)
 cc -O2 -Wall -Werror -shared -fPIC "${libdrm[@]}" -idirafter "$root/usr/include" \
-    -o "$root/usr/local/lib/liftoff-driver.so" "$here/liftoff.c" "$root"/usr/lib/*/libliftoff.so
+    -o "$programs/lib/liftoff-driver.so" "$here/liftoff.c" "$root"/usr/lib/*/libliftoff.so
 
-# shellcheck disable=SC2016 # The inner shell expands these.
-exec unshare --mount --propagation private sh -ec '
-    root=$1; shift
-    mount -t proc proc "$root/proc"
-    mount --rbind /sys "$root/sys"
-    mount --rbind /dev "$root/dev"
-    exec chroot "$root" env -i PATH=/usr/local/bin:/usr/bin hwcd-bench "$@"' sh "$root" "$@"
+"$here/enter.sh" "$root" "$programs" "${settings[@]}" hwcd-bench "$@"

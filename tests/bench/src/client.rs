@@ -6,7 +6,8 @@ use std::os::unix::net::UnixStream;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
+use hwc::Size;
 use hwc::buffer::{Buffer, Format};
 use wayland_client::globals::{GlobalList, registry_queue_init};
 use wayland_client::protocol::{wl_buffer, wl_callback, wl_compositor, wl_shm, wl_shm_pool};
@@ -17,11 +18,14 @@ use wayland_protocols::wp::presentation_time::client::{wp_presentation, wp_prese
 use wayland_protocols::wp::viewporter::client::{wp_viewport, wp_viewporter};
 use wayland_protocols::xdg::shell::client::{xdg_toplevel, xdg_wm_base};
 
+use crate::pattern::draw;
 use crate::scenes::Part;
 
 #[derive(Default)]
 struct Events {
+    formats: Vec<wl_shm::Format>,
     configured: bool,
+    window_size: Size,
     frame_done: bool,
     /// `Some(None)` if the frame was discarded.
     presented: Option<Option<Duration>>,
@@ -35,11 +39,12 @@ pub struct Client {
     frames: usize,
 }
 
-pub fn draw(part: &Part, variant: u32) -> Result<Buffer> {
-    let (format, alpha, mask) =
-        if part.translucent { (Format::ARGB8888, 0x8000_0000, 0x7f_7f7f) } else { (Format::XRGB8888, 0xff00_0000, !0) };
-    let pixel = |x: usize, y: usize| alpha | (((x * 0x0301 + y * 0x01_0002) as u32 + variant * 0x40_4040) & mask);
-    Ok(Buffer::painted(part.buffer.width as u32, part.buffer.height as u32, format, pixel)?)
+fn shm_format(format: Format) -> Result<wl_shm::Format> {
+    match format {
+        Format::ARGB8888 => Ok(wl_shm::Format::Argb8888),
+        Format::XRGB8888 => Ok(wl_shm::Format::Xrgb8888),
+        other => other.code().try_into().map_err(|()| anyhow!("wl_shm has no {other}")),
+    }
 }
 
 impl Client {
@@ -70,9 +75,9 @@ impl Client {
             if part.buffer != part.area.size() {
                 viewporter.get_viewport(&surface, &handle, ()).set_destination(part.area.width, part.area.height);
             }
+            let format = shm_format(part.format)?;
             let share = |buffer: Buffer| {
                 let (plane, size) = (&buffer.planes()[0], part.buffer);
-                let format = if part.translucent { wl_shm::Format::Argb8888 } else { wl_shm::Format::Xrgb8888 };
                 let pool = shm.create_pool(plane.memory.as_fd(), plane.memory.size() as i32, &handle, ());
                 pool.create_buffer(0, size.width, size.height, plane.stride as i32, format, &handle, ())
             };
@@ -83,6 +88,11 @@ impl Client {
         let mut client = Client { queue, globals, events, surfaces, frames: 0 };
         client.frame()?;
         Ok(client)
+    }
+
+    /// What the compositor last asked for.
+    pub fn window_size(&self) -> Size {
+        self.events.window_size
     }
 
     /// Commits the next frame, and waits for its frame callback.
@@ -116,6 +126,15 @@ impl Client {
         }
         Ok(self.events.presented.take().flatten())
     }
+}
+
+/// Whether the compositor takes the formats of `scene`.
+pub fn is_offered(connection: &Connection, scene: &[Part]) -> Result<bool> {
+    let (globals, mut queue) = registry_queue_init::<Events>(connection)?;
+    let mut events = Events::default();
+    globals.bind::<wl_shm::WlShm, _, _>(&queue.handle(), 1..=1, ())?;
+    queue.roundtrip(&mut events)?;
+    Ok(scene.iter().all(|part| shm_format(part.format).is_ok_and(|format| events.formats.contains(&format))))
 }
 
 /// Waits to hear what the seat has, as toolkits do. Headless Weston has no seat.
@@ -155,7 +174,15 @@ on_event!(Events, wp_presentation_feedback::WpPresentationFeedback: (), |events,
     wp_presentation_feedback::Event::Discarded => events.presented = Some(None),
     _ => {}
 });
-ignore_events!(Events: wl_buffer::WlBuffer, wl_compositor::WlCompositor, wl_seat::WlSeat, wl_shm::WlShm);
+on_event!(Events, wl_shm::WlShm: (), |events, _, event, _| if let wl_shm::Event::Format { format } = event {
+    events.formats.extend(format.into_result());
+});
+on_event!(Events, xdg_toplevel::XdgToplevel: (), |events, _, event, _| {
+    if let xdg_toplevel::Event::Configure { width, height, .. } = event {
+        events.window_size = Size { width, height };
+    }
+});
+ignore_events!(Events: wl_buffer::WlBuffer, wl_compositor::WlCompositor, wl_seat::WlSeat);
 ignore_events!(Events: wl_shm_pool::WlShmPool, wl_subcompositor::WlSubcompositor, wl_subsurface::WlSubsurface);
 ignore_events!(Events: wl_surface::WlSurface, wp_presentation::WpPresentation, wp_viewport::WpViewport);
-ignore_events!(Events: wp_viewporter::WpViewporter, xdg_toplevel::XdgToplevel);
+ignore_events!(Events: wp_viewporter::WpViewporter);

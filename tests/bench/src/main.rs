@@ -2,17 +2,30 @@
 
 mod client;
 mod compositors;
+mod cpu;
 mod liftoff;
+mod options;
+mod pattern;
 mod planning;
+mod sample;
 mod scenes;
 mod timing;
+mod yardsticks;
+
+use std::time::Duration;
 
 use anyhow::{Result, bail};
+use hwc::Size;
+use nix::time::ClockId;
+
+/// That of the parts that have no display.
+const SCREEN: Size = Size { width: 1920, height: 1080 };
+const PERIOD: Duration = Duration::from_nanos(16_666_666);
 
 type Part = (&'static str, fn() -> Result<()>);
 
 const PARTS: [Part; 6] = [
-    ("cpu", timing::cpu),
+    ("cpu", cpu::compare),
     ("start", timing::start),
     ("latency", timing::latency),
     ("flood", timing::flood),
@@ -24,18 +37,28 @@ fn main() -> Result<()> {
     let wanted: Vec<String> = std::env::args().skip(1).collect();
     match wanted.as_slice() {
         [app, seat] if app == "first-frame" => return timing::first_frame(seat.parse()?),
-        [app, scene] if app == "play" => return timing::play(scene),
+        [app, scene] if app == "play" => return cpu::play(scene),
         _ => {}
     }
     if let Some(unknown) = wanted.iter().find(|name| PARTS.iter().all(|(part, _)| part != name)) {
         bail!("there is no part {unknown:?}; the parts are {}", PARTS.map(|(name, _)| name).join(", "));
     }
+    // A virtual board asks for huge pages for its targets, and the peers do not. Children inherit this.
+    nix::sys::prctl::set_thp_disable(true)?;
     for (name, run) in PARTS.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|part| part == name))
     {
         println!("\n## {name}\n");
         run()?;
     }
     Ok(())
+}
+
+fn clock(id: ClockId) -> Result<Duration> {
+    Ok(id.now()?.into())
+}
+
+fn millis(time: Duration) -> f64 {
+    time.as_secs_f64() * 1e3
 }
 
 /// The value below which `fraction` of `values` lie.
