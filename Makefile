@@ -110,9 +110,10 @@ deb:
 test-packages: deb
 	tests/packages/run.sh "$(target)" $(or $(WAYS),deb cargo readme)
 
-# Runs the parts named in PARTS (cpu start latency flood planner liftoff), or all of them.
+# Runs the parts named in PARTS (kms virgl cpu start latency flood planner liftoff), or all of them.
 bench:
 	@.ci/dependencies bench
+	tests/lab/prepare.sh "$(target)/lab"
 	cargo build --locked --release -p hwcd -p hwcd-bench
 	tests/bench/run.sh "$(target)" $(PARTS)
 

@@ -4,9 +4,12 @@
 # shellcheck disable=SC2016 # The inner shell expands these.
 exec unshare --mount --propagation private sh -ec '
     root=$1
-    mount --bind "$2" "$root/usr/local"
+    mount --rbind "$2" "$root/usr/local"
     mount -t proc proc "$root/proc"
     mount --rbind /sys "$root/sys"
     mount --rbind /dev "$root/dev"
+    mount -t tmpfs tmp "$root/tmp"
+    mount -t tmpfs run "$root/run"
+    [ ! -d /run/udev ] || mount --bind -o X-mount.mkdir /run/udev "$root/run/udev"
     shift 2
     exec chroot "$root" env -i PATH=/usr/local/bin:/usr/bin "$@"' sh "$@"

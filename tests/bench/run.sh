@@ -31,4 +31,13 @@ read -ra libdrm < <(pkg-config --cflags libdrm)
 cc -O2 -Wall -Werror -shared -fPIC "${libdrm[@]}" -idirafter "$root/usr/include" \
     -o "$programs/lib/liftoff-driver.so" "$here/liftoff.c" "$root"/usr/lib/*/libliftoff.so
 
-"$here/enter.sh" "$root" "$programs" "${settings[@]}" hwcd-bench "$@"
+[ $# != 0 ] || set -- kms virgl cpu start latency flood planner liftoff
+for part in "$@"; do
+    case $part in
+    kms | virgl)
+        printf '\n## %s\n\n' "$part"
+        "$here/lab.sh" "$target" "$root" "$programs" "$part" "${settings[@]}"
+        ;;
+    *) "$here/enter.sh" "$root" "$programs" "${settings[@]}" hwcd-bench "$part" ;;
+    esac
+done

@@ -5,11 +5,12 @@ export PATH=/usr/sbin:/usr/bin:/sbin:/bin HOME=/run/home TMPDIR=/run/tmp LANG=C.
 export LIBSEAT_BACKEND=seatd
 mkdir -m 1777 "$HOME" "$TMPDIR"
 
-# libinput needs udev's device properties, and hotplug needs its events.
-/lib/systemd/systemd-udevd --daemon --resolve-names=never
+# libinput needs udev's device properties, and hotplug needs its events. A clock that counts
+# instructions skips minutes while the host reads a file.
+/lib/systemd/systemd-udevd --daemon --resolve-names=never --event-timeout=1d
 udevadm trigger --action=add --subsystem-match=input --subsystem-match=drm \
     --subsystem-match=virtio-ports
-udevadm settle
+udevadm settle --timeout=1d
 
 mkfifo /run/seatd.ready
 seatd -l error -n 3 3>/run/seatd.ready &

@@ -9,6 +9,7 @@ use std::time::Duration;
 use anyhow::{Result, anyhow};
 use hwc::Size;
 use hwc::buffer::{Buffer, Format};
+use nix::time::ClockId;
 use wayland_client::globals::{GlobalList, registry_queue_init};
 use wayland_client::protocol::{wl_buffer, wl_callback, wl_compositor, wl_shm, wl_shm_pool};
 use wayland_client::protocol::{wl_seat, wl_subcompositor, wl_subsurface, wl_surface};
@@ -18,6 +19,7 @@ use wayland_protocols::wp::presentation_time::client::{wp_presentation, wp_prese
 use wayland_protocols::wp::viewporter::client::{wp_viewport, wp_viewporter};
 use wayland_protocols::xdg::shell::client::{xdg_toplevel, xdg_wm_base};
 
+use crate::clock;
 use crate::pattern::draw;
 use crate::scenes::Part;
 
@@ -27,8 +29,8 @@ struct Events {
     configured: bool,
     window_size: Size,
     frame_done: bool,
-    /// `Some(None)` if the frame was discarded.
-    presented: Option<Option<Duration>>,
+    /// `None` for a frame that was discarded.
+    presented: Vec<Option<Duration>>,
 }
 
 pub struct Client {
@@ -115,16 +117,36 @@ impl Client {
         Ok(())
     }
 
-    /// As [`frame`](Self::frame), and returns when it was shown, on the monotonic clock.
-    pub fn timed_frame(&mut self) -> Result<Option<Duration>> {
+    /// Which of its buffers each changing part shows.
+    pub fn variant(&self) -> u32 {
+        (self.frames as u32 + 1) % 2
+    }
+
+    /// Draws at each frame callback. Returns when each frame was committed and shown, on the monotonic clock.
+    fn timed_frames(&mut self, count: usize) -> Result<Vec<(Duration, Option<Duration>)>> {
         let presentation: wp_presentation::WpPresentation = self.globals.bind(&self.queue.handle(), 1..=1, ())?;
-        presentation.feedback(&self.surfaces[0].1, &self.queue.handle(), ());
+        let mut commits: Vec<Duration> = Vec::new();
+        for _ in 0..count {
+            presentation.feedback(&self.surfaces[0].1, &self.queue.handle(), ());
+            commits.push(clock(ClockId::CLOCK_MONOTONIC)?);
+            self.frame()?;
+        }
         presentation.destroy();
-        self.frame()?;
-        while self.events.presented.is_none() {
+        while self.events.presented.len() < count {
             self.queue.blocking_dispatch(&mut self.events)?;
         }
-        Ok(self.events.presented.take().flatten())
+        Ok(commits.into_iter().zip(self.events.presented.drain(..)).collect())
+    }
+
+    /// As [`frame`](Self::frame), and returns when it was shown.
+    pub fn timed_frame(&mut self) -> Result<Option<Duration>> {
+        Ok(self.timed_frames(1)?[0].1)
+    }
+
+    /// From commit to present. A discarded frame takes for ever.
+    pub fn latencies(&mut self, count: usize) -> Result<Vec<Duration>> {
+        let frames = self.timed_frames(count)?.into_iter();
+        Ok(frames.map(|(committed, shown)| shown.unwrap_or(Duration::MAX).saturating_sub(committed)).collect())
     }
 }
 
@@ -170,8 +192,8 @@ on_event!(Events, wl_callback::WlCallback: (), |events, _, _, _| events.frame_do
 answer_shell!(Events, (), |events, _| events.configured = true);
 on_event!(Events, wp_presentation_feedback::WpPresentationFeedback: (), |events, _, event, _| match event {
     wp_presentation_feedback::Event::Presented { tv_sec_lo, tv_nsec, .. } =>
-        events.presented = Some(Some(Duration::new(tv_sec_lo.into(), tv_nsec))),
-    wp_presentation_feedback::Event::Discarded => events.presented = Some(None),
+        events.presented.push(Some(Duration::new(tv_sec_lo.into(), tv_nsec))),
+    wp_presentation_feedback::Event::Discarded => events.presented.push(None),
     _ => {}
 });
 on_event!(Events, wl_shm::WlShm: (), |events, _, event, _| if let wl_shm::Event::Format { format } = event {

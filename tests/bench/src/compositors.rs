@@ -99,6 +99,7 @@ impl Compositor {
             .arg("--")
             .args(app)
             .env("XDG_RUNTIME_DIR", folder.path())
+            .envs([("LIBSEAT_BACKEND", "noop"), ("XDG_CACHE_HOME", "/tmp")])
             .process_group(0)
             .stdout(Stdio::piped())
             .stderr(File::create(folder.path().join("log"))?)
@@ -124,7 +125,7 @@ impl Compositor {
             }
             _ => "true".to_owned(),
         };
-        let script = format!("{set_up} >&2 && echo $WAYLAND_DISPLAY && exec sleep 600");
+        let script = format!("{set_up} >&2 && echo $WAYLAND_DISPLAY && exec sleep infinity");
         let (mut compositor, socket) = Compositor::start(kind, display, is_turned, &["/bin/sh", "-c", &script])?;
         compositor.socket = socket;
         let connection = Connection::from_socket(compositor.connect()?)?;

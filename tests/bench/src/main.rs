@@ -3,12 +3,14 @@
 mod client;
 mod compositors;
 mod cpu;
+mod kms;
 mod liftoff;
 mod options;
 mod pattern;
 mod planning;
 mod sample;
 mod scenes;
+mod sink;
 mod timing;
 mod yardsticks;
 
@@ -38,10 +40,12 @@ fn main() -> Result<()> {
     match wanted.as_slice() {
         [app, seat] if app == "first-frame" => return timing::first_frame(seat.parse()?),
         [app, scene] if app == "play" => return cpu::play(scene),
+        [place, part] if place == "in-lab" && part == "kms" => return kms::software(),
+        [place, part] if place == "in-lab" && part == "virgl" => return kms::virgl(),
         _ => {}
     }
     if let Some(unknown) = wanted.iter().find(|name| PARTS.iter().all(|(part, _)| part != name)) {
-        bail!("there is no part {unknown:?}; the parts are {}", PARTS.map(|(name, _)| name).join(", "));
+        bail!("there is no part {unknown:?}; the parts are kms, virgl, {}", PARTS.map(|(name, _)| name).join(", "));
     }
     // A virtual board asks for huge pages for its targets, and the peers do not. Children inherit this.
     nix::sys::prctl::set_thp_disable(true)?;
