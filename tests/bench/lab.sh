@@ -12,7 +12,7 @@ mkdir "$share"
 
 profiler=()
 if [ -n "${HWCD_BENCH_PERF:-}" ]; then
-    profiler=(perf record -q -a --timestamp-boundary -N -B -e cpu-clock:I -c 20000 -o /run/perf.data --)
+    profiler=(perf record -q --timestamp-boundary -N -B -e cpu-clock -c 19997 -o /run/perf.data --)
 fi
 # The lab's services start this in place of the tests' agent.
 {

@@ -133,7 +133,9 @@ fn a_secure_buffer_with_no_plane_is_composed_only_by_a_protected_context_into_a_
         let output = hwcd.until_status(|status| status.settled).outputs.remove(0);
         assert_eq!((output.withheld().is_none(), output.target.unwrap().secure), (is_able, is_able));
         assert_eq!(calls.get("protected context"), is_able.then_some(&1), "{calls:?}");
-        assert_eq!(calls.get("protected image"), calls.get("eglCreateImageKHR").filter(|_| is_able), "{calls:?}");
+        let since = machine.run("sed -n '/protected context/,$p' gl-calls");
+        let images = ["protected image", "eglCreateImageKHR"].map(|call| since.matches(call).count());
+        assert!(images[0] == images[1] && (images[0] > 0) == is_able, "{since}");
         assert_eq!(calls.contains_key("glReadPixels"), !is_able, "{calls:?}");
     }
 }
