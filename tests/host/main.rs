@@ -23,6 +23,7 @@ mod kiosk_switching;
 mod kiosk_zones;
 mod makefile;
 mod native_abi;
+mod native_activity;
 mod native_libraries;
 mod native_screen;
 mod outputs;
