@@ -7,6 +7,7 @@ mod formats;
 mod kernel;
 mod report;
 mod stick;
+mod v4l2;
 mod walk;
 mod watch;
 

@@ -4,11 +4,10 @@ use std::io;
 use std::path::Path;
 use std::sync::mpsc::{self, Receiver, Sender};
 
-use anyhow::{Context, Result, bail, ensure};
-use linuxvideo::format::{PixFormat, PixelFormat};
-use linuxvideo::{BufTypes, Device};
+use anyhow::{Context, Result, bail};
 
 use super::kernel::without_signals;
+use super::v4l2::{Device, PixelFormat};
 use crate::stamp::Stamp;
 
 /// Sticks scale to it, and USB 2 carries it uncompressed at full rate.
@@ -26,15 +25,15 @@ struct Layout {
 }
 
 impl Layout {
-    fn of(format: &PixFormat) -> Result<Layout> {
-        let (first, step) = match &format.pixel_format().as_fourcc() {
+    fn of(format: PixelFormat) -> Result<Layout> {
+        let (first, step) = match &format.fourcc {
             b"YUYV" | b"YVYU" => (0, 2),
             b"UYVY" | b"VYUY" => (1, 2),
             b"NV12" | b"NV16" | b"YU12" | b"GREY" => (0, 1),
-            _ => bail!("it gives {}, and an uncompressed format such as YUYV is needed", format.pixel_format()),
+            _ => bail!("it gives {}, and an uncompressed format such as YUYV is needed", format.fourcc.escape_ascii()),
         };
-        let size = (format.width() as usize, format.height() as usize);
-        Ok(Layout { size, stride: (format.bytes_per_line() as usize).max(size.0 * step), first, step })
+        let size = (format.width as usize, format.height as usize);
+        Ok(Layout { size, stride: (format.bytes_per_line as usize).max(size.0 * step), first, step })
     }
 
     /// Looks down the columns too, for an output that is turned.
@@ -65,14 +64,9 @@ impl Stick {
 
 fn start(path: &Path, stamps: Sender<io::Result<Stamp>>) -> Result<()> {
     let device = Device::open(path)?;
-    ensure!(device.supported_buf_types().contains(BufTypes::VIDEO_CAPTURE), "it is no capture device");
-    let capture = device.video_capture(PixFormat::new(SIZE.0, SIZE.1, PixelFormat::YUYV))?;
-    let layout = Layout::of(capture.format())?;
-    let relay = move |stamps: &Sender<io::Result<Stamp>>| -> io::Result<()> {
-        let mut stream = capture.into_stream()?;
-        loop {
-            stream.dequeue(|frame| Ok(layout.find_stamp(&frame)))?.inspect(|&stamp| _ = stamps.send(Ok(stamp)));
-        }
+    let layout = Layout::of(device.ask_for(SIZE, *b"YUYV")?)?;
+    let relay = move |stamps: &Sender<io::Result<Stamp>>| {
+        device.stream(|frame| _ = layout.find_stamp(frame).map(|stamp| stamps.send(Ok(stamp))))
     };
     // The thread inherits the mask, and must not take a signal that the tool is putting off.
     without_signals(|| {
