@@ -2,10 +2,10 @@
 
 use std::sync::OnceLock;
 
-use nix::sys::resource::{Resource, getrlimit, setrlimit};
+use nix::sys::resource::{Resource, getrlimit, rlim_t, setrlimit};
 
 /// The soft and hard limits on descriptors that the daemon was started with.
-static INHERITED_FILES: OnceLock<(u64, u64)> = OnceLock::new();
+static INHERITED_FILES: OnceLock<(rlim_t, rlim_t)> = OnceLock::new();
 
 /// Every buffer of every client is a descriptor, and the usual 1024 do not go far.
 pub fn raise_descriptor_limit() -> nix::Result<()> {

@@ -1,7 +1,10 @@
 //! A log drain for journald's native protocol, which keeps each key as a field.
 
 use std::fmt;
+use std::fs::File;
 use std::io;
+use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
 use std::os::unix::net::UnixDatagram;
 
 use slog::{Drain, KV, Key, Level, OwnedKVList, Record, Serializer};
@@ -11,10 +14,11 @@ pub struct Journal(UnixDatagram);
 impl Journal {
     /// The journal, if standard error goes there.
     pub fn instead_of_stderr() -> Option<Journal> {
-        let stderr = nix::sys::stat::fstat(io::stderr()).ok()?;
+        // A 32-bit `fstat` fails from 2038 on.
+        let stderr = File::from(io::stderr().as_fd().try_clone_to_owned().ok()?).metadata().ok()?;
         std::env::var("JOURNAL_STREAM")
             .ok()
-            .filter(|stream| *stream == format!("{}:{}", stderr.st_dev, stderr.st_ino))?;
+            .filter(|stream| *stream == format!("{}:{}", stderr.dev(), stderr.ino()))?;
         let socket = UnixDatagram::unbound().ok()?;
         socket.connect("/run/systemd/journal/socket").ok()?;
         // A journal that is behind loses lines; it does not get to hold up a frame.

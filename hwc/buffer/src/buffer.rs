@@ -120,6 +120,11 @@ impl Buffer {
             if end > size as u64 {
                 return Err(BufferError::OutOfBounds { plane: index, end, size });
             }
+            // Nothing else bounds the stride of a single row, and a reader may step past that row.
+            if shape.is_readable() && plane.stride as usize > MAX_BYTES {
+                let end = u64::from(plane.offset) + u64::from(plane.stride);
+                return Err(BufferError::OutOfBounds { plane: index, end, size });
+            }
         }
         Ok(Buffer {
             id: BufferId::next(),
@@ -258,7 +263,8 @@ impl Buffer {
         let layouts = self.shape.format.planes(self.shape.width, self.shape.height);
         self.planes.iter().zip(layouts).any(|(plane, layout)| {
             let end = u64::from(plane.offset) + u64::from(plane.stride) * (layout.rows - 1) + layout.row_bytes;
-            plane.memory.faults_at(end as usize - 1)
+            // The end of a tiled plane is unchecked, and may be past any address.
+            plane.memory.faults_at(usize::try_from(end - 1).unwrap_or(usize::MAX))
         })
     }
 
@@ -315,6 +321,20 @@ mod tests {
     fn chroma_planes_are_checked_too() {
         let outside = BufferError::OutOfBounds { plane: 1, end: 600, size: 400 };
         assert_eq!(describe(Fourcc::Nv12, (20, 20), 0, 20), Err(outside));
+    }
+
+    #[test]
+    fn the_stride_of_a_single_row_fits_32_bits_with_a_sign() {
+        assert_eq!(describe(Fourcc::Xrgb8888, (10, 1), 4, i32::MAX as u32), Ok(()));
+        let outside = BufferError::OutOfBounds { plane: 0, end: 1 << 32, size: 400 };
+        assert_eq!(describe(Fourcc::Xrgb8888, (10, 1), 4, u32::MAX - 3), Err(outside));
+    }
+
+    #[test]
+    fn a_tiled_plane_may_claim_to_end_at_4_gib() {
+        let shape = Shape { modifier: Modifier::I915_x_tiled, ..Shape::linear(1, 2, Format::XRGB8888) };
+        let plane = Plane { memory: Arc::new(Memory::sealed("test", 400).unwrap()), offset: 0, stride: u32::MAX - 3 };
+        assert!(!Buffer::new(shape, vec![plane], Origin::Foreign).unwrap().is_cut_short());
     }
 
     #[test]

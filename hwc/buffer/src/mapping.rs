@@ -43,6 +43,8 @@ fn aligned_gap(len: NonZeroUsize) -> Option<NonZeroUsize> {
 impl Mapping {
     pub fn new(memory: &Memory, access: Access) -> io::Result<Mapping> {
         let len = NonZeroUsize::new(memory.size()).ok_or(Errno::EINVAL)?;
+        // A 32-bit kernel can map more than a slice can hold.
+        isize::try_from(len.get()).or(Err(Errno::ENOMEM))?;
         let protection = match access {
             Access::Read => ProtFlags::PROT_READ,
             Access::ReadWrite => ProtFlags::PROT_READ | ProtFlags::PROT_WRITE,

@@ -400,6 +400,12 @@ mod tests {
     }
 
     #[test]
+    fn memory_that_is_longer_than_a_slice_can_be_is_not_mapped() {
+        let error = Memory::sealed("test", 4096).unwrap().resized(isize::MAX as usize + 1).unwrap().map().unwrap_err();
+        assert_eq!(error.kind(), io::ErrorKind::OutOfMemory);
+    }
+
+    #[test]
     fn sealed_memory_cannot_shrink_unless_it_was_never_that_long() {
         let memory = Memory::sealed("test", 4096).unwrap();
         assert!(memory.cannot_shrink());

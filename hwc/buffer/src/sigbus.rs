@@ -59,8 +59,9 @@ impl Drop for Guard {
 
 extern "C" fn on_sigbus(_: c_int, info: *mut siginfo_t, _: *mut c_void) {
     // SAFETY: the kernel passes a valid siginfo, and SIGBUS fills in the address.
-    let address = unsafe { (*info).si_addr() } as usize;
-    for slot in &SLOTS {
+    let (address, code) = unsafe { ((*info).si_addr() as usize, (*info).si_code) };
+    // 32-bit Arm raises it for a misaligned access too, which would fail on fresh pages for ever.
+    for slot in SLOTS.iter().filter(|_| code != libc::BUS_ADRALN) {
         let (start, len) = (slot.start.load(SeqCst), slot.len.load(SeqCst));
         if address.wrapping_sub(start) < len {
             let protection = libc::PROT_READ | libc::PROT_WRITE;
@@ -76,5 +77,37 @@ extern "C" fn on_sigbus(_: c_int, info: *mut siginfo_t, _: *mut c_void) {
     if let Some(Ok(previous)) = PREVIOUS.get() {
         // SAFETY: this restores an action that the process had installed.
         let _ = unsafe { sigaction(Signal::SIGBUS, previous) };
+    }
+}
+
+#[cfg(all(test, target_arch = "arm"))]
+mod tests {
+    use std::sync::Arc;
+
+    use nix::sys::resource::{Resource, setrlimit};
+    use nix::sys::wait::{WaitStatus, waitpid};
+    use nix::unistd::{ForkResult, alarm, fork};
+
+    use super::*;
+    use crate::{Access, Memory};
+
+    #[test]
+    fn a_misaligned_access_to_guarded_memory_ends_the_process_and_does_not_hang_it() {
+        let guarded = Arc::new(Memory::sealed("test", 4096).unwrap().resized(8192).unwrap());
+        let view = guarded.view(Access::Read).unwrap();
+        // SAFETY: the child makes only system calls.
+        match unsafe { fork() }.unwrap() {
+            ForkResult::Parent { child } => {
+                assert!(matches!(waitpid(child, None), Ok(WaitStatus::Signaled(_, Signal::SIGBUS, _))));
+            }
+            ForkResult::Child => {
+                let _ = (setrlimit(Resource::RLIMIT_CORE, 0, 0), alarm::set(20));
+                // SAFETY: it only reads, inside the view.
+                unsafe {
+                    std::arch::asm!("ldrex {}, [{}]", out(reg) _, in(reg) view.bytes()[1..].as_ptr());
+                    libc::_exit(0)
+                }
+            }
+        }
     }
 }
