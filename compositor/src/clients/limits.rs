@@ -6,14 +6,21 @@ use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
-use hwc::buffer::Memory;
+use hwc::buffer::{Buffer, Memory};
 
 /// One party's connections to each of the two Wayland sockets.
 pub const CLIENTS: usize = 256;
 /// The connections of all parties but the apps that hwcd has started.
 pub const STRANGERS: usize = 4 * CLIENTS;
-/// A party may hold so many times what one client may.
-const PARTY_SHARE: u64 = 4;
+/// A 32-bit daemon has 2 or 3 GiB of addresses, and an allocation that finds none left aborts it.
+pub const HAS_FEW_ADDRESSES: bool = usize::BITS < 64;
+
+/// How many times one client's limit holds for the client, for its party and, if any does, for all parties.
+type Shares = &'static [u64];
+const SHARES: Shares = &[1, 4];
+/// For what the daemon maps or copies.
+const ADDRESS_SHARES: Shares = if HAS_FEW_ADDRESSES { &[1, 2, 3] } else { SHARES };
+const HOLDERS: [&str; 3] = ["a client", "the clients of one user", "all clients together"];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limit(pub u64, pub &'static str);
@@ -56,7 +63,8 @@ pub const REGION_RECTANGLES: Limit = Limit(1024, "rectangles in a region");
 pub const MIME_TYPES: Limit = Limit(256, "types in a data source");
 pub const UNANSWERED_CONFIGURES: Limit = Limit(4096, "configure events unanswered");
 const MEMORIES: Limit = Limit(2048, "pools and buffer files");
-const MEMORY_BYTES: Limit = Limit(16 << 30, "bytes in pools and buffer files");
+const MEMORY_BYTES: Limit =
+    Limit(if HAS_FEW_ADDRESSES { 384 << 20 } else { 16 << 30 }, "bytes in pools and buffer files");
 
 /// What a client holds for as long as a [`Charge`] lives.
 #[derive(Clone, Copy, Debug)]
@@ -72,8 +80,12 @@ impl Account {
         match self {
             Account::Commits => Limit(4096, "commits waiting to take effect"),
             Account::Fences => Limit(256, "fences awaited"),
-            Account::Pixels => Limit(1 << 27, "pixels in its surfaces"),
+            Account::Pixels => Limit(if HAS_FEW_ADDRESSES { 1 << 25 } else { 1 << 27 }, "pixels in its surfaces"),
         }
+    }
+
+    fn shares(self) -> Shares {
+        if matches!(self, Account::Pixels) { ADDRESS_SHARES } else { SHARES }
     }
 }
 
@@ -95,7 +107,7 @@ pub struct Ledger {
     /// Each is a descriptor and a mapping, until its last buffer has left the screen.
     memories: Mutex<Vec<(Weak<Memory>, u64)>>,
     overstepped: OnceLock<String>,
-    /// That of its party, where the accounts and the memories count too.
+    /// That of its party, or a party's that of the daemon, where the accounts and the memories count too.
     shared: Option<Arc<Ledger>>,
 }
 
@@ -107,33 +119,31 @@ pub struct Charge {
 
 impl Drop for Charge {
     fn drop(&mut self) {
-        for (ledger, _) in self.ledger.with_shared() {
+        for (ledger, ..) in self.ledger.with_shared(self.account.shares()) {
             ledger.accounts[self.account as usize].fetch_sub(self.amount, Relaxed);
         }
     }
 }
 
 impl Ledger {
-    pub fn within(party: Arc<Ledger>) -> Ledger {
-        Ledger { shared: Some(party), ..Ledger::default() }
+    pub fn within(shared: Arc<Ledger>) -> Ledger {
+        Ledger { shared: Some(shared), ..Ledger::default() }
     }
 
-    /// Itself and its party's, each with how many times a client's limits it has.
-    fn with_shared(&self) -> impl Iterator<Item = (&Ledger, u64)> {
-        std::iter::once((self, 1)).chain(self.shared.as_deref().map(|shared| (shared, PARTY_SHARE)))
+    /// Itself and those above it, each with how many times a client's limits it has, and whose it is.
+    fn with_shared(&self, shares: Shares) -> impl Iterator<Item = (&Ledger, u64, &'static str)> {
+        let ledgers = std::iter::successors(Some(self), |ledger| ledger.shared.as_deref());
+        ledgers.zip(shares).zip(HOLDERS).map(|((ledger, share), holder)| (ledger, *share, holder))
     }
 
     /// Notes an overstep, if `amount` is one.
     pub fn check(&self, limit: Limit, amount: usize) {
-        self.check_share(limit, 1, amount as u64);
+        self.check_share(limit, 1, HOLDERS[0], amount as u64);
     }
 
-    fn check_share(&self, limit: Limit, share: u64, amount: u64) {
+    fn check_share(&self, limit: Limit, share: u64, holder: &str, amount: u64) {
         if amount > limit.0 * share {
-            self.overstepped.get_or_init(|| match share {
-                1 => limit.to_string(),
-                _ => format!("the clients of one user may have at most {} {}", limit.0 * share, limit.1),
-            });
+            self.overstepped.get_or_init(|| format!("{holder} may have at most {} {}", limit.0 * share, limit.1));
         }
     }
 
@@ -142,20 +152,69 @@ impl Ledger {
     }
 
     pub fn charge(self: Arc<Ledger>, account: Account, amount: u64) -> Charge {
-        for (ledger, share) in self.with_shared() {
+        for (ledger, share, holder) in self.with_shared(account.shares()) {
             let total = ledger.accounts[account as usize].fetch_add(amount, Relaxed) + amount;
-            self.check_share(account.limit(), share, total);
+            self.check_share(account.limit(), share, holder, total);
         }
         Charge { ledger: self, account, amount }
     }
 
+    /// Call it before `memory` is mapped, and map nothing for a client that has overstepped.
     pub fn hold(&self, memory: &Arc<Memory>) {
-        for (ledger, share) in self.with_shared() {
+        for (ledger, share, holder) in self.with_shared(ADDRESS_SHARES) {
             let mut held = ledger.memories.lock().unwrap_or_else(PoisonError::into_inner);
             held.retain(|(other, _)| other.strong_count() > 0 && other.as_ptr() != Arc::as_ptr(memory));
             held.push((Arc::downgrade(memory), memory.size() as u64));
-            self.check_share(MEMORIES, share, held.len() as u64);
-            self.check_share(MEMORY_BYTES, share, held.iter().fold(0, |sum, (_, size)| sum.saturating_add(*size)));
+            self.check_share(MEMORIES, share, holder, held.len() as u64);
+            let bytes: u64 = held.iter().fold(0, |sum, (_, size)| sum.saturating_add(*size));
+            self.check_share(MEMORY_BYTES, share, holder, bytes);
         }
+    }
+
+    /// Holds the memory of each plane.
+    pub fn hold_planes(&self, buffer: &Buffer) {
+        buffer.planes().iter().for_each(|plane| self.hold(&plane.memory));
+    }
+}
+
+/// Whether one client may show all of `buffers` at once.
+pub fn may_show<'a>(buffers: impl Iterator<Item = &'a Buffer>) -> bool {
+    let (ledger, mut pixels) = (Ledger::default(), 0);
+    for buffer in buffers {
+        ledger.hold_planes(buffer);
+        pixels += u64::from(buffer.shape().width) * u64::from(buffer.shape().height);
+    }
+    ledger.overstepped().is_none() && pixels <= Account::Pixels.limit().0
+}
+
+#[cfg(test)]
+mod tests {
+    use hwc::buffer::{Format, Fourcc, Origin, Shape};
+
+    use super::*;
+
+    #[test]
+    fn all_parties_together_have_a_limit_only_where_addresses_are_few() {
+        let daemon: Arc<Ledger> = Arc::default();
+        let clients = [(); 4].map(|()| Arc::new(Ledger::within(Arc::new(Ledger::within(daemon.clone())))));
+        let limit = Account::Pixels.limit().0;
+        let charges = clients.clone().map(|client| client.charge(Account::Pixels, limit));
+        let last =
+            HAS_FEW_ADDRESSES.then_some("all clients together may have at most 100663296 pixels in its surfaces");
+        assert_eq!(clients.each_ref().map(|client| client.overstepped()), [None, None, None, last]);
+
+        drop(charges);
+        let _again = clients[0].clone().charge(Account::Pixels, limit);
+        assert_eq!(clients[0].overstepped(), None);
+    }
+
+    #[test]
+    fn one_buffer_in_many_surfaces_counts_its_pixels_each_time_and_its_memory_once() {
+        let memory = Arc::new(Memory::sealed("test", 256 << 20).unwrap());
+        let shape = Shape::linear(4096, 4096, Format::any(Fourcc::Nv12));
+        let buffer = Buffer::packed(shape, memory, 0, 4096, Origin::Shm).unwrap();
+        let most = (Account::Pixels.limit().0 >> 24) as usize;
+        assert!(may_show(std::iter::repeat_n(&buffer, most)));
+        assert!(!may_show(std::iter::repeat_n(&buffer, most + 1)));
     }
 }

@@ -34,6 +34,8 @@ use self::socket::Socket;
 pub struct Clients<D: 'static> {
     display: Display<D>,
     relays: Vec<Relay<D>>,
+    /// That of all parties together.
+    ledger: Arc<Ledger>,
     /// The session and the fault of each client that has been ended for one, until they are taken.
     pub dropped: Vec<(Pid, String)>,
     event_loop: LoopHandle<'static, D>,
@@ -42,7 +44,14 @@ pub struct Clients<D: 'static> {
 
 impl<D> Clients<D> {
     pub fn new(display: Display<D>, event_loop: &LoopHandle<'static, D>, log: &Logger) -> Clients<D> {
-        Clients { display, relays: Vec::new(), dropped: Vec::new(), event_loop: event_loop.clone(), log: log.clone() }
+        Clients {
+            display,
+            relays: Vec::new(),
+            ledger: Arc::default(),
+            dropped: Vec::new(),
+            event_loop: event_loop.clone(),
+            log: log.clone(),
+        }
     }
 
     /// Takes in a client, unless there are too many. One that is `privileged` also sees the globals of the admin socket.
@@ -54,7 +63,7 @@ impl<D> Clients<D> {
         state: &mut D,
     ) -> io::Result<Option<ClientId>> {
         let known = self.relays.iter().map(|relay| &relay.party).find(|party| party.owner == owner);
-        let party = known.cloned().unwrap_or_else(|| Rc::new(Party::new(owner)));
+        let party = known.cloned().unwrap_or_else(|| Rc::new(Party::new(owner, self.ledger.clone())));
         let data = Arc::new(ClientState::new(peer, Ledger::within(party.ledger.clone()), privileged, &self.log));
         let relay = Relay::new(Socket::watch(stream, &self.event_loop)?, data, party, self.display.handle())?;
         let is_stranger = |owner: Owner| matches!(owner, Owner::User(_));

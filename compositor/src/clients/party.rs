@@ -45,7 +45,7 @@ pub struct Party {
 }
 
 impl Party {
-    pub fn new(owner: Owner) -> Party {
-        Party { owner, ledger: Arc::default(), spent: Cell::default() }
+    pub fn new(owner: Owner, daemon: Arc<Ledger>) -> Party {
+        Party { owner, ledger: Arc::new(Ledger::within(daemon)), spent: Cell::default() }
     }
 }

@@ -12,6 +12,7 @@ use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use super::geometry::root_of;
 use super::state::{Held, Look, Shell};
 use super::window::{Group, Spot, Window};
+use crate::clients::limits::may_show;
 use crate::scene::{Item, Scene};
 
 impl Held {
@@ -56,6 +57,10 @@ impl Shell {
                 && (spot.group, spot.screen) == (window.spot.group, window.spot.screen)
         };
         let look = look.filter(|layers| layers.iter().all(|layer| layer.required_protection().is_none()));
+        // The app may have been ended for these very buffers.
+        let look = look.filter(|layers| {
+            may_show(layers.iter().filter_map(|layer| layer.content.buffer()).map(|lease| &**lease.buffer()))
+        });
         if let Some((layers, time)) = look.zip(window.spot.rules.config.keep_picture.unless_zero())
             && !self.mapped().any(is_successor)
         {

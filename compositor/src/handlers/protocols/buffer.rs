@@ -35,7 +35,7 @@ pub struct BufferData(Mutex<InUse>);
 
 impl BufferData {
     pub fn new(buffer: Arc<Buffer>, ledger: &Ledger) -> BufferData {
-        buffer.planes().iter().for_each(|plane| ledger.hold(&plane.memory));
+        ledger.hold_planes(&buffer);
         BufferData(Mutex::new(InUse { buffer, release: Weak::new() }))
     }
 }
@@ -76,9 +76,17 @@ impl Unfit {
     }
 }
 
+/// Whether the renderer accepts `buffer`, which it may map to find out. A client that has overstepped
+/// is about to be told so, and nothing more is mapped for it.
+pub fn is_accepted(state: &mut State, buffer: &Arc<Buffer>, ledger: &Ledger) -> bool {
+    ledger.hold_planes(buffer);
+    ledger.overstepped().is_some() || state.renderer.accepts(buffer)
+}
+
 /// The buffer that a client describes. Each plane is the index of its descriptor, its offset and its stride.
 pub fn import(
     state: &mut State,
+    ledger: &Ledger,
     shape: Shape,
     planes: &[[i32; 3]],
     fds: impl Iterator<Item = OwnedFd>,
@@ -93,7 +101,7 @@ pub fn import(
     let planes = planes.iter().map(plane).collect::<Option<_>>();
     let planes = planes.ok_or_else(|| Unfit::Layout("a plane has a negative number, or no descriptor".to_owned()))?;
     let buffer = allocations.import(shape, planes).map_err(|error| Unfit::Layout(error.to_string()))?;
-    match state.renderer.accepts(&buffer) {
+    match is_accepted(state, &buffer, ledger) {
         true => Ok(buffer),
         false => Err(Unfit::Memory("the renderer cannot read this memory".to_owned())),
     }

@@ -11,10 +11,11 @@ use smithay::reexports::wayland_protocols::wp::linux_dmabuf::zv1::server::{
 use smithay::reexports::wayland_server::protocol::wl_buffer::WlBuffer;
 use smithay::reexports::wayland_server::{DisplayHandle, Resource};
 
-use super::buffer::BufferData;
+use super::buffer::{BufferData, is_accepted};
 use super::dispatch::{Call, Fault, Handled, dispatch, global};
 use super::restriction::Restrictions;
 use crate::clients::ledger_of;
+use crate::clients::limits::Ledger;
 use crate::daemon::state::State;
 
 pub fn create_global(wayland: &DisplayHandle) {
@@ -75,7 +76,14 @@ impl Draft {
     }
 
     /// `Ok(None)` is a well-formed buffer that cannot be used, which is no protocol error.
-    fn finish(self, state: &mut State, size: [i32; 2], code: u32, flags: u32) -> Result<Option<Arc<Buffer>>, Fault> {
+    fn finish(
+        self,
+        state: &mut State,
+        ledger: &Ledger,
+        size: [i32; 2],
+        code: u32,
+        flags: u32,
+    ) -> Result<Option<Arc<Buffer>>, Fault> {
         let unknown = || Fault::new(Error::InvalidFormat, format!("format {} is not offered", fourcc_name(code)));
         let format = state.protocols.offer.format(code).ok_or_else(unknown)?;
         if !self.planes.is_sorted_by_key(Option::is_none) {
@@ -96,7 +104,7 @@ impl Draft {
         })?;
         // The flags ask for upside-down or interlaced buffers.
         Ok(match flags {
-            0 if state.renderer.accepts(&buffer) => Some(buffer),
+            0 if is_accepted(state, &buffer, ledger) => Some(buffer),
             0 if suits_a_plane(state, shape) => Some(Arc::new(buffer.for_planes())),
             _ => None,
         })
@@ -115,21 +123,24 @@ fn on_params(call: Call<'_, '_, Params, Mutex<Option<Draft>>>, request: params::
     let Call { state, client, resource, data, init } = call;
     let mut draft = data.lock().unwrap_or_else(PoisonError::into_inner);
     let used = || Fault::new(Error::AlreadyUsed, "these parameters have made a buffer already");
-    let hold = |buffer: Arc<Buffer>| BufferData::new(buffer, &ledger_of(resource));
+    let ledger = ledger_of(resource);
+    let hold = |buffer: Arc<Buffer>| BufferData::new(buffer, &ledger);
     match request {
         params::Request::Add { fd, plane_idx, offset, stride, modifier_hi, modifier_lo } => {
             let modifier = Modifier::from(u64::from(modifier_hi) << 32 | u64::from(modifier_lo));
             draft.as_mut().ok_or_else(used)?.add(plane_idx, (fd, offset, stride), modifier)?;
         }
         params::Request::Create { width, height, format, flags } => {
-            let data = draft.take().ok_or_else(used)?.finish(state, [width, height], format, flags.into())?.map(hold);
+            let draft = draft.take().ok_or_else(used)?;
+            let data = draft.finish(state, &ledger, [width, height], format, flags.into())?.map(hold);
             match data.and_then(|data| client.create_resource::<WlBuffer, _, State>(&state.wayland, 1, data).ok()) {
                 Some(buffer) => resource.created(&buffer),
                 None => resource.failed(),
             }
         }
         params::Request::CreateImmed { buffer_id, width, height, format, flags } => {
-            let data = draft.take().ok_or_else(used)?.finish(state, [width, height], format, flags.into())?.map(hold);
+            let draft = draft.take().ok_or_else(used)?;
+            let data = draft.finish(state, &ledger, [width, height], format, flags.into())?.map(hold);
             init.init(
                 buffer_id,
                 data.ok_or_else(|| Fault::new(Error::InvalidWlBuffer, "the renderer cannot read it"))?,

@@ -37,7 +37,7 @@ fn on_drm(Call { state, resource, init, .. }: Call<'_, '_, WlDrm, String>, reque
             let format = Format::readable().find(|known| known.code() == format).ok_or_else(unknown)?;
             let shape = Shape { width: width as u32, height: height as u32, format, modifier: Modifier::Invalid };
             let planes = [[0, offset0, stride0], [0, offset1, stride1], [0, offset2, stride2]];
-            let buffer = import(state, shape, &planes[..format.planes(1, 1).len()], [name].into_iter());
+            let buffer = import(state, &ledger_of(resource), shape, &planes[..format.planes(1, 1).len()], [name].into_iter());
             let buffer = buffer.map_err(|unfit| unfit.fault(Error::InvalidFormat, Error::InvalidName))?;
             init.init(id, BufferData::new(buffer, &ledger_of(resource)));
         }

@@ -18,9 +18,11 @@ use super::generated::native_buffer::hwcd_native_buffer_manager_v1::{
     self as manager, Flags, HwcdNativeBufferManagerV1 as Manager,
 };
 use super::staged::stage;
+use crate::clients::ledger_of;
+use crate::clients::limits::HAS_FEW_ADDRESSES;
 use crate::daemon::state::State;
 
-const QUOTA_BYTES: u64 = 1 << 30;
+const QUOTA_BYTES: u64 = if HAS_FEW_ADDRESSES { 256 << 20 } else { 1 << 30 };
 const QUOTA_BUFFERS: usize = 1024;
 
 pub fn create_global(wayland: &DisplayHandle) {
@@ -112,7 +114,10 @@ fn wire_source(source: Source) -> allocation::Source {
     }
 }
 
-fn on_manager(Call { state, client, init, .. }: Call<'_, '_, Manager, ()>, request: manager::Request) -> Handled {
+fn on_manager(
+    Call { state, client, resource, init, .. }: Call<'_, '_, Manager, ()>,
+    request: manager::Request,
+) -> Handled {
     match request {
         manager::Request::Allocate { id, width, height, format: code, flags } => {
             let allocated = match (Format::from_code(code), flags) {
@@ -133,6 +138,10 @@ fn on_manager(Call { state, client, init, .. }: Call<'_, '_, Manager, ()>, reque
             let object = init.init(id, allocated.as_ref().ok().map(|(buffer, _)| buffer.planes()[0].memory.id()));
             match allocated {
                 Ok((buffer, source)) => {
+                    // The allocator may have mapped it, to clear it.
+                    if HAS_FEW_ADDRESSES {
+                        ledger_of(resource).hold_planes(&buffer);
+                    }
                     buffer.planes().iter().for_each(|plane| object.plane(plane.offset, plane.stride));
                     object.done(buffer.planes()[0].memory.as_fd(), wire_source(source));
                 }

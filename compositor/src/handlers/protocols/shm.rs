@@ -32,8 +32,16 @@ fn code_of(format: Format) -> u32 {
 struct Pool(Mutex<Arc<Memory>>);
 
 fn mapped(memory: io::Result<Arc<Memory>>, ledger: &Ledger) -> Result<Arc<Memory>, Fault> {
-    let memory = memory.and_then(|memory| memory.map().map(|()| memory)).inspect(|memory| ledger.hold(memory));
-    memory.map_err(|error| Fault::new(Error::InvalidFd, format!("cannot map the pool: {error}")))
+    let map = |memory: Arc<Memory>| {
+        ledger.hold(&memory);
+        if ledger.overstepped().is_none() {
+            memory.map()?;
+        }
+        Ok(memory)
+    };
+    memory
+        .and_then(map)
+        .map_err(|error: io::Error| Fault::new(Error::InvalidFd, format!("cannot map the pool: {error}")))
 }
 
 fn greet(_: &mut State, shm: &WlShm, _: &()) {

@@ -26,7 +26,7 @@ fn on_tbm(Call { state, resource, init, .. }: Call<'_, '_, WlTbm, ()>, request: 
             let planes = [[buf_idx0, offset0, stride0], [buf_idx1, offset1, stride1], [buf_idx2, offset2, stride2]];
             let planes = planes.get(..num_plane as usize).unwrap_or_default();
             let fds = [buf0, buf1, buf2].into_iter().take(num_buf.max(0) as usize);
-            let buffer = import(state, shape, planes, fds);
+            let buffer = import(state, &ledger_of(resource), shape, planes, fds);
             let buffer = buffer.map_err(|unfit| unfit.fault(Error::InvalidFormat, Error::InvalidName))?;
             init.init(id, BufferData::new(buffer, &ledger_of(resource)));
         }
