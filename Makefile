@@ -21,7 +21,7 @@ cargo_test := cargo test --locked --workspace --config 'target."cfg(unix)".runne
 # Many tests spend their time waiting for vblanks.
 export RUST_TEST_THREADS ?= $(shell echo $$((2 * $$(nproc))))
 
-.PHONY: all build run test test-apps test-arm64 test-packages lab soak fuzz bench arm64 armv7 deb install uninstall
+.PHONY: all build run test test-apps test-arm64 test-armv7 test-packages lab soak fuzz bench arm64 armv7 deb install uninstall
 
 # Lays the C libraries out beside the binaries, where hwcd finds them for its apps.
 all: build
@@ -99,6 +99,14 @@ test-arm64:
 	.ci/cross arm64 "$(target)/arm64" test --lib -p hwc -p hwc-buffer -p hwc-pixels -p hwcd-config -p egl-ext
 	.ci/cross arm64 "$(target)/arm64" build $(guest) --lib --bins
 	RUNNER="$(CURDIR)/tests/arm64/run.sh" .ci/cross arm64 "$(target)/arm64" test $(guest) -- $(SCENARIO)
+
+# Every crate's unit tests, since 32 bits can break any of them. With one choice of packages, nothing compiles twice.
+test-armv7: guest := --config profile.dev.opt-level=0 --workspace --exclude hwcd-bench --exclude hwcd-wlcs
+test-armv7:
+	@.ci/dependencies armv7
+	.ci/cross armv7 "$(target)/armv7" build $(guest) --lib --bins --test armv7
+	.ci/cross armv7 "$(target)/armv7" test $(guest) --lib
+	RUNNER="$(CURDIR)/tests/arm64/run.sh" .ci/cross armv7 "$(target)/armv7" test $(guest) --test armv7 -- $(SCENARIO)
 
 deb:
 	@.ci/dependencies packages

@@ -6,7 +6,7 @@ pub const SCREEN: Rect = Rect::new(0, 0, 320, 200);
 /// The display comes first, so it is always card 0.
 pub const DUMB: Memory = Memory::Dumb { card: 0 };
 
-const MODULE: &str = "/sys/kernel/debug/hwcd_lab";
+pub const MODULE: &str = "/sys/kernel/debug/hwcd_lab";
 
 /// Dropping it unplugs it.
 pub struct Board {

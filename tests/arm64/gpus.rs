@@ -13,6 +13,8 @@ use crate::board::{Board, DUMB, SCREEN, native_show};
 
 /// The textures of vc4 end at 2048, and those of v3d and lima at 4096.
 const WIDE: i32 = 4160;
+/// Debian names Mesa's demos after it.
+const TRIPLET: &str = if cfg!(target_arch = "arm") { "arm-linux-gnueabihf" } else { "aarch64-linux-gnu" };
 
 struct Gpu {
     driver: &'static str,
@@ -97,13 +99,15 @@ fn layers_of_every_kind_are_composed(hwcd: &Hwcd, gpu: &Gpu) {
         (buffer(Memory::Udmabuf), Some("egl-image")),
         (Buffer::new(Memory::Udmabuf, (WIDE, 4), Colour::RED), Some(gpu.wide)),
     ];
+    // Debian's armhf kernel is built without udmabuf, which the last two need.
+    let kinds = &kinds[..kinds.len() - if cfg!(target_arch = "arm") { 2 } else { 0 }];
     let mut app = hwcd.app();
     let window = app.toplevel(None);
-    for (index, (content, _)) in (0..).zip(kinds) {
+    for (index, &(content, _)) in (0..).zip(kinds) {
         app.subsurface(window, Rect::new(index % 4 * 80, index / 4 * 60, 64, 32), content);
     }
     app.show(window, Buffer::shm(SCREEN.size(), Colour::BLUE));
-    for (layer, (content, import)) in layers(hwcd, 1 + kinds.len())[1..].iter().zip(kinds) {
+    for (layer, &(content, import)) in layers(hwcd, 1 + kinds.len())[1..].iter().zip(kinds) {
         println!("  {:?} {:?}: {:?}", content.memory, layer.format, layer.import);
         assert_eq!((layer.plane.as_deref(), layer.import.as_deref()), (None, import), "{content:?}");
     }
@@ -148,12 +152,12 @@ fn native_buffers_are_imported(hwcd: &Hwcd) {
 
 fn a_mesa_client_runs_on_the_gpu(hwcd: &Hwcd, gpu: &Gpu) {
     layers(hwcd, 0);
-    let info = hwcd.machine().run("eglinfo.aarch64-linux-gnu -B -p wayland -a gles");
+    let info = hwcd.machine().run(&format!("eglinfo.{TRIPLET} -B -p wayland -a gles"));
     let renderer = info.lines().find(|line| line.contains("renderer:")).unwrap_or(&info);
     println!("  eglinfo: {renderer}");
     assert!(renderer.contains(gpu.name), "{info}");
 
-    let _gears = hwcd.machine().spawn("es2gears_wayland.aarch64-linux-gnu");
+    let _gears = hwcd.machine().spawn(&format!("es2gears_wayland.{TRIPLET}"));
     let layer = layers(hwcd, 1).remove(0);
     println!("  es2gears: {:?}, {:?}", layer.format, layer.reason);
     assert!(layer.plane.is_some() || layer.import.as_deref() == Some("egl-image"), "{layer:?}");

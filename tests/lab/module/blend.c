@@ -32,7 +32,7 @@ static const struct {
 
 static int to_channel(s64 scaled)
 {
-	return clamp_t(s64, (scaled + 5000) / 10000, 0, 255);
+	return clamp_t(s64, div_s64(scaled + 5000, 10000), 0, 255);
 }
 
 /* A sample of ten bits has a @step of 4, and one of eight has 1. */
@@ -40,11 +40,11 @@ static struct colour from_codes(const struct lab_layer *layer, int luma, int cb,
 {
 	bool limited = layer->range == DRM_COLOR_YCBCR_LIMITED_RANGE;
 	s64 kr = weights[layer->encoding].red, kb = weights[layer->encoding].blue, full = 256 * step - 1;
-	s64 y = limited ? (luma - 16 * step) * 2550000LL / (219 * step) : luma * 2550000LL / full;
+	s64 y = limited ? div_s64((luma - 16 * step) * 2550000LL, 219 * step) : div_s64(luma * 2550000LL, full);
 	s64 chroma_span = limited ? 224 * step : full;
-	s64 r = y + 2 * (10000 - kr) * (cr - 128 * step) * 255 / chroma_span;
-	s64 b = y + 2 * (10000 - kb) * (cb - 128 * step) * 255 / chroma_span;
-	s64 g = (10000 * y - kr * r - kb * b) / (10000 - kr - kb);
+	s64 r = y + div_s64(2 * (10000 - kr) * (cr - 128 * step) * 255, chroma_span);
+	s64 b = y + div_s64(2 * (10000 - kb) * (cb - 128 * step) * 255, chroma_span);
+	s64 g = div_s64(10000 * y - kr * r - kb * b, 10000 - kr - kb);
 
 	return (struct colour){ to_channel(r), to_channel(g), to_channel(b), 255 };
 }

@@ -97,7 +97,7 @@ static void atomic_enable(struct drm_crtc *base, struct drm_atomic_state *state)
 	crtc->output = lab_output_on(new);
 	crtc->vblank_period = NSEC_PER_SEC / clamp(hertz ?: 60, 1u, 1000u);
 	if (new->mode.htotal == 1001)
-		crtc->vblank_period += crtc->vblank_period / 1000;
+		crtc->vblank_period += div_s64(crtc->vblank_period, 1000);
 	if (drm_dev_has_vblank(base->dev))
 		drm_crtc_vblank_on(base);
 	hrtimer_start(&crtc->vblank_timer, crtc->vblank_period, HRTIMER_MODE_REL);

@@ -25,7 +25,7 @@ static u64 bytes_in_a_frame(const struct drm_plane_state *plane)
 	unsigned int i;
 
 	for (i = 1; i < format->num_planes; i++)
-		bytes += pixels * format->cpp[i] / (format->hsub * format->vsub);
+		bytes += div_u64(pixels * format->cpp[i], format->hsub * format->vsub);
 	return plane->fb->modifier == LAB_TILES ? 2 * bytes : bytes;
 }
 
