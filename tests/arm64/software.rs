@@ -5,18 +5,24 @@ use hwcd_tests::{Buffer, Colour, Hwcd, Likeness, Pattern, Picture, Rect};
 use crate::NV12;
 use crate::board::{Board, DUMB, SCREEN};
 
-pub fn copies_blends_and_scales(hwcd: &Hwcd, board: &Board) {
+#[test]
+fn with_no_gpu_neon_copies_blends_and_scales() {
+    let board = Board::new("driver=hwcd_lab");
+    let hwcd = Hwcd::start(&board.machine, "--backend kms --renderer auto");
+    let renderer = hwcd.status().renderer;
+    assert_eq!((&*renderer.kind, &*renderer.description), ("software", "NEON"));
+
     let mut app = hwcd.app();
     let window = app.window(Buffer::shm(SCREEN.size(), Pattern::Weave));
     let mut expected = Picture::filled(SCREEN, Pattern::Weave);
-    hwcd.shows(board, &expected, Likeness::Exact);
+    hwcd.shows(&board, &expected, Likeness::Exact);
 
     // Odd places and widths leave pixels over at both ends of the vectors.
     let veil = Rect::new(13, 7, 251, 90);
     app.subsurface(window, veil, Buffer::shm(veil.size(), Colour::SMOKE));
     app.present(window);
     expected = expected.with(veil, Colour::SMOKE);
-    hwcd.shows(board, &expected, Likeness::Blended);
+    hwcd.shows(&board, &expected, Likeness::Blended);
 
     // Over a flat colour, because the comparison lets pixels near any edge differ.
     app.show(window, Buffer::shm(SCREEN.size(), Colour::ORANGE));
@@ -29,5 +35,5 @@ pub fn copies_blends_and_scales(hwcd: &Hwcd, board: &Board) {
         expected = expected.with(place, content.pattern);
     }
     app.present(window);
-    hwcd.shows(board, &expected, Likeness::Scaled);
+    hwcd.shows(&board, &expected, Likeness::Scaled);
 }

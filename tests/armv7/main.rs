@@ -20,14 +20,6 @@ use hwcd_tests::{Hdcp, Hwcd, Matrix, Packing};
 const NV12: Packing = Packing::Nv12(Matrix::Bt601);
 
 #[test]
-fn with_no_gpu_it_copies_blends_and_scales() {
-    let board = Board::new("driver=hwcd_lab");
-    let hwcd = Hwcd::start(&board.machine, "--backend kms --renderer auto");
-    assert_eq!(hwcd.status().renderer.kind, "software");
-    software::copies_blends_and_scales(&hwcd, &board);
-}
-
-#[test]
 fn the_c_libraries_serve_a_program_with_64_bit_time() {
     let board = Board::new("driver=hwcd_lab");
     let hwcd = Hwcd::start(&board.machine, "--backend kms --renderer software");
