@@ -80,7 +80,7 @@ done
 # Debian 13 compiles with these, which matter only on armv7.
 cc="$gnu-gcc --sysroot=$sysroot -D_TIME_BITS=64 -D_FILE_OFFSET_BITS=64"
 programs=(native-show)
-[ "$1" != armv7 ] || programs+=(native-suite)
+[ "$1" != armv7 ] || programs+=(native-suite tizen-logger)
 mkdir -p "$guest/native"
 # The suite compares pointers as 64-bit numbers.
 PKG_CONFIG_SYSROOT_DIR=$sysroot \

@@ -23,7 +23,13 @@ const NV12: Packing = Packing::Nv12(Matrix::Bt601);
 fn the_c_libraries_serve_a_program_with_64_bit_time() {
     let board = Board::new("driver=hwcd_lab");
     let hwcd = Hwcd::start(&board.machine, "--backend kms --renderer software");
-    println!("\n{}", equipped(hwcd.machine()).run("native-suite hardware_buffer tbm tbm_queue"));
+    // The suite makes a pipe, which a folder that is shared with the host cannot hold.
+    let suite = "cd $XDG_RUNTIME_DIR && native-suite hardware_buffer tbm tbm_queue looper resources";
+    println!("\n{}", equipped(hwcd.machine()).run(suite));
+    // Its variadic call passes through a jump in assembly.
+    let log =
+        equipped(hwcd.machine()).run(": >log && JOURNAL_STREAM=$(stat -c %d:%i log) tizen-logger 2>log && cat log");
+    assert_eq!(log, "<4>W/plain: 12 and 2.5\n<3>E/tizen: file.c: main(5) > Not supported\n");
 }
 
 #[test]

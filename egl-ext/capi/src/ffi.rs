@@ -1,7 +1,8 @@
 //! What every entry point needs at the border with C.
 
 use std::ffi::{CStr, c_char, c_int};
-use std::mem::MaybeUninit;
+use std::fs::{File, Metadata};
+use std::mem::{ManuallyDrop, MaybeUninit};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -57,6 +58,12 @@ pub fn put<T>(out: Out<'_, T>, value: T) {
     if let Some(out) = out {
         out.write(value);
     }
+}
+
+/// In place of `fstat`, which on 32 bits fails from 2038 on.
+pub fn metadata_of(fd: BorrowedFd<'_>) -> Option<Metadata> {
+    // SAFETY: the descriptor is open, and the file is never dropped.
+    ManuallyDrop::new(unsafe { File::from_raw_fd(fd.as_raw_fd()) }).metadata().ok()
 }
 
 /// A descriptor argument, which C has promised is its own to lend or to give.

@@ -8,9 +8,8 @@ use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, SealFlag, fcntl};
 use nix::libc::{F_SEAL_FUTURE_WRITE, PROT_EXEC, PROT_READ, PROT_WRITE};
 use nix::sys::memfd::{MFdFlags, memfd_create};
-use nix::sys::stat::fstat;
 
-use crate::ffi::{Descriptor, Text, errno_of, or_errno, or_zero};
+use crate::ffi::{Descriptor, Text, errno_of, metadata_of, or_errno, or_zero};
 
 /// The kernel's limit.
 const LONGEST_NAME: usize = 249;
@@ -36,7 +35,7 @@ extern "C" fn ASharedMemory_create(name: Text, size: usize) -> c_int {
 
 #[unsafe(no_mangle)]
 extern "C" fn ASharedMemory_getSize(fd: Descriptor) -> usize {
-    or_zero(|| seals(fd).and_then(|_| fstat(fd.borrow()?)).ok()?.st_size.try_into().ok())
+    or_zero(|| metadata_of(seals(fd).and(fd.borrow()).ok()?)?.len().try_into().ok())
 }
 
 /// A memfd can always be read, so it is an error to ask for less.

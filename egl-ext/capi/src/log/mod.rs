@@ -4,13 +4,15 @@ mod printf;
 
 use std::ffi::{CStr, CString, c_char, c_int};
 use std::io::{self, Write};
+use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicI32, Ordering};
 
 use nix::errno::Errno;
 use parking_lot::Mutex;
 
-use crate::ffi::{Text, guard};
+use crate::ffi::{Text, guard, metadata_of};
 
 const DEFAULT: c_int = 1;
 const VERBOSE: c_int = 2;
@@ -32,8 +34,8 @@ static DEFAULT_TAG: LazyLock<Mutex<&'static CStr>> = LazyLock::new(|| {
     Mutex::new(Box::leak(CString::new(name.trim_end()).unwrap_or_default().into_boxed_c_str()))
 });
 static IS_JOURNAL: LazyLock<bool> = LazyLock::new(|| {
-    let stream = nix::sys::stat::fstat(io::stderr()).map(|it| format!("{}:{}", it.st_dev, it.st_ino));
-    stream.is_ok_and(|stream| std::env::var("JOURNAL_STREAM") == Ok(stream))
+    let stream = metadata_of(io::stderr().as_fd()).map(|it| format!("{}:{}", it.dev(), it.ino()));
+    stream.is_some_and(|stream| std::env::var("JOURNAL_STREAM") == Ok(stream))
 });
 
 #[repr(C)]
