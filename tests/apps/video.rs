@@ -142,8 +142,8 @@ fn mpv_gets_one_mode_for_each_clip_and_an_even_beat() {
             status.settled && status.outputs[0].mode.is_some_and(|mode| mode.refresh_mhz == refresh)
         });
         // The clock runs on while the guest waits for the host's files, so mpv must have read all that it needs.
-        let start = hwcd.status().videos[0].frames;
-        hwcd.until_status(|status| status.videos[0].frames > start + 50);
+        let start = hwcd.until_status(|status| !status.videos.is_empty()).videos[0].frames;
+        hwcd.until_status(|status| status.videos.iter().any(|video| video.frames > start + 50));
         tv.assert_beat(vblanks);
         assert_eq!(tv.state().modesets, before + clip);
         hwcd.admin().run("wtype -k Return");

@@ -1,8 +1,8 @@
 //! Finds a video's frame rate from the times of its frames.
 //!
 //! 23.976 and 24 drift apart by a millisecond in each second, which is less than a busy player
-//! wavers. But a player is only ever late. So this takes the earliest frame in each third of a few
-//! seconds, by a rate's own timetable, and accepts the rate if those three keep to it.
+//! wavers. But a player is only ever late. So this finds the rate by whose timetable the frames of a
+//! few seconds are least late, and accepts it if the earliest frames of the three thirds keep to it.
 
 use std::cell::Cell;
 use std::collections::VecDeque;
@@ -21,6 +21,8 @@ const MAX_FRAMES: usize = 1024;
 const TOLERANCE: f64 = 0.0004;
 /// The share of a timetable that must have frames, for a player that drops some.
 const LEAST_FILLED: f64 = 0.8;
+/// A dropped frame counts as one that is so many periods late. Else 50 frames on the vblanks of 60 Hz would pass for 60.
+const GAP_WEIGHT: f64 = 4.0;
 /// For so long an answer is given again.
 pub const FRESH_FOR: Duration = Duration::from_millis(500);
 
@@ -32,17 +34,40 @@ pub struct Cadence {
     known: Cell<Option<(Instant, Option<u32>)>>,
 }
 
-/// Whether frames at these `times`, in seconds, keep to `rate`. With `has_gaps`, a long wait is for
-/// a frame that was dropped; without, for one that was late.
-fn keeps_to(times: &[f64], rate: f64, has_gaps: bool) -> bool {
-    let (span, mut slot, mut earliest) = (times[times.len() - 1], 0.0, [f64::INFINITY; 3]);
-    for pair in times.windows(2) {
-        slot += if has_gaps { ((pair[1] - pair[0]) * rate).round().max(1.0) } else { 1.0 };
-        let third = &mut earliest[((pair[1] / span * 3.0) as usize).min(2)];
-        *third = third.min(pair[1] - slot / rate);
+/// How frames lie on the timetable of one rate.
+struct Fit {
+    rate: u32,
+    /// How far the earliest frames of the thirds are apart, for each second between them.
+    drift: f64,
+    /// The mean time behind the earliest frame, in periods.
+    lateness: f64,
+    filled: f64,
+}
+
+impl Fit {
+    /// `times` are in seconds. With `has_gaps`, a long wait is for a frame that was dropped; without,
+    /// for one that was late.
+    fn of(times: &[f64], rate: u32, has_gaps: bool) -> Fit {
+        let (hertz, span, count) = (f64::from(rate) / 1000.0, times[times.len() - 1], times.len() as f64 - 1.0);
+        let (mut slot, mut sum, mut earliest) = (0.0, 0.0, [f64::INFINITY; 3]);
+        for pair in times.windows(2) {
+            slot += if has_gaps { ((pair[1] - pair[0]) * hertz).round().max(1.0) } else { 1.0 };
+            let (offset, third) = (pair[1] - slot / hertz, &mut earliest[((pair[1] / span * 3.0) as usize).min(2)]);
+            (*third, sum) = (third.min(offset), sum + offset);
+        }
+        earliest.sort_by(f64::total_cmp);
+        let [least, _, most] = earliest;
+        Fit {
+            rate,
+            drift: (most - least) / (span * 2.0 / 3.0),
+            lateness: (sum / count - least) * hertz,
+            filled: count / slot,
+        }
     }
-    let drift = earliest.into_iter().fold(f64::MIN, f64::max) - earliest.into_iter().fold(f64::MAX, f64::min);
-    drift < TOLERANCE * span * 2.0 / 3.0 && times.len() as f64 >= LEAST_FILLED * slot
+
+    fn misfit(&self) -> f64 {
+        self.lateness + GAP_WEIGHT * (1.0 - self.filled)
+    }
 }
 
 impl Cadence {
@@ -83,9 +108,9 @@ impl Cadence {
         let rate = WINDOWS.into_iter().filter(|window| last - began >= *window + SETTLING).find_map(|window| {
             let first = *self.recent(window).next()?;
             let times: Vec<f64> = self.recent(window).map(|time| (*time - first).as_secs_f64()).collect();
-            let fits =
-                |rate: &u32| [false, true].into_iter().any(|gaps| keeps_to(&times, f64::from(*rate) / 1000.0, gaps));
-            RATES.into_iter().find(fits)
+            let fits = RATES.into_iter().flat_map(|rate| [false, true].map(|gaps| Fit::of(&times, rate, gaps)));
+            let best = fits.min_by(|a, b| a.misfit().total_cmp(&b.misfit()))?;
+            (best.drift < TOLERANCE && best.filled >= LEAST_FILLED).then_some(best.rate)
         });
         self.known.set(Some((last, rate)));
         rate

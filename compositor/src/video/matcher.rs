@@ -11,8 +11,6 @@ use super::cadence::{Cadence, FRESH_FOR};
 
 /// Long enough for the next player of a playlist to start, and for its rate to be measured.
 const STAY: Duration = Duration::from_secs(12);
-/// So many looks in a row must agree.
-const VOTES: u32 = 3;
 const TOO_FAST: f64 = 1.1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +18,13 @@ enum Verdict {
     /// In millihertz.
     Keeps(u32),
     Outruns,
+}
+
+impl Verdict {
+    /// So many looks in a row must agree. The burst of frames after a seek is in the mean rate for three.
+    fn votes_needed(self) -> u32 {
+        if self == Verdict::Outruns { 4 } else { 3 }
+    }
 }
 
 #[derive(Default)]
@@ -55,7 +60,7 @@ impl Matcher {
                 .map(Verdict::Keeps),
         };
         self.votes = (verdict, if verdict == self.votes.0 { self.votes.1.saturating_add(1) } else { 1 });
-        match verdict.filter(|_| self.votes.1 >= VOTES) {
+        match verdict.filter(|verdict| self.votes.1 >= verdict.votes_needed()) {
             Some(Verdict::Keeps(rate)) => self.matched = Some((layer, rate)),
             Some(Verdict::Outruns) => self.disproved = self.matched.take().map(|(_, rate)| (rate, cadence.began)),
             None => return,
