@@ -3,7 +3,7 @@
 use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
 use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd, RawFd};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::os::unix::process::CommandExt;
 use std::process::Command;
@@ -11,7 +11,7 @@ use std::process::Command;
 use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, FdFlag, fcntl};
 use nix::sys::socket::{AddressFamily, Backlog, SockFlag, SockType, UnixAddr, bind, listen, socket};
-use nix::unistd::Pid;
+use nix::unistd::{Pid, geteuid};
 
 const FOLDER: &str = "/tmp/.X11-unix";
 /// The lowest ones are left to the desktops and to ssh, which do not all look before they take one.
@@ -56,6 +56,10 @@ impl Display {
         match fs::create_dir(FOLDER) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
             made => made.and_then(|()| fs::set_permissions(FOLDER, Permissions::from_mode(0o1777)))?,
+        }
+        // Its owner could put a server of their own in our socket's place.
+        if ![0, geteuid().as_raw()].contains(&fs::symlink_metadata(FOLDER)?.uid()) {
+            return Err(io::Error::other("that folder is another user's"));
         }
         let mut outcome: io::Result<Display> = Err(io::ErrorKind::AddrInUse.into());
         for number in NUMBERS {
