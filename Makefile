@@ -21,7 +21,7 @@ cargo_test := cargo test --locked --workspace --config 'target."cfg(unix)".runne
 # Many tests spend their time waiting for vblanks.
 export RUST_TEST_THREADS ?= $(shell echo $$((2 * $$(nproc))))
 
-.PHONY: all build run test test-apps test-arm64 test-armv7 test-packages lab soak fuzz bench arm64 armv7 deb install uninstall
+.PHONY: all build run test test-apps test-arm64 test-armv7 test-packages lab soak fuzz bench bench-arm arm64 armv7 deb install uninstall
 
 # Lays the C libraries out beside the binaries, where hwcd finds them for its apps.
 all: build
@@ -124,6 +124,12 @@ bench:
 	tests/lab/prepare.sh "$(target)/lab"
 	cargo build --locked --release -p hwcd -p hwcd-bench
 	tests/bench/run.sh "$(target)" $(PARTS)
+
+# The pixel kernels' instructions on both kinds of Arm, beside libyuv's and pixman's.
+bench-arm:
+	@.ci/dependencies arm64
+	@.ci/dependencies armv7
+	tests/bench/arm.sh "$(target)"
 
 # Under sudo it installs what `make` built, since root may have no Rust toolchain.
 install: $(if $(and $(SUDO_USER),$(wildcard $(binaries)/hwcd)),,build)

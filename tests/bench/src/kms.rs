@@ -30,20 +30,14 @@ fn find(kind: &str, with_gles: bool) -> Result<(Display, String)> {
     Ok((Display::Kms { card: card.into(), connector: connector.into(), with_gles }, connector.into()))
 }
 
-fn on_module(with_gles: bool) -> Result<()> {
+pub fn software() -> Result<()> {
     fs::write(format!("{MODULE}/add"), CARD)?;
-    let (display, connector) = find("HDMI-A", with_gles)?;
+    let (display, connector) = find("HDMI-A", false)?;
     compare(&display, &Sink::Module(format!("{MODULE}/bench/{connector}/picture").into()))
 }
 
-pub fn software() -> Result<()> {
-    on_module(false)
-}
-
+/// The display is virtio-gpu's own, since cage shows nothing of virgl's on another card.
 pub fn virgl() -> Result<()> {
-    if std::env::var_os("HWCD_BENCH_MODULE").is_some() {
-        return on_module(true);
-    }
     compare(&find("Virtual", true)?.0, &Sink::Window("/usr/local/share/Xvfb_screen0".into()))
 }
 
@@ -75,9 +69,7 @@ fn compare(display: &Display, sink: &Sink) -> Result<()> {
                     let refreshes = median(times.into_iter().map(|time| time.div_duration_f64(PERIOD)));
                     latencies.push(format!("{} {refreshes:.2}", kind.program()));
                 }
-                if let Err(error) = check(&mut showing, sink, &scene) {
-                    println!("{kind:?} does not show {}: {error}", scene.name); // TEMP
-                }
+                check(&mut showing, sink, &scene).with_context(|| format!("{kind:?} does not show {}", scene.name))?;
             }
         }
         let counts = samples.cells(|sample| sample.cpu_ms, 3);

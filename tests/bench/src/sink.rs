@@ -16,6 +16,9 @@ const TOLERANCE: u8 = 12;
 /// Filters differ where a ramp starts again.
 const LEAST_SHARE: f64 = 0.9;
 
+/// Takes a point of the scene to the display.
+type Turn = fn(Size, i32, i32) -> (i32, i32);
+
 pub enum Sink {
     /// The test module's PPM file.
     Module(PathBuf),
@@ -43,7 +46,7 @@ impl Sink {
     pub fn check(&self, size: Size, scene: &Scene, variant: u32) -> Result<()> {
         let pixels = self.pixels(size)?;
         // The compositors do not agree on which way a quarter turn goes.
-        let turns: &[fn(Size, i32, i32) -> (i32, i32)] = match scene.is_turned {
+        let turns: &[Turn] = match scene.is_turned {
             true => &[|size, x, y| (y, size.height - 1 - x), |size, x, y| (size.width - 1 - y, x)],
             false => &[|_, x, y| (x, y)],
         };
