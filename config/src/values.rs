@@ -105,7 +105,7 @@ impl Seconds {
 
     /// For settings where zero means "never".
     pub fn unless_zero(self) -> Option<Duration> {
-        Some(self.duration()).filter(|duration| !duration.is_zero())
+        (self.0 != 0.0).then(|| self.duration()).filter(|duration| !duration.is_zero())
     }
 }
 

@@ -119,6 +119,15 @@ fn nearest(edge: f64) -> i32 {
     (edge + 0.5_f64.copysign(edge)) as i32
 }
 
+/// So are `f64::floor` and `f64::ceil`.
+fn floor(edge: f64) -> i32 {
+    (edge as i32).saturating_sub(i32::from(f64::from(edge as i32) > edge))
+}
+
+fn ceil(edge: f64) -> i32 {
+    (edge as i32).saturating_add(i32::from(f64::from(edge as i32) < edge))
+}
+
 impl RectF {
     pub const fn new(x: f64, y: f64, width: f64, height: f64) -> RectF {
         RectF { x, y, width, height }
@@ -133,7 +142,7 @@ impl RectF {
     /// All pixels that the rectangle touches.
     pub fn round_out(self) -> Rect {
         let [left, top, right, bottom] = self.edges();
-        let (down, up) = (|edge: f64| (edge + NOISE).floor() as i32, |edge: f64| (edge - NOISE).ceil() as i32);
+        let (down, up) = (|edge: f64| floor(edge + NOISE), |edge: f64| ceil(edge - NOISE));
         Rect::from_edges(down(left), down(top), up(right), up(bottom))
     }
 
@@ -280,6 +289,13 @@ mod tests {
             let in_rows = (a.y..a.y + a.height).any(|y| (b.y..b.y + b.height).contains(&y));
             let in_columns = (a.x..a.x + a.width).any(|x| (b.x..b.x + b.width).contains(&x));
             assert_eq!(a.overlaps(b), in_rows && in_columns, "{a:?} {b:?}");
+        }
+    }
+
+    #[test]
+    fn edges_are_rounded_as_the_standard_library_does() {
+        for edge in [0.0, 0.25, 1.0, 7.75, 2_147_483_647.5, 1e30, f64::NAN].into_iter().flat_map(|edge| [edge, -edge]) {
+            assert_eq!([floor(edge), ceil(edge)], [edge.floor() as i32, edge.ceil() as i32], "{edge}");
         }
     }
 

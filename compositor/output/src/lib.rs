@@ -8,6 +8,7 @@
 
 mod cards;
 mod clearance;
+mod coarse;
 mod following;
 mod frame;
 mod head;

@@ -69,9 +69,11 @@ impl Head {
     /// When the frame in flight counts as lost.
     fn flip_deadline(&self) -> Option<Instant> {
         let pipeline = self.pipeline.as_ref()?;
-        let guarded = pipeline.pace.period.mul_f64(GUARDED_FLIP_PERIODS) + pipeline.pace.gpu_time().unwrap_or_default();
-        let timeout = if pipeline.link_has_dropped { guarded } else { pipeline.flip_timeout };
-        Some(pipeline.in_flight_since()? + timeout)
+        let since = pipeline.in_flight_since()?;
+        let guarded =
+            || pipeline.pace.period.mul_f64(GUARDED_FLIP_PERIODS) + pipeline.pace.gpu_time().unwrap_or_default();
+        let timeout = if pipeline.link_has_dropped { guarded() } else { pipeline.flip_timeout };
+        Some(since + timeout)
     }
 
     fn mend_deadline(&self) -> Option<Instant> {

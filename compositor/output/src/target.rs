@@ -10,6 +10,8 @@ use hwc::{DisplayError, Frame, Plan, Role, Size, Swapchain, Target, Trial};
 use hwcd_render::{Drawn, Renderer, TargetFormat};
 use hwcd_status::{EglConfigStatus, TargetStatus};
 
+use crate::coarse;
+
 pub struct Targets {
     choice: TargetFormat,
     base: (Request, Swapchain),
@@ -25,9 +27,13 @@ pub struct Targets {
     pub are_outdated: bool,
 }
 
+fn is_for_cpu(choice: &TargetFormat) -> bool {
+    choice.purpose == Purpose::CpuScanout && !choice.must_share
+}
+
 /// Has the pages of a buffer that the CPU draws in made ready, the first time.
 fn touch(touched: &mut Vec<BufferId>, choice: &TargetFormat, buffer: &Buffer) {
-    if choice.purpose == Purpose::CpuScanout && !choice.must_share && !touched.contains(&buffer.id()) {
+    if is_for_cpu(choice) && !touched.contains(&buffer.id()) {
         touched.push(buffer.id());
         buffer.planes()[0].memory.populate();
     }
@@ -134,9 +140,13 @@ impl Targets {
                 || bail!("both buffers are on screen"),
                 |buffer, damage| {
                     touch(&mut self.touched, &self.choice, buffer);
+                    let mut damage = coarse::merged(damage);
+                    if is_for_cpu(&self.choice) {
+                        damage = coarse::in_whole_lines(damage, composition.layers(), Size::of(buffer).into());
+                    }
                     pixels += damage.area();
                     // A GPU works in order, so the last fence stands for both targets.
-                    renderer.draw(&composition, buffer, damage).map(|drawn| self.drawn = Some(drawn))
+                    renderer.draw(&composition, buffer, &damage).map(|drawn| self.drawn = Some(drawn))
                 },
             );
             target.map(Some)

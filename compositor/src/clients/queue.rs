@@ -9,7 +9,7 @@ use std::os::unix::net::UnixStream;
 use rustix::io::Errno;
 use rustix::net::{
     RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags, ReturnFlags, SendAncillaryBuffer, SendAncillaryMessage,
-    SendFlags, recvmsg, sendmsg,
+    SendFlags, recvmsg, send, sendmsg,
 };
 
 /// The most that a Wayland peer takes in one read, which is also the longest message.
@@ -60,14 +60,7 @@ impl Queue {
             // No descriptor may arrive after its message, so while some must wait, so must the bytes.
             let length = if descriptors > CHUNK_DESCRIPTORS { 1 } else { bytes };
             let passed = descriptors.min(CHUNK_DESCRIPTORS);
-            let borrowed: Vec<BorrowedFd<'_>> = self.descriptors.iter().take(passed).map(AsFd::as_fd).collect();
-            let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(CHUNK_DESCRIPTORS))];
-            let mut control = SendAncillaryBuffer::new(&mut space);
-            if passed > 0 {
-                control.push(SendAncillaryMessage::ScmRights(&borrowed));
-            }
-            let flags = SendFlags::DONTWAIT | SendFlags::NOSIGNAL;
-            let sent = match sendmsg(socket, &[IoSlice::new(&self.bytes[..length])], &mut control, flags) {
+            let sent = match self.send_once(socket, length, passed) {
                 Err(Errno::AGAIN) => break,
                 sent => sent?,
             };
@@ -76,5 +69,17 @@ impl Queue {
             (bytes, descriptors) = (bytes - sent, descriptors - passed);
         }
         Ok(())
+    }
+
+    fn send_once(&self, socket: &UnixStream, bytes: usize, descriptors: usize) -> Result<usize, Errno> {
+        let (bytes, flags) = (&self.bytes[..bytes], SendFlags::DONTWAIT | SendFlags::NOSIGNAL);
+        if descriptors == 0 {
+            return send(socket, bytes, flags);
+        }
+        let borrowed: Vec<BorrowedFd<'_>> = self.descriptors.iter().take(descriptors).map(AsFd::as_fd).collect();
+        let mut space = [MaybeUninit::uninit(); rustix::cmsg_space!(ScmRights(CHUNK_DESCRIPTORS))];
+        let mut control = SendAncillaryBuffer::new(&mut space);
+        control.push(SendAncillaryMessage::ScmRights(&borrowed));
+        sendmsg(socket, &[IoSlice::new(bytes)], &mut control, flags)
     }
 }

@@ -74,6 +74,8 @@ impl State {
             self.outputs.mark_dirty();
             if self.shell.has_shown() && std::mem::take(&mut self.awaits_first_window) {
                 self.outputs.note_first_window(now);
+                // Reading the configuration, the keymap and libinput's tables has left much free.
+                crate::system::trim_heap();
             }
         }
     }

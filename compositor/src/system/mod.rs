@@ -14,3 +14,12 @@ use smithay::utils::{Clock, Monotonic};
 pub fn now_millis() -> u32 {
     Clock::<Monotonic>::new().now().as_millis()
 }
+
+/// Gives the kernel the free pages of the heap, which glibc would keep.
+pub fn trim_heap() {
+    // SAFETY: it may be called at any time, and touches no memory that is in use.
+    #[cfg(target_env = "gnu")]
+    unsafe {
+        nix::libc::malloc_trim(0);
+    }
+}

@@ -1,6 +1,5 @@
 //! The device node, and the properties of its objects.
 
-use std::collections::HashMap;
 use std::io;
 use std::ops::RangeInclusive;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
@@ -9,6 +8,7 @@ use drm::control::atomic::AtomicModeReq;
 use drm::control::property::{Info, ValueType};
 use drm::control::{AtomicCommitFlags, Device, RawResourceHandle, ResourceHandle};
 use drm::{VblankWaitFlags, VblankWaitTarget};
+use rustc_hash::FxHashMap;
 
 // The `drm` crate makes blobs only of values whose size is fixed.
 nix::ioctl_readwrite!(create_blob, b'd', 0xbd, drm_ffi::drm_mode_create_blob);
@@ -69,12 +69,12 @@ impl Drop for Blobs<'_> {
 #[derive(Debug)]
 pub(super) struct Properties {
     object: RawResourceHandle,
-    by_name: HashMap<String, (Info, u64)>,
+    by_name: FxHashMap<String, (Info, u64)>,
 }
 
 impl Properties {
     pub fn read(card: &Card, object: impl ResourceHandle) -> io::Result<Properties> {
-        let mut by_name = HashMap::new();
+        let mut by_name = FxHashMap::default();
         for (&handle, &value) in card.get_properties(object)?.iter() {
             let info = card.get_property(handle)?;
             by_name.insert(info.name().to_string_lossy().into_owned(), (info, value));

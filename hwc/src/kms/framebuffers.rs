@@ -1,6 +1,5 @@
 //! Registers buffers with the kernel, once each, for as long as they exist.
 
-use std::collections::HashMap;
 use std::io;
 use std::os::fd::AsFd;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
@@ -9,6 +8,7 @@ use drm::buffer::Handle;
 use drm::control::{Device, FbCmd2Flags, framebuffer};
 use drm::{Device as _, DriverCapability};
 use hwc_buffer::{Buffer, BufferId, Format, Modifier, Shape};
+use rustc_hash::FxHashMap;
 
 use super::card::Card;
 use crate::frame::Flips;
@@ -20,7 +20,7 @@ pub(super) struct Framebuffers {
     entries: Mutex<Entries>,
 }
 
-type Entries = HashMap<BufferId, (Weak<Buffer>, framebuffer::Handle)>;
+type Entries = FxHashMap<BufferId, (Weak<Buffer>, framebuffer::Handle)>;
 
 impl Framebuffers {
     fn entries(&self) -> MutexGuard<'_, Entries> {

@@ -62,13 +62,21 @@ impl KmsPlane {
         crtc: CrtcId,
         fb: framebuffer::Handle,
         state: &PlaneState,
+        last: Option<&PlaneState>,
     ) -> Result<(), DisplayError> {
+        self.properties.set(request, "FB_ID", u32::from(fb).into());
+        self.properties.set(request, "CRTC_ID", crtc.0.into());
+        // The kernel keeps the rest from the `last` commit, so most flips need not say it again.
+        let pose = |of: &PlaneState| {
+            (of.zpos, of.src, of.dst, of.transform, of.alpha, of.buffer.format(), of.buffer.colorimetry())
+        };
+        if last.is_some_and(|last| pose(last) == pose(state)) {
+            return Ok(());
+        }
         // The far edges are rounded, not the sizes, so that a crop cannot creep past the buffer.
         let fixed = |value: f64| (value * 65536.0).round() as u64;
         let PlaneState { src, dst, .. } = *state;
         for (name, value) in [
-            ("FB_ID", u32::from(fb).into()),
-            ("CRTC_ID", crtc.0.into()),
             ("SRC_X", fixed(src.x)),
             ("SRC_Y", fixed(src.y)),
             ("SRC_W", fixed(src.x + src.width).saturating_sub(fixed(src.x))),

@@ -57,12 +57,18 @@ impl Kms {
         planes.into_iter().filter_map(|id| self.plane(id)).for_each(|plane| plane.hide(request));
     }
 
-    fn put_planes(&self, request: &mut AtomicModeReq, crtc: CrtcId, planes: &[PlaneState]) -> Result<(), DisplayError> {
+    fn put_planes(
+        &self,
+        request: &mut AtomicModeReq,
+        crtc: CrtcId,
+        planes: &[PlaneState],
+        last: &[PlaneState],
+    ) -> Result<(), DisplayError> {
         for state in planes {
             let plane = self.plane(state.plane).ok_or_else(|| DisplayError::refused("there is no such plane"))?;
             let framebuffer = self.framebuffers.get(&self.card, state.buffer.buffer());
             let framebuffer = framebuffer.map_err(|cause| DisplayError::Import { buffer: state.buffer.id(), cause })?;
-            plane.show(request, crtc, framebuffer, state)?;
+            plane.show(request, crtc, framebuffer, state, last.iter().find(|last| last.plane == state.plane))?;
         }
         Ok(())
     }
@@ -136,7 +142,7 @@ impl Kms {
         let left = self.wiring.leftovers.iter().filter(|left| left.crtc == route.crtc).flat_map(|left| &left.planes);
         let held = pipe.flips.planes().map(|state| state.plane).chain(left.copied());
         self.put_hidden(&mut request, held.filter(|id| frame.planes().iter().all(|state| state.plane != *id)));
-        self.put_planes(&mut request, route.crtc, frame.planes())?;
+        self.put_planes(&mut request, route.crtc, frame.planes(), pipe.flips.last().map_or(&[], Frame::planes))?;
         // Writing the HDCP properties again could undo what the driver has made of them since.
         let keeps_link = pipe.flips.last().is_some_and(|last| last.link_request() == frame.link_request());
         let extent = match pipe.flips.last() {
@@ -172,10 +178,10 @@ impl Kms {
             self.wiring.pipes_beside(*route).filter(|pipe| pipe.flips.last().is_none() && pipe.stand_in.is_some())
         {
             self.put_mode(&mut request, blobs, &pipe.route)?;
-            self.put_planes(&mut request, pipe.route.crtc, &self.wiring.expected_planes(pipe))?;
+            self.put_planes(&mut request, pipe.route.crtc, &self.wiring.expected_planes(pipe), &[])?;
         }
         self.put_mode(&mut request, blobs, route)?;
-        self.put_planes(&mut request, route.crtc, planes)?;
+        self.put_planes(&mut request, route.crtc, planes, &[])?;
         Ok(request)
     }
 }

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use hwc::buffer::{Access, Buffer, Format};
 use hwc::{Rect, Size};
 
-use super::gl::{Framebuffer, Gl, Texture};
+use super::gl::{Framebuffer, Gl, Texel, Texture};
 use super::textures::Textures;
 
 pub struct Canvas {
@@ -28,7 +28,7 @@ impl Canvas {
     }
 
     pub fn off_screen(gl: &Rc<Gl>, target: &Arc<Buffer>) -> Result<Canvas> {
-        let framebuffer = Framebuffer::new(Texture::empty(gl, Size::of(target), 4)?, Size::of(target))?;
+        let framebuffer = Framebuffer::new(Texture::empty(gl, Size::of(target), Texel::Bytes(4))?, Size::of(target))?;
         Ok(Canvas { buffer: Arc::downgrade(target), framebuffer, is_off_screen: true })
     }
 

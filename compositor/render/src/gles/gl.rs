@@ -2,6 +2,7 @@
 //!
 //! Each object holds the [`Gl`] that made it, whose context stays current on this thread.
 
+use std::cell::{Cell, RefCell};
 use std::ffi::c_void;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -26,6 +27,11 @@ pub struct Gl {
     fences: Option<Fences>,
     /// The longest side of a texture.
     pub max_side: i32,
+    /// Whether texels of one and two bytes are red and green, and not luminance and alpha, which some
+    /// drivers widen on the CPU.
+    pub has_red_and_green: bool,
+    /// What the vertex buffer holds.
+    vertices: RefCell<Vec<Vertex>>,
     context: Context,
 }
 
@@ -64,7 +70,16 @@ impl Gl {
             api.get_parameter_i32(glow::MAX_TEXTURE_SIZE).max(LEAST_MAX_SIDE)
         };
         let fences = Fences::new(context.display()).ok();
-        Ok(Rc::new(Gl { api, image_target_texture, reset_status, fences, max_side, context }))
+        Ok(Rc::new(Gl {
+            has_red_and_green: api.supported_extensions().contains("GL_EXT_texture_rg"),
+            api,
+            image_target_texture,
+            reset_status,
+            fences,
+            max_side,
+            vertices: RefCell::default(),
+            context,
+        }))
     }
 
     pub fn display(&self) -> &Arc<Display> {
@@ -89,6 +104,10 @@ impl Gl {
     pub fn check(&self, action: &str) -> Result<()> {
         // SAFETY: the context is current.
         let code = unsafe { self.api.get_error() };
+        if code != glow::NO_ERROR {
+            // Loading them may be what failed.
+            self.vertices.take();
+        }
         ensure!(code == glow::NO_ERROR, "cannot {action}: GL error {code:#06x}");
         Ok(())
     }
@@ -106,7 +125,11 @@ impl Gl {
                 self.api.clear_color(red, green, blue, alpha);
                 self.api.clear(glow::COLOR_BUFFER_BIT);
             }
-            self.api.buffer_data_u8_slice(glow::ARRAY_BUFFER, bytemuck::cast_slice(vertices), glow::STREAM_DRAW);
+            // Most frames have those of the last, and the driver would allocate a buffer for them.
+            if *self.vertices.borrow() != vertices {
+                self.api.buffer_data_u8_slice(glow::ARRAY_BUFFER, bytemuck::cast_slice(vertices), glow::STREAM_DRAW);
+                vertices.clone_into(&mut self.vertices.borrow_mut());
+            }
         }
     }
 
@@ -127,28 +150,43 @@ impl Gl {
     }
 }
 
+/// How the pixels that are uploaded to a texture lie in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Texel {
+    /// One, two or four, each a channel.
+    Bytes(usize),
+    Rgb565,
+}
+
+impl Texel {
+    /// Its size, and GL's format and type for it.
+    fn layout(self, gl: &Gl) -> (usize, u32, u32) {
+        match self {
+            Texel::Bytes(1) if gl.has_red_and_green => (1, glow::RED, glow::UNSIGNED_BYTE),
+            Texel::Bytes(2) if gl.has_red_and_green => (2, glow::RG, glow::UNSIGNED_BYTE),
+            Texel::Bytes(1) => (1, glow::LUMINANCE, glow::UNSIGNED_BYTE),
+            Texel::Bytes(2) => (2, glow::LUMINANCE_ALPHA, glow::UNSIGNED_BYTE),
+            Texel::Bytes(_) => (4, glow::RGBA, glow::UNSIGNED_BYTE),
+            Texel::Rgb565 => (2, glow::RGB, glow::UNSIGNED_SHORT_5_6_5),
+        }
+    }
+}
+
 pub struct Texture {
     gl: Rc<Gl>,
     name: glow::Texture,
     kind: u32,
-    /// The bytes in a texel that is uploaded.
-    texel: usize,
-}
-
-fn layout_of(texel: usize) -> u32 {
-    match texel {
-        1 => glow::LUMINANCE,
-        2 => glow::LUMINANCE_ALPHA,
-        _ => glow::RGBA,
-    }
+    texel: Texel,
+    /// The filter that it has; `None` until it is first bound.
+    is_bilinear: Cell<Option<bool>>,
 }
 
 impl Texture {
-    fn new(gl: &Rc<Gl>, kind: u32, texel: usize) -> Result<Texture> {
+    fn new(gl: &Rc<Gl>, kind: u32, texel: Texel) -> Result<Texture> {
         // SAFETY: the context is current.
         unsafe {
-            let texture =
-                Texture { gl: gl.clone(), name: gl.api.create_texture().map_err(|e| anyhow!(e))?, kind, texel };
+            let name = gl.api.create_texture().map_err(|e| anyhow!(e))?;
+            let texture = Texture { gl: gl.clone(), name, kind, texel, is_bilinear: Cell::new(None) };
             texture.bind(false);
             for wrap in [glow::TEXTURE_WRAP_S, glow::TEXTURE_WRAP_T] {
                 gl.api.tex_parameter_i32(kind, wrap, glow::CLAMP_TO_EDGE as i32);
@@ -157,20 +195,18 @@ impl Texture {
         }
     }
 
-    /// A texture of one, two or four bytes a `texel`, whose contents are undefined.
-    pub fn empty(gl: &Rc<Gl>, Size { width, height }: Size, texel: usize) -> Result<Texture> {
+    /// A texture whose contents are undefined.
+    pub fn empty(gl: &Rc<Gl>, Size { width, height }: Size, texel: Texel) -> Result<Texture> {
         let texture = Texture::new(gl, glow::TEXTURE_2D, texel)?;
-        let (layout, none) = (layout_of(texel), PixelUnpackData::Slice(None));
+        let ((_, layout, unit), none) = (texel.layout(gl), PixelUnpackData::Slice(None));
         // SAFETY: the texture is bound, and no pixels are passed.
-        unsafe {
-            gl.api.tex_image_2d(glow::TEXTURE_2D, 0, layout as i32, width, height, 0, layout, glow::UNSIGNED_BYTE, none)
-        };
+        unsafe { gl.api.tex_image_2d(glow::TEXTURE_2D, 0, layout as i32, width, height, 0, layout, unit, none) };
         gl.check("allocate a texture").map(|()| texture)
     }
 
     /// A texture that shares the memory of `image`. An external one can be YUV, but cannot be drawn to.
     pub fn of_image(gl: &Rc<Gl>, image: &Image, external: bool) -> Result<Texture> {
-        let texture = Texture::new(gl, if external { TEXTURE_EXTERNAL } else { glow::TEXTURE_2D }, 4)?;
+        let texture = Texture::new(gl, if external { TEXTURE_EXTERNAL } else { glow::TEXTURE_2D }, Texel::Bytes(4))?;
         // SAFETY: the texture is bound, and the image belongs to this context's display.
         unsafe { (gl.image_target_texture)(texture.kind, image.as_raw()) };
         gl.check("bind an EGLImage").map(|()| texture)
@@ -185,8 +221,10 @@ impl Texture {
         // SAFETY: the context is current and the texture is alive.
         unsafe {
             self.gl.api.bind_texture(self.kind, Some(self.name));
-            self.gl.api.tex_parameter_i32(self.kind, glow::TEXTURE_MIN_FILTER, filter);
-            self.gl.api.tex_parameter_i32(self.kind, glow::TEXTURE_MAG_FILTER, filter);
+            if self.is_bilinear.replace(Some(bilinear)) != Some(bilinear) {
+                self.gl.api.tex_parameter_i32(self.kind, glow::TEXTURE_MIN_FILTER, filter);
+                self.gl.api.tex_parameter_i32(self.kind, glow::TEXTURE_MAG_FILTER, filter);
+            }
         }
     }
 
@@ -201,23 +239,13 @@ impl Texture {
 
     /// Fills `rect` from `bytes`, whose rows are `stride` texels apart.
     pub fn upload(&self, Rect { x, y, width, height }: Rect, bytes: &[u8], stride: usize) {
-        let data =
-            PixelUnpackData::Slice(Some(&bytes[..((height as usize - 1) * stride + width as usize) * self.texel]));
-        self.bind(false);
+        let (size, layout, unit) = self.texel.layout(&self.gl);
+        let data = PixelUnpackData::Slice(Some(&bytes[..((height as usize - 1) * stride + width as usize) * size]));
+        self.bind(self.is_bilinear.get() == Some(true));
         // SAFETY: the texture is bound, and the slicing above shows that all rows are there.
         unsafe {
             self.gl.api.pixel_store_i32(glow::UNPACK_ROW_LENGTH, stride as i32);
-            self.gl.api.tex_sub_image_2d(
-                self.kind,
-                0,
-                x,
-                y,
-                width,
-                height,
-                layout_of(self.texel),
-                glow::UNSIGNED_BYTE,
-                data,
-            );
+            self.gl.api.tex_sub_image_2d(self.kind, 0, x, y, width, height, layout, unit, data);
         }
     }
 }

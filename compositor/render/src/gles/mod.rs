@@ -13,7 +13,6 @@ mod targets;
 mod textures;
 mod video;
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::ops::Range;
 use std::rc::Rc;
@@ -23,6 +22,7 @@ use anyhow::{Result, ensure};
 use egl_ext::{Allocator, Context, Device, Display, Egl, SecureHeap};
 use hwc::buffer::{Buffer, BufferId, Format, Modifier, Recipe, Transfer};
 use hwc::{Composition, Content, Layer, LayerId, Plane, Rect, Region, Size};
+use rustc_hash::FxHashMap;
 
 use self::canvas::Canvas;
 use self::gl::{Gl, Texture};
@@ -51,11 +51,11 @@ pub struct Gles {
     /// Where its targets come from if its context is protected; otherwise empty.
     secure_heaps: Vec<SecureHeap>,
     is_lost: bool,
-    programs: HashMap<Kind, Program>,
+    programs: FxHashMap<Kind, Program>,
     textures: Textures,
-    canvases: HashMap<BufferId, Canvas>,
+    canvases: FxHashMap<BufferId, Canvas>,
     /// The layers that their last draw had to leave out.
-    omitted: HashMap<LayerId, Omission>,
+    omitted: FxHashMap<LayerId, Omission>,
     software: Software,
 }
 
@@ -99,9 +99,9 @@ impl Gles {
             gpu,
             secure_heaps: Vec::new(),
             is_lost: false,
-            programs: HashMap::new(),
-            canvases: HashMap::new(),
-            omitted: HashMap::new(),
+            programs: FxHashMap::default(),
+            canvases: FxHashMap::default(),
+            omitted: FxHashMap::default(),
             software: Software::default(),
         })
     }

@@ -62,10 +62,10 @@ impl Kind {
 }
 
 /// The factors that make a component's code from the channels of its texel.
-fn code_weights(samples: Samples, depth: Depth) -> [f32; 4] {
+fn code_weights(samples: Samples, depth: Depth, gl: &Gl) -> [f32; 4] {
     let [first, texel] = [samples.first, samples.step].map(|count| depth.bytes(count.into()) as usize);
-    // A texel of two bytes is luminance and alpha.
-    let channel = |byte: usize| if texel == 2 { byte * 3 } else { byte };
+    // A texel of two bytes may be luminance and alpha.
+    let channel = |byte: usize| if texel == 2 && !gl.has_red_and_green { byte * 3 } else { byte };
     let mut weights = [0.0; 4];
     if depth == Depth::Eight {
         weights[channel(first)] = 255.0;
@@ -149,7 +149,7 @@ impl Program {
     fn describe(&self, buffer: &Buffer, yuv: &Yuv) {
         let [_, _, _, cb_image, cr_image, codes, to_rgb, chroma_scale, ..] =
             self.uniforms.each_ref().map(Option::as_ref);
-        self.set_matrix(codes, yuv.components.map(|samples| code_weights(samples, yuv.depth)));
+        self.set_matrix(codes, yuv.components.map(|samples| code_weights(samples, yuv.depth, &self.gl)));
         self.set_matrix(to_rgb, buffer.colorimetry().yuv_matrix(yuv.depth.bits()));
         // The last sample of an image with an odd side is only half used.
         let (sides, chroma) = ([buffer.shape().width, buffer.shape().height], yuv.components[1]);

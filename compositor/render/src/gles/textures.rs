@@ -1,6 +1,5 @@
 //! Layers as textures: imported as EGLImages where the driver can, and uploaded where it cannot.
 
-use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::{Arc, Weak};
 
@@ -8,9 +7,10 @@ use anyhow::{Result, ensure};
 use egl_ext::Image;
 use hwc::buffer::{Buffer, BufferId, Fourcc, Origin, Recipe, Transfer};
 use hwc::{Layer, LayerId, Lease, Rect, Seen, Size};
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::gl::{Gl, Texture};
+use super::gl::{Gl, Texel, Texture};
 use super::mesh::Share;
 use super::program::Sampler;
 use super::video::{self, Video};
@@ -34,7 +34,16 @@ struct Upload {
     seen: Seen,
     size: Size,
     tiles: Tiles,
+    texel: Texel,
     sampler: Sampler,
+}
+
+/// Whether GL can take the 16-bit pixels of `buffer` where they lie.
+fn is_plain_565(buffer: &Buffer, transfer: Transfer) -> bool {
+    let plane = &buffer.planes()[0];
+    buffer.format().fourcc() == Fourcc::Rgb565
+        && (plane.offset | plane.stride).is_multiple_of(2)
+        && buffer.colorimetry().suits(transfer)
 }
 
 pub struct Textures {
@@ -44,10 +53,10 @@ pub struct Textures {
     /// Older buffers may come from the GBM of a display device that has since gone.
     born: BufferId,
     /// `None` remembers a failure.
-    imported: HashMap<BufferId, (Weak<Buffer>, Option<Rc<Texture>>)>,
+    imported: FxHashMap<BufferId, (Weak<Buffer>, Option<Rc<Texture>>)>,
     /// For each kind of target, since the CPU converts the colours of these.
-    uploaded: HashMap<(LayerId, Transfer), Upload>,
-    videos: HashMap<LayerId, Video>,
+    uploaded: FxHashMap<(LayerId, Transfer), Upload>,
+    videos: FxHashMap<LayerId, Video>,
     sources: Sources,
 }
 
@@ -58,9 +67,9 @@ impl Textures {
             on_gpu,
             is_protected,
             born: BufferId::next(),
-            imported: HashMap::new(),
-            uploaded: HashMap::new(),
-            videos: HashMap::new(),
+            imported: FxHashMap::default(),
+            uploaded: FxHashMap::default(),
+            videos: FxHashMap::default(),
             sources: Sources::default(),
         }
     }
@@ -101,25 +110,47 @@ impl Textures {
             let sampler = if texture.is_external() { Sampler::External } else { Sampler::Rgba };
             return Ok(Material { tiles: whole(texture), chroma: None, sampler, recipe });
         }
-        let Some(yuv) = video::layout_of(lease, &self.gl) else { return self.upload(layer, transfer) };
+        let Some(yuv) = video::layout_of(lease, &self.gl) else { return self.upload(layer, lease, transfer) };
         let video = Video::upload(&self.gl, self.videos.remove(&layer.id), layer, lease, &yuv)?;
         let [luma, cb, cr] = video.textures.clone();
         self.videos.insert(layer.id, video);
         Ok(Material { tiles: whole(luma), chroma: Some([cb, cr]), sampler: Sampler::Yuv, recipe })
     }
 
-    fn upload(&mut self, layer: &Layer, transfer: Transfer) -> Result<Material, Omission> {
-        let size = layer.content.size();
-        let old = self.uploaded.remove(&(layer.id, transfer)).filter(|old| old.size == size);
-        self.sources.transfer = transfer;
-        self.sources.prepare(layer);
+    fn upload(&mut self, layer: &Layer, buffer: &Buffer, transfer: Transfer) -> Result<Material, Omission> {
+        let (key, size) = ((layer.id, transfer), layer.content.size());
+        let old = self.uploaded.remove(&key);
         let unreadable = if self.gl.can_hold(size) { Omission::Layout } else { Omission::Size };
-        let source = self.sources.open(layer).ok_or(unreadable)?;
-        let blue_first = matches!(source.format.fourcc(), Fourcc::Xrgb8888 | Fourcc::Argb8888);
-        let sampler = if blue_first { Sampler::Bgra } else { Sampler::Rgba };
-        let old = old.filter(|old| old.sampler == sampler);
+        let upload = if is_plain_565(buffer, transfer) {
+            let (pixels, stride) = (buffer.read_at_once().or(Err(unreadable))?, buffer.planes()[0].stride as usize / 2);
+            let from = |x: i32, y: i32| &pixels.bytes_from(0, y as usize)[2 * x as usize..];
+            self.refresh(old, layer, (Texel::Rgb565, Sampler::Rgba), stride, from)?
+        } else {
+            self.sources.transfer = transfer;
+            self.sources.prepare(layer);
+            let source = self.sources.open(layer).ok_or(unreadable)?;
+            let blue_first = matches!(source.format.fourcc(), Fourcc::Xrgb8888 | Fourcc::Argb8888);
+            let layout = (Texel::Bytes(4), if blue_first { Sampler::Bgra } else { Sampler::Rgba });
+            self.refresh(old, layer, layout, source.stride, |x, y| bytemuck::cast_slice(source.from(x, y)))?
+        };
+        let material = Material { tiles: upload.tiles.clone(), chroma: None, sampler: upload.sampler, recipe: None };
+        self.uploaded.insert(key, upload);
+        Ok(material)
+    }
+
+    /// Uploads what `old` lacks. `from` gives the bytes from a pixel on, in rows `stride` texels apart.
+    fn refresh<'a>(
+        &self,
+        old: Option<Upload>,
+        layer: &Layer,
+        (texel, sampler): (Texel, Sampler),
+        stride: usize,
+        from: impl Fn(i32, i32) -> &'a [u8],
+    ) -> Result<Upload, Omission> {
+        let size = layer.content.size();
+        let old = old.filter(|old| (old.size, old.texel, old.sampler) == (size, texel, sampler));
         let stale = stale_rects(old.as_ref().map(|old| &old.seen), layer);
-        let allocate = |share: Share| Ok((Rc::new(Texture::empty(&self.gl, share.held.size(), 4)?), share));
+        let allocate = |share: Share| Ok((Rc::new(Texture::empty(&self.gl, share.held.size(), texel)?), share));
         let tiles: Result<Tiles> = match old {
             Some(old) => Ok(old.tiles),
             None => Share::split(size, self.gl.max_side).into_iter().map(allocate).collect(),
@@ -127,14 +158,11 @@ impl Textures {
         let tiles = tiles.or(Err(Omission::Memory))?;
         for (texture, Share { held, .. }) in &tiles {
             for rect in stale.iter().filter_map(|rect| rect.intersection(*held)) {
-                let within = Rect { x: rect.x - held.x, y: rect.y - held.y, ..rect };
-                texture.upload(within, bytemuck::cast_slice(source.from(rect.x, rect.y)), source.stride);
+                texture.upload(Rect { x: rect.x - held.x, y: rect.y - held.y, ..rect }, from(rect.x, rect.y), stride);
             }
         }
         self.gl.check("upload a texture").or(Err(Omission::Memory))?;
-        self.uploaded
-            .insert((layer.id, transfer), Upload { seen: Seen::of(layer), size, tiles: tiles.clone(), sampler });
-        Ok(Material { tiles, chroma: None, sampler, recipe: None })
+        Ok(Upload { seen: Seen::of(layer), size, tiles, texel, sampler })
     }
 
     pub fn retain(&mut self, is_live: &dyn Fn(LayerId) -> bool) {

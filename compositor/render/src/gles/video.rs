@@ -5,7 +5,7 @@ use std::rc::Rc;
 use hwc::buffer::{Buffer, Depth, Samples, Shape, Yuv};
 use hwc::{Layer, Rect, Seen, Size};
 
-use super::gl::{Gl, Texture};
+use super::gl::{Gl, Texel, Texture};
 use crate::renderer::Omission;
 use crate::sources::stale_rects;
 
@@ -35,7 +35,8 @@ impl Video {
     fn new(gl: &Rc<Gl>, shape: Shape, yuv: &Yuv) -> anyhow::Result<Video> {
         let texture = |samples: Samples| {
             let [width, height] = samples.count(shape.width, shape.height);
-            Texture::empty(gl, Size::new(width as i32, height as i32), texel_of(samples, yuv)).map(Rc::new)
+            Texture::empty(gl, Size::new(width as i32, height as i32), Texel::Bytes(texel_of(samples, yuv)))
+                .map(Rc::new)
         };
         let ([luma, cb, cr], first) = (yuv.components, texture(yuv.components[1])?);
         let second = if cr.plane == cb.plane { first.clone() } else { texture(cr)? };
