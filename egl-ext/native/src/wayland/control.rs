@@ -17,7 +17,7 @@ use super::service::Shared;
 use super::state::{Standing, State};
 use crate::Result;
 
-wayland_glue::bindings!(client protection, "../../compositor/protocols/weston-content-protection.xml");
+wayland_glue::bindings!(client protection, "../protocols/weston-content-protection.xml");
 
 #[derive(Default)]
 pub(super) struct Wishes {
