@@ -21,7 +21,7 @@ cargo_test := cargo test --locked --workspace --config 'target."cfg(unix)".runne
 # Many tests spend their time waiting for vblanks.
 export RUST_TEST_THREADS ?= $(shell echo $$((2 * $$(nproc))))
 
-.PHONY: all build run test test-apps test-arm64 test-armv7 test-packages lab soak fuzz bench bench-arm arm64 armv7 deb install uninstall
+.PHONY: all build run test test-apps test-features test-arm64 test-armv7 test-packages lab soak fuzz bench bench-arm arm64 armv7 deb install uninstall
 
 # Lays the C libraries out beside the binaries, where hwcd finds them for its apps.
 all: build
@@ -40,7 +40,7 @@ run: all
 
 # Scenarios that only `make lab` runs, by the start of their names: the slowest, and those whose
 # habits a virtual board plays too.
-slow := bare_recipes bare_suspend bare_systemd cards_qualification counted_ upstream_ \
+slow := bare_recipes bare_suspend bare_systemd cards_qualification counted_pacing counted_video upstream_ \
 	virgl_native::a_client_gets_its_quota \
 	$(addprefix cards_,connectors limits memory pacing report several signal switching video)
 
@@ -64,6 +64,13 @@ test-apps:
 	cargo clippy --locked --workspace --test apps -- -D warnings
 	cargo build --locked --workspace --all-targets
 	$(cargo_test) --test apps
+
+# The daemon without each of its optional features, and without both.
+test-features:
+	@.ci/dependencies test
+	for features in '' x11 desktop; do \
+		cargo clippy --locked -p hwcd --no-default-features --features "$$features" -- -D warnings || exit; \
+	done
 
 # Runs the lab's tests whose names contain SCENARIO, or all of them.
 lab:
