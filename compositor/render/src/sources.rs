@@ -11,9 +11,6 @@ use hwc::{Color, Content, Layer, LayerId, Rect, Seen};
 
 use crate::decoder::Decoder;
 
-/// More than a screen needs at once, and a bound on what a client can make us keep.
-const MAX_CONVERSIONS: usize = 8;
-
 struct Converted {
     seen: Seen,
     argb: Vec<u32>,
@@ -56,6 +53,7 @@ pub enum Image<'a> {
 pub struct Sources {
     /// For each kind of target, since an HDR output may have an SDR mirror.
     converted: HashMap<(LayerId, Transfer), Converted>,
+    /// There are under 80 recipes, of about 100 kB each.
     conversions: HashMap<Recipe, Conversion>,
     /// That of the target in hand.
     pub transfer: Transfer,
@@ -118,9 +116,6 @@ impl Sources {
 
     fn conversion_for(&mut self, layer: &Layer) -> Option<&Conversion> {
         let recipe = Recipe::new(&layer.colorimetry(), self.transfer)?;
-        if self.conversions.len() >= MAX_CONVERSIONS && !self.conversions.contains_key(&recipe) {
-            self.conversions.clear();
-        }
         Some(self.conversions.entry(recipe).or_insert_with(|| Conversion::new(recipe)))
     }
 

@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::os::fd::OwnedFd;
-use std::thread;
+use std::thread::{self, JoinHandle};
 
 use anyhow::Result;
 use nix::fcntl::{FcntlArg, OFlag, fcntl};
@@ -40,6 +40,8 @@ pub struct Clipboard {
     fetches: VecDeque<(Atom, OwnedFd)>,
     /// What has come so far, if it comes in pieces.
     pieces: Option<Vec<u8>>,
+    /// Each holds a whole paste until its client has read it.
+    writers: Vec<JoinHandle<io::Result<()>>>,
 }
 
 fn target_for(server: &Server, mime: &str) -> Result<Atom> {
@@ -71,8 +73,8 @@ fn answer(server: &Server, request: &SelectionRequestEvent, is_granted: bool) ->
 
 impl Clipboard {
     pub fn new(link: Link) -> Clipboard {
-        let (offered, requests, fetches) = Default::default();
-        Clipboard { link, is_open: false, offered, requests, last_number: 0, fetches, pieces: None }
+        let (offered, requests, fetches, writers) = Default::default();
+        Clipboard { link, is_open: false, offered, requests, last_number: 0, fetches, pieces: None, writers }
     }
 
     pub fn offer(&mut self, server: &Server, mut types: Vec<String>) -> Result<()> {
@@ -134,9 +136,11 @@ impl Clipboard {
     }
 
     pub fn fetch(&mut self, server: &Server, mime: &str, pipe: OwnedFd) -> Result<()> {
-        if self.fetches.len() < MAX_TRANSFERS {
-            self.fetches.push_back((target_for(server, mime)?, pipe));
+        self.writers.retain(|writer| !writer.is_finished());
+        if self.fetches.len() + self.writers.len() >= MAX_TRANSFERS {
+            return Ok(());
         }
+        self.fetches.push_back((target_for(server, mime)?, pipe));
         if self.fetches.len() == 1 { self.start_fetch(server) } else { Ok(()) }
     }
 
@@ -156,7 +160,7 @@ impl Clipboard {
     fn finish_fetch(&mut self, server: &Server, bytes: Vec<u8>) -> Result<()> {
         if let Some((_, pipe)) = self.fetches.pop_front() {
             let _ = fcntl(&pipe, FcntlArg::F_SETFL(OFlag::empty()));
-            let _ = thread::Builder::new().spawn(move || File::from(pipe).write_all(&bytes));
+            self.writers.extend(thread::Builder::new().spawn(move || File::from(pipe).write_all(&bytes)));
         }
         self.start_fetch(server)
     }
@@ -179,7 +183,7 @@ impl Clipboard {
             return answer(server, &request, false).map(|()| None);
         };
         self.last_number += 1;
-        let ((reader, writer), link, number) = (std::io::pipe()?, self.link.clone(), self.last_number);
+        let ((reader, writer), link, number) = (io::pipe()?, self.link.clone(), self.last_number);
         thread::Builder::new().spawn(move || {
             let mut bytes: Vec<u8> = Vec::new();
             let is_whole =

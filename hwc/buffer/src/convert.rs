@@ -11,6 +11,8 @@ pub const REFERENCE_WHITE: f32 = 203.0;
 /// That of the display which HLG is made for, and of PQ content that does not say.
 const USUAL_PEAK: f32 = 1000.0;
 const PQ_PEAK: f32 = 10_000.0;
+/// A peak is rounded up to one of these, so that clients cannot call for tables without end.
+const PEAKS: [u16; 11] = [203, 300, 400, 500, 600, 800, 1000, 1400, 2000, 4000, 10_000];
 const SDR_POWER: f32 = 2.2;
 /// HLG's system gamma, less one.
 const HLG_POWER: f32 = 0.2;
@@ -65,7 +67,9 @@ impl Recipe {
         let told = [from.light.max_cll, from.light.max_luminance].into_iter().find(|nits| *nits > 0);
         let peak = match from.transfer {
             Transfer::Sdr => REFERENCE_WHITE,
-            Transfer::Pq => told.map_or(USUAL_PEAK, f32::from).min(PQ_PEAK),
+            Transfer::Pq => {
+                told.map_or(USUAL_PEAK, |told| PEAKS.into_iter().find(|peak| *peak >= told).map_or(PQ_PEAK, f32::from))
+            }
             Transfer::Hlg => USUAL_PEAK,
         };
         (!from.suits(to)).then_some(Recipe { from: from.transfer, primaries: from.primaries, to, peak: peak as u16 })
@@ -204,6 +208,16 @@ mod tests {
     fn grey(from: Transfer, max_cll: u16, to: Transfer, signal: f64) -> f64 {
         let from = Colorimetry::of_signal(from, Light { max_cll, ..Light::default() });
         Conversion::new(Recipe::new(&from, to).unwrap()).apply([(signal * 4095.0).round() as u16; 3])[1].into()
+    }
+
+    #[test]
+    fn all_peaks_share_a_few_recipes_and_none_is_cut_off() {
+        let of = |max_cll| Colorimetry::of_signal(Transfer::Pq, Light { max_cll, ..Light::default() });
+        let mut peaks: Vec<u16> =
+            (1..=u16::MAX).map(|nits| Recipe::new(&of(nits), Transfer::Sdr).unwrap().peak).collect();
+        assert!((1..=10_000).zip(&peaks).all(|(nits, peak)| *peak >= nits));
+        peaks.dedup();
+        assert_eq!(peaks.len(), 11);
     }
 
     #[test]
