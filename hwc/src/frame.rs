@@ -202,7 +202,7 @@ impl Flips {
     /// Notes that all their planes have been turned off.
     pub fn withdraw(&mut self) {
         for frame in self.shown.iter_mut().chain(&mut self.pending) {
-            *frame = Frame::new(Vec::new()).requesting(frame.link_request);
+            *frame = Frame::new(Vec::new()).requesting(frame.link_request).with_gamma(frame.gamma.take());
         }
     }
 
@@ -213,5 +213,18 @@ impl Flips {
 
     pub fn planes(&self) -> impl Iterator<Item = &PlaneState> {
         self.shown.iter().chain(&self.pending).flat_map(Frame::planes)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_withdrawn_frame_leaves_its_gamma_table_in_the_crtc() {
+        let gamma = Some(Gamma::new(vec![[1, 2, 3]].into_iter().collect()));
+        let mut flips = Flips { shown: Some(Frame::new(Vec::new()).with_gamma(gamma.clone())), ..Flips::default() };
+        flips.withdraw();
+        assert!(flips.last().unwrap().gamma == gamma);
     }
 }

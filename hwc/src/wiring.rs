@@ -56,6 +56,11 @@ pub struct Wiring {
 }
 
 impl Wiring {
+    /// Whether the last commit of any output has asked for HDCP.
+    pub fn has_link_request(&self) -> bool {
+        self.pipes.iter().filter_map(|pipe| pipe.flips.last()).any(|frame| frame.link_request().is_some())
+    }
+
     /// `planes` come in the driver's order, each with the CRTCs that it can serve.
     pub(crate) fn new(crtcs: impl Iterator<Item = CrtcId>, planes: Vec<(Plane, Vec<CrtcId>)>) -> Wiring {
         // The kernel pairs the nth primary plane with the nth CRTC, though others may fit too.

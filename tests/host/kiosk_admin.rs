@@ -148,13 +148,15 @@ fn an_input_method_enters_text_into_an_ordinary_app() {
 }
 
 #[test]
-fn an_input_method_that_comes_late_types_in_a_field_of_version_1() {
-    let hwcd = Hwcd::kiosk("");
-    let (mut method, mut app) = (hwcd.operator(), hwcd.app());
-    let window = app.window(Buffer::shm(PANEL.size(), Colour::BLUE));
-    app.send(Extension::OldTextInput(window).into());
-    method.send(Extension::InputMethod("注文".into()).into());
-    app.wait_for(&Event::Text("注文".into()));
+fn an_input_method_that_comes_late_types_in_a_field_of_version_1_or_2() {
+    for activate in [Extension::OldTextInput, Extension::QtTextInput] {
+        let hwcd = Hwcd::kiosk("");
+        let (mut method, mut app) = (hwcd.operator(), hwcd.app());
+        let window = app.window(Buffer::shm(PANEL.size(), Colour::BLUE));
+        app.send(activate(window).into());
+        method.send(Extension::InputMethod("注文".into()).into());
+        app.wait_for(&Event::Text("注文".into()));
+    }
 }
 
 #[test]

@@ -71,6 +71,13 @@ fn untagged_video_is_bt709_at_hd_sizes_and_bt601_below(renderer: Renderer) {
     }
 }
 
+#[test]
+fn untagged_native_buffers_are_bt601_at_any_size() {
+    let (hwcd, mut app, window) = start(Renderer::Software);
+    app.video(window, PLACE, (&Frame::new("NV12", (1288, 32), codes(601)), Memory::Tbm), |_| None);
+    hwcd.shows_bars(&hwcd.sink(PANEL), COLOURS, "by wl_tbm");
+}
+
 /// Signals for 0, 1, 10, 26, 100, 203 and 1000 cd/m², by ST 2084 and by BT.2100 on a display of 1000.
 fn ramp(kind: Hdr) -> Frame {
     let percents = match kind {
@@ -232,6 +239,17 @@ fn fifo_shows_every_frame_and_moves_on_when_hidden() {
 }
 
 #[test]
+fn a_subsurface_does_not_wait_for_a_barrier_from_when_it_was_synchronised() {
+    let (_hwcd, mut app, window) = start(Renderer::Software);
+    let surface = app.video(window, PLACE, (&Frame::new("NV12", PLACE.size(), codes(601)), Memory::Shm), |_| None);
+    app.wait(|event| event.presentation_of(surface));
+    rush(&mut app, surface, 1, |_| Video::Queue(surface));
+    app.send(Command::Desync { surface });
+    rush(&mut app, surface, 1, |_| Video::Queue(surface));
+    app.wait(|event| event.presentation_of(surface));
+}
+
+#[test]
 fn a_timed_commit_is_never_early_and_holds_up_only_its_own_surface() {
     let (hwcd, mut app, window) = start(Renderer::Software);
     let start = app.present(window).nanoseconds + 200_000_000;
@@ -266,5 +284,7 @@ fn frames_that_no_output_shows_are_counted_as_dropped() {
     let video = hwcd.status().videos.remove(0);
     assert_eq!((video.frames, video.dropped), (6, 4));
     assert!(hwcd.ctl("metrics").contains(&format!("hwcd_video_frames_dropped_total{{layer=\"{}\"}} 4", video.layer)));
+    let repeats = format!("hwcd_video_frames_repeated_total{{layer=\"{}\"}} 0", video.layer);
+    assert!(hwcd.ctl("metrics").contains(&repeats));
     assert!(hwcd.ctl("status").contains("NV12 bt601 limited 320x200, sdr in bt709 primaries"));
 }

@@ -83,6 +83,22 @@ fn xterm_fills_its_zone_takes_keys_and_opens_a_menu_and_is_supervised() {
 }
 
 #[test]
+fn only_a_few_pastes_may_lie_unread() {
+    let hwcd = Hwcd::kiosk(&xterm("exec sleep 1000"));
+    hwcd.until_up("xterm", 1);
+    let (machine, mut app) = (on_display(&hwcd), hwcd.app());
+    std::fs::write(machine.folder().join("text"), "x".repeat(200_000)).unwrap();
+    let _owner = machine.spawn("xclip -quiet -selection clipboard text");
+    hwcd.until(|| (machine.try_run("xclip -o -selection clipboard").status == 0).then_some(()).ok_or("no copy".into()));
+    let surface = app.window(Buffer::shm(PANEL.size(), Colour::RED));
+    app.wait_for(&Event::KeyboardEnter { surface });
+    for count in 1..=18 {
+        app.send(Command::Nibble);
+        assert_eq!(app.wait(|event| if let Event::Nibbled(any) = event { Some(*any) } else { None }), count <= 16);
+    }
+}
+
+#[test]
 fn the_clipboard_goes_both_ways_in_any_size() {
     let hwcd = Hwcd::kiosk(&xterm("exec sleep 1000"));
     hwcd.until_up("xterm", 1);

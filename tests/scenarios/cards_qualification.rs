@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use hwcd_tests::lab::{AMLOGIC, CardsLab, HdcpLink, PIPE};
+use hwcd_tests::lab::{AMLOGIC, CardsLab, HdcpLink, PIPE, TWO_PIPES};
 use hwcd_tests::{Hdcp, Hwcd};
 use serde_json::Value;
 
@@ -65,6 +65,24 @@ fn a_good_driver_passes_every_check_that_there_is() {
     assert_eq!((run.status, run.names().join(" ")), (0, names.to_owned()));
     assert!(run.checks.iter().all(|check| check["outcome"] == "pass"));
     assert_eq!(lab.machine().run("cat /sys/module/firmware_class/parameters/path; ls /run | grep srm || :").trim(), "");
+}
+
+#[test]
+fn each_other_output_of_the_card_has_its_mode_set_beside_the_link() {
+    let lab = CardsLab::enter();
+    let port = "connector type=HDMI-A modes=320x200@60";
+    let card = lab.add("pair", &format!("{TWO_PIPES}; {port} hdcp; {port}"));
+    let ([hdmi, other], hwcd) = (card.ports(), lab.hwcd(""));
+    let link = HdcpLink::on(&hdmi, Hdcp::Type1);
+    link.untap();
+    link.set_sink(Hdcp::Type0);
+    let before = other.until(&hwcd, |state| state.active).modesets;
+    hwcd.try_ctl("hdcp-test --timeout 4 --hold 2 --json report.json");
+    let report: Value = serde_json::from_str(&hwcd.machine().run("cat report.json")).unwrap();
+    let checks = report["outputs"][0]["checks"].as_array().unwrap();
+    let beside = checks.iter().find(|check| check["name"] == format!("beside-{}", other.name));
+    assert_eq!(beside.unwrap()["outcome"], "pass");
+    assert!(other.state().modesets > before);
 }
 
 #[test]

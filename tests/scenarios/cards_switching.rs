@@ -41,8 +41,12 @@ fn a_gamma_table_reaches_the_crtc_outlasts_a_mode_set_and_goes_with_its_client()
     let has_table = |expected: u64| tv.until(&hwcd, |state| state.active && state.properties["GAMMA_LUT"] == expected);
     // It makes its tables in /tmp, which is read-only here.
     let script = "mount -t tmpfs tmpfs /tmp && exec wlsunset -t 2500 -T 2501 -l 0 -L 0";
+    // A commit that fails with or without the table says nothing against it.
+    tv.until(&hwcd, |state| state.active);
+    tv.refuse_flips(true);
     let wlsunset = hwcd.admin().spawn(&format!("unshare --mount sh -c '{script}'"));
     has_table(1);
+    tv.refuse_flips(false);
     hwcd.ctl("power off");
     hwcd.ctl("power on");
     let modesets = has_table(1).modesets;

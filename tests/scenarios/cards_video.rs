@@ -2,8 +2,8 @@
 
 use hwcd_tests::bars::{COLOURS, Coding, FORMATS, Frame, PLACE, codes, greys};
 use hwcd_tests::kiosk::hdr_edid;
-use hwcd_tests::lab::{Card, CardsLab, PIPE, PortState, TV, VIDEO_PIPE, edid_key};
-use hwcd_tests::{Buffer, Colour, Command, Hdr, Memory, Renderer, Screen, Video, on_both_renderers};
+use hwcd_tests::lab::{Card, CardsLab, HdcpLink, PIPE, PortState, TV, TWO_PIPES, VIDEO_PIPE, edid_key};
+use hwcd_tests::{Buffer, Colour, Command, Hdcp, Hdr, Memory, Renderer, Screen, Video, WayIn, on_both_renderers};
 use nix::sys::signal::Signal;
 
 fn hdr_card<'a>(lab: &'a CardsLab, keys: &str) -> Card<'a> {
@@ -96,6 +96,8 @@ fn hdr_metadata_comes_with_the_video_and_goes_after_it(renderer: Renderer) {
 fn hdr_that_the_driver_refuses_is_tone_mapped() {
     let lab = CardsLab::enter();
     let card = hdr_card(&lab, "refuses-hdr");
+    let probe: serde_json::Value = serde_json::from_str(&lab.machine().run("hwcctl probe --json")).unwrap();
+    assert!(probe.to_string().contains(r#""hdr":["pq","hlg"]"#), "{probe}");
     let ([tv], hwcd) = (card.ports(), lab.hwcd(""));
     let mut app = hwcd.app();
     let window = app.window(Buffer::shm(CardsLab::SMALL.size(), Colour::WHITE));
@@ -106,6 +108,14 @@ fn hdr_that_the_driver_refuses_is_tone_mapped() {
     let before = tv.state();
     (0..3).for_each(|_| _ = app.present(window));
     assert!(is_sdr(&before) && tv.state().modesets == before.modesets);
+
+    // As a TV does that pulses its hotplug line.
+    for connected in [false, true] {
+        tv.plug(connected);
+        hwcd.until_status(|status| status.settled && status.outputs[0].mode.is_some() == connected);
+    }
+    (0..3).for_each(|_| _ = app.present(window));
+    assert_eq!(hwcd.log_with("HDR is refused").matches("HDR is refused").count(), 1);
 }
 
 #[test]
@@ -121,4 +131,27 @@ fn the_content_type_of_a_fullscreen_surface_reaches_the_connector() {
     tv.until(&hwcd, |state| state.properties["content type"] == 3);
     app.window(Buffer::shm(CardsLab::SMALL.size(), Colour::GREEN));
     assert_eq!(tv.until(&hwcd, |state| state.properties["content type"] == 0).disables, 0);
+}
+
+#[test]
+fn the_content_type_waits_while_another_output_has_hdcp() {
+    let lab = CardsLab::enter();
+    let card = lab.add("box", &format!("{TWO_PIPES}; {TV} hdcp; {TV} signal-controls"));
+    let ([guarded, open], hwcd) = (card.ports(), lab.hwcd("protection.linger = 0"));
+    let link = HdcpLink::on(&guarded, Hdcp::Type1);
+    link.set_sink(Hdcp::Type0);
+    let mut app = hwcd.app();
+    let window = app.window(Buffer::shm(CardsLab::SMALL.size(), Colour::BLUE));
+    let surface = app.protected_video(window, PLACE, WayIn::Enforced(Memory::Shm), Hdcp::Type0);
+    link.until(&hwcd, |link| link.carries() == Hdcp::Type0);
+    app.send(Video::SayIsVideo(window).into());
+    (0..3).for_each(|_| _ = app.present(window));
+    hwcd.until_status(|status| status.settled);
+    assert_eq!(open.state().properties["content type"], 0);
+
+    app.send(Command::Destroy { surface });
+    hwcd.until(|| {
+        app.present(window);
+        (open.state().properties["content type"] == 3).then_some(()).ok_or("the type is not told".into())
+    });
 }

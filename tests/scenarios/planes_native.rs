@@ -2,7 +2,7 @@
 
 use hwcd_tests::lab::PlanesLab;
 use hwcd_tests::native::{ANYWHERE, QUARTERS, Show, has_quarters, shows_alone, suite, yuv_has_the_right_colours};
-use hwcd_tests::{Buffer, Colour, Command, Event, Likeness, Picture, Rect, Renderer, Screen};
+use hwcd_tests::{Buffer, Colour, Command, Event, Hdr, Likeness, Picture, Rect, Renderer, Screen, Video};
 
 const PANEL: Rect = PlanesLab::PANEL;
 
@@ -90,4 +90,10 @@ fn syncobj_points_hold_a_buffer_back_and_tell_of_its_release() {
     signal(2);
     hwcd.shows(&lab.panel(), &showing(Colour::GREEN), Likeness::Exact);
     hwcd.until(|| (signal(2) == 1).then_some(()).ok_or("the first buffer alone should be released".into()));
+
+    app.send(Video::Describe(surface, Hdr::Hlg).into());
+    app.present(surface);
+    lab.panel().wait_vblanks(3);
+    app.send(Command::QueryRelease);
+    assert_eq!(app.wait(|event| if let Event::ReleasePoint { point } = event { Some(*point) } else { None }), 1);
 }

@@ -105,9 +105,9 @@ impl Pipeline {
         self.clearance.record(&stage.policy, &cleared, stage.log);
         let allocate = |size| scanout_buffer(&stage.card.allocator, size);
         self.copies.apply(&mut cleared, &self.pool.free, self.started.elapsed(), allocate);
-        // A driver may set the mode for it, and so restart a link unseen.
-        let is_news =
-            self.content_type.is_some_and(|told| told != content_type) && self.clearance.link.asked().is_none();
+        // A driver may set the mode for it, and so restart a link unseen, even that of another output.
+        let is_news = self.content_type.is_some_and(|told| told != content_type)
+            && !stage.card.display.wiring().has_link_request();
         Passed {
             seen: cleared.layers().iter().map(Seen::of).collect(),
             cleared,
@@ -150,12 +150,12 @@ impl Pipeline {
         if step.trusted.is_some() && display.link_protection(self.connector) < step.trusted {
             return Ok(Progress::Again);
         }
-        let frame = frame.requesting(step.request).announcing(*content_type).with_gamma(stage.gamma.clone());
+        let doubts_gamma = std::mem::take(&mut self.doubts_gamma);
+        let gamma = stage.gamma.clone().filter(|_| !doubts_gamma);
+        let frame = frame.requesting(step.request).announcing(*content_type).with_gamma(gamma.clone());
         if let Err(error) = display.commit(self.connector, frame) {
-            if !matches!(error, DisplayError::Busy)
-                && stage.gamma.take_if(|new| Some(&*new) != self.gamma.as_ref()).is_some()
-            {
-                warn!(stage.log, "the driver refuses the gamma table: {error}");
+            if !matches!(error, DisplayError::Busy) && gamma.is_some() && gamma != self.gamma {
+                self.doubts_gamma = true;
                 return Ok(Progress::Refused);
             }
             if content_type.is_some() && self.has_shown && !matches!(error, DisplayError::Busy) {
@@ -166,7 +166,10 @@ impl Pipeline {
             return self.recover(error, *step, stage.log);
         }
         stage.counters.commits += 1;
-        (self.content_type, self.gamma) = (content_type.or(self.content_type), stage.gamma.clone());
+        (self.content_type, self.gamma) = (content_type.or(self.content_type), gamma);
+        if stage.gamma.take_if(|_| doubts_gamma).is_some() {
+            warn!(stage.log, "the driver refuses the gamma table");
+        }
         if let Some(Drawn::Submitted(None)) = self.targets.drawn.take() {
             self.pace.lose_sight_of_gpu();
         }

@@ -50,6 +50,8 @@ pub struct Head {
     /// What the driver has refused for a video, on this display.
     pub(crate) refused_modes: Vec<Mode>,
     pub(crate) refuses_hdr: bool,
+    /// The EDID of that display.
+    last_edid: Vec<u8>,
     pub(crate) gamma: Option<Gamma>,
     pub(crate) refuses_gamma: bool,
     /// Present while it has a place in the layout.
@@ -89,6 +91,7 @@ impl Head {
             usual_mode: None,
             refused_modes: Vec::new(),
             refuses_hdr: false,
+            last_edid: Vec::new(),
             gamma: None,
             refuses_gamma: false,
             view: None,
@@ -141,10 +144,15 @@ impl Head {
             self.darken(cards);
             self.shunned.clear();
             self.shuns_tiling = false;
-            (self.refused_modes, self.refuses_hdr) = Default::default();
             self.usual_mode = self.usual_mode.filter(|mode| {
                 !connector.connected || (self.following.mode.is_some() && connector.modes.contains(mode))
             });
+        }
+        // A pulse of the hotplug line must not lead to the same refusal, whose mode set brings another pulse.
+        let is_another = connector.connected && *connector.edid != *self.last_edid;
+        if is_another || signal(&settings) != signal(&self.settings) || settings.off || !self.powered {
+            (self.refused_modes, self.refuses_hdr) = Default::default();
+            self.last_edid = connector.edid.to_vec();
         }
         if settings.treat_as != self.settings.treat_as {
             warn!(self.log, "protection override"; "treat-as" => settings.treat_as.word());

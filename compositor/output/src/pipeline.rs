@@ -58,6 +58,8 @@ pub struct Pipeline {
     pub(crate) content_type: Option<ContentType>,
     /// That of the last commit.
     pub(crate) gamma: Option<Gamma>,
+    /// A commit with a new table has failed. The next goes without, to tell whether that was why.
+    pub(crate) doubts_gamma: bool,
     pub(crate) opaque_views: OpaqueViews,
     /// Of the last commit, for the layers that were heeding. `None` is no chance of a plane.
     pub(crate) prospects: Vec<(LayerId, Option<Prospect>)>,
@@ -95,6 +97,7 @@ impl Pipeline {
             copies: Copies::default(),
             content_type: card.display.details(connector.id).has_content_type.then(ContentType::default),
             gamma: None,
+            doubts_gamma: false,
             opaque_views: OpaqueViews::default(),
             prospects: Vec::new(),
             committed: None,

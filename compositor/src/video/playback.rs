@@ -44,7 +44,9 @@ impl Playback {
         let (earliest, fresh) = (first_from(now + next.lead), first_from(now + next.lead + SLACK));
         let last = self.slot.filter(|slot| now < *slot + PAUSE);
         let slot = match last.map(|last| first_from(last + next.period * vblanks - next.period / 2).max(earliest)) {
-            Some(slot) if slot > fresh + next.period.mul_f64(MOST_AHEAD) => slot - next.period,
+            Some(slot) if slot > fresh + next.period.mul_f64(MOST_AHEAD) => {
+                (slot - next.period).min(fresh + next.period * MOST_AHEAD.ceil() as u32)
+            }
             slot => slot.unwrap_or(fresh),
         };
         *self.slot.insert(slot)
@@ -127,6 +129,23 @@ mod tests {
         for phase in 0..20 {
             assert_eq!(stays((0..50).map(|frame| 40 * frame + phase + frame * 7 % 10)), [2; 49], "{phase}");
         }
+    }
+
+    #[test]
+    fn a_burst_of_frames_leaves_the_picture_no_more_than_three_vblanks_behind() {
+        let vblanks: u128 = stays((0..400).map(|frame| 5 * frame)).into_iter().sum();
+        assert!((100..=104).contains(&vblanks), "two seconds of frames last {vblanks} vblanks");
+    }
+
+    #[test]
+    fn only_vblanks_beyond_a_frames_share_count_as_repeats() {
+        let (start, mut playback) = (Instant::now(), Playback::default());
+        (0..25).for_each(|frame| playback.cadence.note(start + 40 * frame * MS));
+        let repeats = [0, 40, 80, 160, 200, 260, 1000].map(|time| {
+            playback.note_shown(time * MS, 20 * MS);
+            playback.repeated
+        });
+        assert_eq!(repeats, [0, 0, 0, 2, 2, 3, 3]);
     }
 
     #[test]

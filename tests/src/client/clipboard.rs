@@ -23,14 +23,24 @@ impl State {
         self.globals.data_device.set_selection(Some(&source), self.seat.serial);
     }
 
-    /// Blocks until the owner has answered, so the owner must be another client.
-    pub(super) fn paste(&mut self) -> Result<()> {
+    fn ask_for_text(&self) -> Result<io::PipeReader> {
         let offer = self.seat.selection.as_ref().context("the clipboard is empty")?;
         let (reader, writer) = io::pipe()?;
         offer.receive(TEXT.into(), writer.as_fd());
         offer.backend().upgrade().context("disconnected")?.flush()?;
-        drop(writer);
-        self.events.push(Event::Pasted(io::read_to_string(reader)?));
+        Ok(reader)
+    }
+
+    /// Blocks until the owner has answered, so the owner must be another client.
+    pub(super) fn paste(&mut self) -> Result<()> {
+        self.events.push(Event::Pasted(io::read_to_string(self.ask_for_text()?)?));
+        Ok(())
+    }
+
+    /// The pipe stays open for as long as the client runs.
+    pub(super) fn nibble(&mut self) -> Result<()> {
+        let mut reader = std::mem::ManuallyDrop::new(self.ask_for_text()?);
+        self.events.push(Event::Nibbled(io::Read::read(&mut *reader, &mut [0])? == 1));
         Ok(())
     }
 }

@@ -59,6 +59,10 @@ use wayland_protocols_wlr::virtual_pointer::v1::client::{
     zwlr_virtual_pointer_manager_v1::ZwlrVirtualPointerManagerV1, zwlr_virtual_pointer_v1::ZwlrVirtualPointerV1,
 };
 
+use self::text_input_v2::{
+    zwp_text_input_manager_v2::ZwpTextInputManagerV2,
+    zwp_text_input_v2::{self, ZwpTextInputV2},
+};
 use super::State;
 use crate::{Command, Event, Matrix, Rect, SurfaceId};
 
@@ -81,6 +85,8 @@ pub enum Extension {
     TextInput,
     /// Activates a text input of version 1 on this surface.
     OldTextInput(SurfaceId),
+    /// The same with version 2, which Qt speaks.
+    QtTextInput(SurfaceId),
 
     // The rest need the admin socket.
     /// Moves a virtual pointer to a pixel of the first output, which has this size.
@@ -216,6 +222,9 @@ impl State {
                 let constraints = self.global::<ZwpPointerConstraintsV1>()?;
                 constraints.confine_pointer(&surface(id)?.wl, pointer, Some(&region), Lifetime::Persistent, handle, ());
             }
+            Extension::QtTextInput(id) => {
+                self.global::<ZwpTextInputManagerV2>()?.get_text_input(seat, handle, ()).enable(&surface(id)?.wl);
+            }
             Extension::TextInput => {
                 self.global::<ZwpTextInputManagerV3>()?.get_text_input(seat, handle, ());
             }
@@ -302,7 +311,11 @@ impl Dispatch<ZwlrForeignToplevelManagerV1, ()> for State {
     event_created_child!(State, ZwlrForeignToplevelManagerV1, [foreign_manager::EVT_TOPLEVEL_OPCODE => (ZwlrForeignToplevelHandleV1, ())]);
 }
 
+on_event!(State, ZwpTextInputV2: (), |state, _, event, _| if let zwp_text_input_v2::Event::CommitString { text } = event {
+    state.events.push(Event::Text(text));
+});
 delegate_noop!(State: ZwpTextInputManagerV1);
+delegate_noop!(State: ZwpTextInputManagerV2);
 delegate_noop!(State: ignore ZwpInputPopupSurfaceV2);
 delegate_noop!(State: WlRegion);
 delegate_noop!(State: WpColorRepresentationSurfaceV1);
@@ -321,3 +334,4 @@ delegate_noop!(State: ZwpTextInputManagerV3);
 delegate_noop!(State: ignore WpColorRepresentationManagerV1);
 delegate_noop!(State: ignore ZwpConfinedPointerV1);
 delegate_noop!(State: ignore ZwpLockedPointerV1);
+wayland_glue::bindings!(client text_input_v2, "../compositor/protocols/text-input-unstable-v2.xml");

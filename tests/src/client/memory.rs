@@ -30,7 +30,7 @@ impl Pixels {
         let mut stride = (width * 4 + 64) / 64 * 64;
         let length = |stride: i32| ((stride * height) as usize).next_multiple_of(PAGE);
         let fd = match description.memory {
-            Memory::Shm | Memory::Memfd => sealed_memfd(length(stride))?,
+            Memory::Shm | Memory::Memfd | Memory::Tbm => sealed_memfd(length(stride))?,
             Memory::Udmabuf => udmabuf(length(stride))?,
             Memory::SecureHeap(_) => from_secure_heap(length(stride))?,
             Memory::Dumb { card } => {

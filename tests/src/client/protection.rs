@@ -47,7 +47,7 @@ fn handover_socket() -> Result<PathBuf> {
 pub(super) struct Protection {
     connection: Connection,
     allocator: HwcdNativeBufferManagerV1,
-    tbm: WlTbm,
+    pub tbm: WlTbm,
     drm: Option<WlDrm>,
     manager: WestonContentProtection,
     restricted: WestonRestrictedBufferV1,

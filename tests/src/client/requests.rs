@@ -36,6 +36,7 @@ impl State {
                 let pointer = self.seat.pointer.as_ref().context("there is no pointer")?;
                 pointer.set_cursor(serial, Some(&self.surface(surface)?.wl), x, y);
             }
+            Command::Desync { surface } => self.subsurface(surface)?.set_desync(),
             Command::Move { surface, x, y } => self.subsurface(surface)?.set_position(x, y),
             Command::PlaceBelow { surface, sibling } => {
                 self.subsurface(surface)?.place_below(&self.surface(sibling)?.wl);
@@ -89,6 +90,7 @@ impl State {
             Command::HandOver { buffer } => Protection::hand_over(self.pixels(buffer)?)?,
             Command::Copy { text } => self.copy(text),
             Command::Paste => self.paste()?,
+            Command::Nibble => self.nibble()?,
             Command::Video(video) => self.play(video)?,
             Command::Extension(extension) => self.extend(extension)?,
         }

@@ -15,6 +15,8 @@ pub enum Memory {
     Shm,
     /// A memfd sent as a dma-buf, which only virtual boards accept.
     Memfd,
+    /// The same by `wl_tbm`, for a video's frame of two planes.
+    Tbm,
     /// A dumb buffer of `/dev/dri/cardN`.
     Dumb {
         card: u32,
@@ -142,6 +144,9 @@ pub enum Command {
         surface: SurfaceId,
         parent: SurfaceId,
     },
+    Desync {
+        surface: SurfaceId,
+    },
     Cursor {
         surface: SurfaceId,
         hotspot: (i32, i32),
@@ -237,6 +242,8 @@ pub enum Command {
         text: String,
     },
     Paste,
+    /// Asks for the clipboard, and reads one byte of it. Reports whether there was any.
+    Nibble,
 
     Extension(Extension),
     Video(Video),
@@ -346,6 +353,7 @@ pub enum Event {
         finger: i32,
     },
     Pasted(String),
+    Nibbled(bool),
 
     /// The name of the keymap's first layout.
     Layout(String),

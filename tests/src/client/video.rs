@@ -139,6 +139,14 @@ impl State {
             let pool = self.globals.shm.create_pool(pixels.fd.as_fd(), pixels.length(), &self.handle, ());
             let format = WEnum::from(code).into_result()?;
             pool.create_buffer(0, width, height, frame.planes[0].1 as i32, format, &self.handle, id)
+        } else if memory == Memory::Tbm {
+            let [first, second] = [0, 1].map(|plane| (frame.planes[plane].0 as i32, frame.planes[plane].1 as i32));
+            let (tbm, fd) = (&self.protection.tbm, pixels.fd.as_fd());
+            #[rustfmt::skip]
+            let buffer = tbm.create_buffer_with_fd(
+                width, height, code, 2, 0, first.0, first.1, 0, second.0, second.1, 0, 0, 0, 0, 1, fd, fd, fd, &self.handle, id,
+            );
+            buffer
         } else {
             let params = self.globals.dmabuf.create_params(&self.handle, ());
             (0..)

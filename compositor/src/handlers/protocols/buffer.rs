@@ -29,6 +29,7 @@ struct InUse {
     buffer: Arc<Buffer>,
     /// A buffer that is attached again while on screen is released once, after both uses.
     release: Weak<Release>,
+    is_native: bool,
 }
 
 pub struct BufferData(Mutex<InUse>);
@@ -36,7 +37,13 @@ pub struct BufferData(Mutex<InUse>);
 impl BufferData {
     pub fn new(buffer: Arc<Buffer>, ledger: &Ledger) -> BufferData {
         ledger.hold_planes(&buffer);
-        BufferData(Mutex::new(InUse { buffer, release: Weak::new() }))
+        BufferData(Mutex::new(InUse { buffer, release: Weak::new(), is_native: false }))
+    }
+
+    /// Says whether it is the native libraries', whose YUV is BT.601 at any size.
+    pub fn native(mut self, is_native: bool) -> BufferData {
+        self.0.get_mut().unwrap_or_else(PoisonError::into_inner).is_native = is_native;
+        self
     }
 }
 
@@ -50,11 +57,15 @@ pub struct Colors {
 }
 
 impl Colors {
-    fn of(self, Shape { width, height, format, .. }: Shape) -> Colorimetry {
+    fn of(self, Shape { width, height, format, .. }: Shape, is_native: bool) -> Colorimetry {
         let mut colorimetry = self.description;
         if format.is_yuv() {
-            let usual = (Coefficients::usual_for(width, height, colorimetry.primaries), ColorRange::Limited);
-            (colorimetry.coefficients, colorimetry.range) = self.yuv.unwrap_or(usual);
+            let usual = if is_native {
+                Coefficients::Bt601
+            } else {
+                Coefficients::usual_for(width, height, colorimetry.primaries)
+            };
+            (colorimetry.coefficients, colorimetry.range) = self.yuv.unwrap_or((usual, ColorRange::Limited));
         }
         colorimetry
     }
@@ -113,13 +124,13 @@ pub fn pixels_of(resource: &WlBuffer) -> Option<Arc<Buffer>> {
 }
 
 /// What a committed buffer shows. The client gets it back when that is no longer needed.
-pub fn content_of(resource: &WlBuffer, colors: Colors, point: Option<ReleasePoint>) -> Option<Content> {
+pub fn content_of(resource: &WlBuffer, colors: Colors, point: Option<Arc<ReleasePoint>>) -> Option<Content> {
     if let Ok(pixel) = get_single_pixel_buffer(resource) {
         resource.release();
         return Some(Content::Solid(Color(u32::from_be_bytes(pixel.rgba8888()).rotate_right(8))));
     }
     let mut data = resource.data::<BufferData>()?.0.lock().unwrap_or_else(PoisonError::into_inner);
-    let colorimetry = colors.of(data.buffer.shape());
+    let colorimetry = colors.of(data.buffer.shape(), data.is_native);
     if data.buffer.colorimetry() != colorimetry {
         data.buffer = Arc::new(data.buffer.with_colorimetry(colorimetry));
     }

@@ -124,7 +124,10 @@ fn on_params(call: Call<'_, '_, Params, Mutex<Option<Draft>>>, request: params::
     let mut draft = data.lock().unwrap_or_else(PoisonError::into_inner);
     let used = || Fault::new(Error::AlreadyUsed, "these parameters have made a buffer already");
     let ledger = ledger_of(resource);
-    let hold = |buffer: Arc<Buffer>| BufferData::new(buffer, &ledger);
+    let hold = |buffer: Arc<Buffer>, state: &State| {
+        let is_native = state.protocols.allocations.has_made(&buffer);
+        BufferData::new(buffer, &ledger).native(is_native)
+    };
     match request {
         params::Request::Add { fd, plane_idx, offset, stride, modifier_hi, modifier_lo } => {
             let modifier = Modifier::from(u64::from(modifier_hi) << 32 | u64::from(modifier_lo));
@@ -132,7 +135,8 @@ fn on_params(call: Call<'_, '_, Params, Mutex<Option<Draft>>>, request: params::
         }
         params::Request::Create { width, height, format, flags } => {
             let draft = draft.take().ok_or_else(used)?;
-            let data = draft.finish(state, &ledger, [width, height], format, flags.into())?.map(hold);
+            let data =
+                draft.finish(state, &ledger, [width, height], format, flags.into())?.map(|buffer| hold(buffer, state));
             match data.and_then(|data| client.create_resource::<WlBuffer, _, State>(&state.wayland, 1, data).ok()) {
                 Some(buffer) => resource.created(&buffer),
                 None => resource.failed(),
@@ -140,7 +144,8 @@ fn on_params(call: Call<'_, '_, Params, Mutex<Option<Draft>>>, request: params::
         }
         params::Request::CreateImmed { buffer_id, width, height, format, flags } => {
             let draft = draft.take().ok_or_else(used)?;
-            let data = draft.finish(state, &ledger, [width, height], format, flags.into())?.map(hold);
+            let data =
+                draft.finish(state, &ledger, [width, height], format, flags.into())?.map(|buffer| hold(buffer, state));
             init.init(
                 buffer_id,
                 data.ok_or_else(|| Fault::new(Error::InvalidWlBuffer, "the renderer cannot read it"))?,

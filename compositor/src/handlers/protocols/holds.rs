@@ -63,11 +63,14 @@ impl State {
             return None;
         }
         let new = timing.sets_barrier.then(|| Barrier::new(false));
+        // The commit of a synchronised subsurface may yet be merged with the one that would wait for it.
+        let is_sync = is_sync_subsurface(surface);
         let last = stage(surface, |staged| match &new {
+            _ if is_sync => None,
             Some(new) => staged.barrier.replace(new.clone()),
             None => staged.barrier.clone(),
         });
-        if let Some(last) = last.filter(|last| timing.waits && !last.is_signaled() && !is_sync_subsurface(surface)) {
+        if let Some(last) = last.filter(|last| timing.waits && !last.is_signaled()) {
             self.hold(surface, last, Until::Shown(now + UNSEEN_PERIOD));
         }
         new

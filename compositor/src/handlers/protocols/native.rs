@@ -88,6 +88,10 @@ impl Allocations {
         }
     }
 
+    pub fn has_made(&self, buffer: &Buffer) -> bool {
+        self.records.contains_key(&buffer.planes()[0].memory.id())
+    }
+
     /// The buffer that a client describes: the very one that we allocated, if it is that.
     pub fn import(&self, mut shape: Shape, planes: Vec<Plane>) -> Result<Arc<Buffer>, BufferError> {
         // virgl names no modifier, and has no layout but the linear one to hide.

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
+use std::sync::{Arc, Weak};
 
 use hwc::buffer::Buffer;
 use smithay::reexports::wayland_server::Resource;
@@ -39,6 +40,8 @@ pub struct Staged {
     pub is_xdg: bool,
     /// The buffer that was committed last, and the colours that it was given.
     committed: Option<(WlBuffer, Colors)>,
+    /// The release point that came with it.
+    release: Weak<syncobj::ReleasePoint>,
 }
 
 pub fn stage<T>(surface: &WlSurface, action: impl FnOnce(&mut Staged) -> T) -> T {
@@ -48,11 +51,15 @@ pub fn stage<T>(surface: &WlSurface, action: impl FnOnce(&mut Staged) -> T) -> T
 /// Passes the staged state to the commit that is about to be made. `None` means that the client
 /// has been sent an error instead.
 pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
-    let (attached, points, color, mut update, fence, timing) = stage(surface, |staged| {
+    let (attached, acquire, release, color, mut update, fence, timing) = stage(surface, |staged| {
         staged.update.traits = Some(staged.traits);
         let attached = staged.buffer.take();
         let pixels = attached.as_ref().and_then(Option::as_ref).map(pixels_of);
         let points = staged.sync.take_points(pixels.as_ref().map(Option::as_deref))?;
+        let (acquire, release) = points.map(|(acquire, release)| (acquire, Arc::new(release))).unzip();
+        if attached.is_some() {
+            staged.release = release.as_ref().map(Arc::downgrade).unwrap_or_default();
+        }
         // New colours for the old buffer are as good as attaching it again.
         let recolored = staged.committed.as_ref().filter(|(_, color)| *color != staged.color);
         let attached = attached.or_else(|| recolored.map(|(buffer, _)| Some(buffer.clone())));
@@ -61,9 +68,8 @@ pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
                 buffer.clone().filter(|buffer| pixels_of(buffer).is_some()).map(|buffer| (buffer, staged.color));
         }
         let (update, timing) = (std::mem::take(&mut staged.update), std::mem::take(&mut staged.timing));
-        Some((attached, points, staged.color, update, staged.acquire_fence.take(), timing))
+        Some((attached, acquire, staged.release.upgrade(), staged.color, update, staged.acquire_fence.take(), timing))
     })?;
-    let (acquire, release) = points.unzip();
 
     let resource = attached.as_ref().and_then(Option::as_ref);
     let pixels = resource.and_then(pixels_of);

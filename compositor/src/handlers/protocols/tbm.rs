@@ -28,7 +28,7 @@ fn on_tbm(Call { state, resource, init, .. }: Call<'_, '_, WlTbm, ()>, request: 
             let fds = [buf0, buf1, buf2].into_iter().take(num_buf.max(0) as usize);
             let buffer = import(state, &ledger_of(resource), shape, planes, fds);
             let buffer = buffer.map_err(|unfit| unfit.fault(Error::InvalidFormat, Error::InvalidName))?;
-            init.init(id, BufferData::new(buffer, &ledger_of(resource)));
+            init.init(id, BufferData::new(buffer, &ledger_of(resource)).native(true));
         }
         Request::CreateBuffer { .. } => {
             return Err(Fault::new(Error::InvalidName, "GEM names are not accepted; use create_buffer_with_fd"));
