@@ -14,7 +14,7 @@ guest=$dir/guest kernel=$dir/guest/kernel root=$dir/guest/root sysroot=$dir/sysr
 
 packages=(
     base-files busybox-static coreutils dash
-    libinput10 libpixman-1-0 libseat1 libudev1 libxkbcommon0
+    libinput10 libseat1 libudev1 libxkbcommon0
     libegl1 libgbm1 libgles2 linux-libc-dev mesa-drm-shim mesa-utils-bin
 )
 if ! is_complete "$root" "${packages[@]}"; then

@@ -1,6 +1,7 @@
 //! Reads any readable format as 8-bit ARGB.
 
 use std::io;
+use std::sync::OnceLock;
 
 use crate::format::{Channel, Model};
 use crate::{Access, Buffer, Colorimetry, Conversion, Depth, Memory, Samples, View, Yuv};
@@ -80,7 +81,7 @@ fn spread(out: &mut [u16], row: &[u8], first: usize, samples: Samples, depth: De
 pub struct Pixels<'a> {
     buffer: &'a Buffer,
     views: [Option<View>; 3],
-    matrix: Matrix,
+    matrix: OnceLock<Matrix>,
 }
 
 impl<'a> Pixels<'a> {
@@ -89,15 +90,12 @@ impl<'a> Pixels<'a> {
         for (view, plane) in views.iter_mut().zip(buffer.planes()) {
             *view = Some(open(&plane.memory, Access::Read)?);
         }
-        Ok(Pixels {
-            buffer,
-            views,
-            matrix: Matrix::new(
-                &buffer.colorimetry(),
-                buffer.format().yuv().map_or(Depth::Eight, |yuv| yuv.depth),
-                255,
-            ),
-        })
+        Ok(Pixels { buffer, views, matrix: OnceLock::new() })
+    }
+
+    fn matrix(&self) -> &Matrix {
+        let depth = || self.buffer.format().yuv().map_or(Depth::Eight, |yuv| yuv.depth);
+        self.matrix.get_or_init(|| Matrix::new(&self.buffer.colorimetry(), depth(), 255))
     }
 
     /// The bytes of a plane, from the start of row `y` to the end of its memory.
@@ -119,7 +117,7 @@ impl<'a> Pixels<'a> {
                     *out = alpha << 24 | red << 16 | green << 8 | blue;
                 }
             }
-            Model::Yuv(yuv) => self.in_stretches(yuv, x, y, out, |out, codes| self.matrix.convert(out, codes)),
+            Model::Yuv(yuv) => self.in_stretches(yuv, x, y, out, |out, codes| self.matrix().convert(out, codes)),
             Model::Texels { .. } | Model::Opaque { .. } => {}
         }
     }

@@ -8,6 +8,7 @@ mod buffer;
 mod color;
 mod convert;
 mod decode;
+mod encode;
 mod format;
 mod hosted;
 mod mapping;

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::{Row, Scanout, Taps, vector};
+use crate::{Row, Scanout, Taps, over, over_in_place, vector};
 
 /// A rectangle of a [`Scanout`].
 #[derive(Clone, Copy, Debug)]
@@ -45,14 +45,40 @@ impl<'a> Sheet<'a> {
 impl Scanout<'_> {
     /// Fills `block` from `under`, with any `top` blended over it.
     pub fn write_block(&mut self, block: Block, under: Sheet<'_>, top: Option<Sheet<'_>>) {
-        let streamed = vector::stream_block(self.0, block, under, top);
+        self.write_stack(block, under, top.as_slice());
+    }
+
+    /// The same with any number of `tops`, the lowest first. Reading them side by side is faster than one by one.
+    pub fn write_stack(&mut self, block: Block, under: Sheet<'_>, tops: &[Sheet<'_>]) {
+        let streamed = vector::stream_block(self.0, block, under, tops);
         for columns in [0..streamed.start, streamed.end..block.width].into_iter().filter(|rest| !rest.is_empty()) {
-            for y in 0..block.height {
-                let under = under.row(y, columns.clone());
-                let row = top.map_or(Row::Plain(under), |top| Row::Over { under, top: top.row(y, columns.clone()) });
-                self.write(block.at + y * block.stride + columns.start, row);
-            }
+            self.write_rows(block, columns, under, tops);
         }
+    }
+
+    fn write_rows(&mut self, block: Block, columns: Range<usize>, under: Sheet<'_>, tops: &[Sheet<'_>]) {
+        let mut scratch: Vec<u32> = vec![0; if tops.len() > 1 { columns.len() } else { 0 }];
+        for y in 0..block.height {
+            let under = under.row(y, columns.clone());
+            let row = match tops {
+                [] => Row::Plain(under),
+                [top] => Row::Over { under, top: top.row(y, columns.clone()) },
+                [first, between @ .., last] => {
+                    over(&mut scratch, under, first.row(y, columns.clone()));
+                    between.iter().for_each(|top| over_in_place(&mut scratch, top.row(y, columns.clone())));
+                    Row::Over { under: &scratch, top: last.row(y, columns.clone()) }
+                }
+            };
+            self.write(block.at + y * block.stride + columns.start, row);
+        }
+    }
+
+    /// Fills `block` from a `sheet` of twice its width and height. The bits are those of an even
+    /// [`mix`](crate::mix) and then [`Taps::resample`].
+    ///
+    /// Returns false, and writes nothing, where this would be no quicker than those two.
+    pub fn halve(&mut self, block: Block, sheet: Sheet<'_>) -> bool {
+        vector::halve_block(self.0, block, sheet)
     }
 
     /// Fills `block` from `pixels`, filtered by a tap for each column and one for each row. The
@@ -80,8 +106,12 @@ pub mod by_rows {
         work();
     }
 
-    pub fn stream_block(_: &mut [u32], _: Block, _: Sheet<'_>, _: Option<Sheet<'_>>) -> Range<usize> {
+    pub fn stream_block(_: &mut [u32], _: Block, _: Sheet<'_>, _: &[Sheet<'_>]) -> Range<usize> {
         0..0
+    }
+
+    pub fn halve_block(_: &mut [u32], _: Block, _: Sheet<'_>) -> bool {
+        false
     }
 
     pub fn stretch(_: &mut [u32], _: Block, _: &[u32], _: &Taps, _: &Taps) -> bool {

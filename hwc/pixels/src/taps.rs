@@ -19,7 +19,6 @@ pub struct Taps {
     /// The length that a source line must have.
     pub(crate) reach: usize,
     is_exact: bool,
-    /// Each pixel is the mean of the next two.
     is_halving: bool,
     /// They go forwards, and each has its two places side by side.
     is_paired: bool,
@@ -54,6 +53,11 @@ impl Taps {
     /// Whether [`Scanout::stretch`](crate::Scanout::stretch) may take them for its columns.
     pub fn can_stretch(&self) -> bool {
         cfg!(target_arch = "x86_64") && crate::has_vectors() && self.density == 8
+    }
+
+    /// Whether each pixel is the mean of the next two.
+    pub fn is_halving(&self) -> bool {
+        self.is_halving
     }
 
     /// How many from the start can be read as two pixels side by side, from a line of this length.

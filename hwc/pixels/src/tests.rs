@@ -97,6 +97,31 @@ proptest! {
     }
 
     #[test]
+    fn a_stack_is_blended_from_the_bottom(() in any_cpu(), pixels in vec(any::<u32>(), 600), block in blocks(), depth in 0..5usize) {
+        let tops: Vec<Sheet> = (0..depth).map(|level| Sheet { pixels: &pixels[7 * level..], stride: 61 + level }).collect();
+        let (mut out, mut expected) = (vec![7; 600], vec![7; 600]);
+        Scanout::new(&mut out).write_stack(block, Sheet { pixels: &pixels[300..], stride: 0 }, &tops);
+        for (x, y) in places(block) {
+            let stack = tops.iter().map(|top| top.pixels[y * top.stride + x]);
+            expected[block.at + y * block.stride + x] = stack.fold(pixels[300 + x], scalar::over);
+        }
+        prop_assert_eq!(out, expected);
+    }
+
+    #[test]
+    fn a_halved_block_is_mixed_down_and_then_across(pixels in vec(any::<u32>(), 1700), width in prop_oneof![Just(16), Just(48), 0..50usize]) {
+        let (mut out, mut expected) = (vec![7u32; 600], vec![7; 600]);
+        let block = Block { at: out.as_ptr().align_offset(64), stride: 64, width, height: 8 };
+        let is_done = Scanout::new(&mut out).halve(block, Sheet { pixels: &pixels, stride: 101 });
+        prop_assert_eq!(is_done, instruction_set() == "AVX2" && width % 16 == 0 && width > 0);
+        for (x, y) in places(block).filter(|_| is_done) {
+            let down = |x: usize| mixed(pixels[2 * y * 101 + x], pixels[(2 * y + 1) * 101 + x], 128);
+            expected[block.at + y * block.stride + x] = mixed(down(2 * x), down(2 * x + 1), 128);
+        }
+        prop_assert_eq!(out, expected);
+    }
+
+    #[test]
     fn a_stretched_block_is_filtered_across_and_then_down(
         pixels in vec(any::<u32>(), 64 * 9), block in blocks(), start in (0..512i32, 0..2048i32), step in (0..220i32, -600..600i32)
     ) {

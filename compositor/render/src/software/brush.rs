@@ -101,11 +101,18 @@ impl<'a> Brush<'a> {
 
 impl Stroke<'_> {
     /// Its pixels from the corner of `rect` on, if it covers that and they need no work.
-    pub fn sheet(&self, rect: Rect) -> Option<Sheet<'_>> {
-        let (Rows::Shifted(sheet), None, true) = (&self.rows, self.adjustment, self.part.contains(rect)) else {
-            return None;
+    pub fn sheet<'p>(&'p self, palette: &'p Palette, rect: Rect) -> Option<Sheet<'p>> {
+        let sheet = match self.rows {
+            _ if self.adjustment.is_some() || !self.part.contains(rect) => return None,
+            Rows::Solid => Sheet { pixels: &palette.solid, stride: 0 },
+            Rows::Shifted(sheet) => sheet,
+            Rows::Sampled(_) => return None,
         };
         Some(sheet.skip((rect.x - self.part.x) as usize, (rect.y - self.part.y) as usize))
+    }
+
+    pub fn is_sampled(&self) -> bool {
+        matches!(self.rows, Rows::Sampled(_))
     }
 
     /// Paints `strip`, which is some of its rows, in one go. Returns false if it cannot.

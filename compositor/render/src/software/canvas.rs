@@ -1,13 +1,13 @@
 //! Rows of a target, in whatever format it has.
 
 use hwc::Rect;
+use hwc::buffer::{Format, Fourcc};
 use hwc_pixels::{Adjustment, Block, Row, Scanout};
-use pixman::{FormatCode, Image, Operation};
 
 enum Pixels<'a> {
     Argb(Scanout<'a>),
     /// With room for a row that is on its way.
-    Converted(FormatCode, &'a mut [u32], Vec<u32>),
+    Converted(Format, &'a mut [u32], Vec<u32>),
 }
 
 pub struct Canvas<'a> {
@@ -20,7 +20,7 @@ pub struct Canvas<'a> {
 
 impl<'a> Canvas<'a> {
     /// `conversion` is the format of a target that is not 8-bit ARGB.
-    pub fn new(words: &'a mut [u32], area: Rect, stride: usize, conversion: Option<FormatCode>) -> Canvas<'a> {
+    pub fn new(words: &'a mut [u32], area: Rect, stride: usize, conversion: Option<Format>) -> Canvas<'a> {
         let pixels = match conversion {
             None => Pixels::Argb(Scanout::new(words)),
             Some(format) => Pixels::Converted(format, words, Vec::new()),
@@ -42,31 +42,16 @@ impl<'a> Canvas<'a> {
             Pixels::Argb(scanout) => scanout.write(start + x as usize, row),
             Pixels::Converted(format, words, argb) => {
                 let (line, columns) = (&mut words[start..][..self.stride], x as usize..x as usize + row.width());
-                match *format {
-                    FormatCode::R5G6B5 => {
-                        let bytes: &mut [u8] = bytemuck::cast_slice_mut(line);
-                        hwc_pixels::pack_565(&mut bytes[2 * columns.start..2 * columns.end], row.pixels(argb));
+                let (argb, size) = (row.pixels(argb), format.bytes_per_pixel() as usize);
+                let bytes = size * columns.start..size * columns.end;
+                match format.fourcc() {
+                    Fourcc::Xbgr8888 | Fourcc::Abgr8888 => {
+                        Adjustment { swap_red_and_blue: true, ..Adjustment::NONE }.apply(&mut line[columns], argb);
                     }
-                    FormatCode::X8B8G8R8 | FormatCode::A8B8G8R8 => {
-                        Adjustment { swap_red_and_blue: true, ..Adjustment::NONE }
-                            .apply(&mut line[columns], row.pixels(argb));
-                    }
-                    format => {
-                        argb.resize(row.width(), 0);
-                        row.write_to(argb);
-                        convert(argb, format, line, self.area.width, x);
-                    }
+                    Fourcc::Rgb565 => hwc_pixels::pack_565(&mut bytemuck::cast_slice_mut(line)[bytes], argb),
+                    _ => format.encode(argb, &mut bytemuck::cast_slice_mut(line)[bytes]),
                 }
             }
         }
-    }
-}
-
-/// Puts `argb` at pixel `x` of `line`, which has `width` pixels.
-fn convert(argb: &mut [u32], format: FormatCode, line: &mut [u32], width: i32, x: i32) {
-    let (count, stride) = (argb.len(), size_of_val(line));
-    let from = Image::from_slice_mut(FormatCode::A8R8G8B8, count, 1, argb, count * 4, false);
-    if let (Ok(from), Ok(mut to)) = (from, Image::from_slice_mut(format, width as usize, 1, line, stride, false)) {
-        to.composite32(Operation::Src, &from, None, (0, 0), (0, 0), (x, 0), (count as i32, 1));
     }
 }

@@ -1,4 +1,4 @@
-//! The software renderer: vector kernels, and pixman for the rarer formats of target.
+//! The software renderer: it paints with the kernels of `hwc_pixels`.
 
 mod brush;
 mod canvas;
@@ -13,7 +13,6 @@ use anyhow::{Context, Result, ensure};
 use egl_ext::Allocator;
 use hwc::buffer::{Access, Buffer, Format, Modifier};
 use hwc::{Color, Composition, Layer, LayerId, Plane, Rect, Region, Size};
-use pixman::FormatCode;
 use smallvec::SmallVec;
 
 use self::brush::Brush;
@@ -55,8 +54,7 @@ impl Renderer for Software {
     }
 
     fn target_formats(&self, allocator: &Allocator, primary: &Plane, _: Size) -> Vec<TargetFormat> {
-        let can_draw = |format: Format| !format.is_yuv() && FormatCode::try_from(format.fourcc()).is_ok();
-        let suits = |&format: &Format| can_draw(format) && primary.takes(format.fourcc(), Modifier::Invalid);
+        let suits = |&format: &Format| !format.is_yuv() && primary.takes(format.fourcc(), Modifier::Invalid);
         let format = Format::ALL.iter().copied().find(suits);
         Vec::from_iter(format.map(|format| TargetFormat::for_cpu(format, allocator.without_gbm())))
     }
@@ -88,7 +86,8 @@ impl Renderer for Software {
             .context("the target is short")?;
         ensure!((plane.offset | plane.stride) % 4 == 0, "the target's rows are not aligned");
         let is_native = [Format::XRGB8888, Format::ARGB8888].contains(&shape.format);
-        let conversion = (!is_native).then(|| FormatCode::try_from(shape.format.fourcc())).transpose()?;
+        ensure!(shape.format.channel_bits().is_some(), "cannot draw in {}", shape.format);
+        let conversion = (!is_native).then_some(shape.format);
         let words: &mut [u32] = bytemuck::cast_slice_mut(bytes);
         let paint = |painter: &mut Painter, words: &mut [u32], top: i32, bottom: i32| {
             let rows = Rect { y: top, height: bottom - top, ..area };

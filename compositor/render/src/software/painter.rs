@@ -2,8 +2,8 @@
 //!
 //! Scan-out memory is often write-combined, where reading is very slow. So the damage is first
 //! cut into pieces that each have one opaque layer at the bottom. A row with nothing over that
-//! layer is a copy, a row with one layer over it is blended on the way, and only deeper rows go
-//! through a scratch row.
+//! layer is a copy, layers that lie neatly over it are blended on the way, and only the other rows
+//! go through a scratch row.
 //!
 //! Pieces that lie side by side form a band, which is painted strip by strip across all of them.
 //! Going down one narrow piece would land on a new page of the target at every row.
@@ -11,7 +11,7 @@
 use std::ops::Range;
 
 use hwc::Rect;
-use hwc_pixels::Row;
+use hwc_pixels::{Row, Sheet};
 use smallvec::SmallVec;
 
 use super::brush::{Brush, Palette, Stroke};
@@ -21,8 +21,10 @@ use super::canvas::Canvas;
 const FULL_BAND: usize = 32;
 /// The rows of a strip. The next strip is fetched meanwhile, and must not push this one out of the cache.
 const STRIP: i32 = 8;
-/// For a stroke that is alone in its band. Stretching starts afresh in each strip.
+/// For a sampled stroke that is alone in its band. Stretching starts afresh in each strip.
 const TALL_STRIP: i32 = 12;
+/// A strip with no more strokes than this allocates nothing.
+const FEW: usize = 16;
 
 /// Keeps its lists and rows from frame to frame.
 #[derive(Default)]
@@ -49,7 +51,11 @@ impl Painter {
             }
             let rows = |rect: &Rect| rect.y..rect.bottom();
             if band.len() >= FULL_BAND || pieces.get(index + 1).is_none_or(|(next, _)| rows(next) != rows(&piece)) {
-                let height = if band.len() == 1 { TALL_STRIP } else { STRIP };
+                let height = match &band[..] {
+                    [alone] if alone.is_sampled() => TALL_STRIP,
+                    [_] => piece.height,
+                    _ => STRIP,
+                };
                 for y in rows(&piece).step_by(height as usize) {
                     paint_strip(canvas, &band, palettes, scratch, y..piece.bottom().min(y + height));
                 }
@@ -82,48 +88,57 @@ fn paint_strip(
     for strokes in band.chunk_by(|_, next| !next.is_bottom) {
         let Some(palettes) = palettes.split_off_mut(..strokes.len()) else { return };
         let strip = Rect { y: rows.start, height: rows.end - rows.start, ..strokes[0].part };
-        let mut tops = strokes[1..].iter().filter(|stroke| stroke.part.overlaps(strip));
-        let is_painted = match (tops.next(), tops.next()) {
-            (None, _) if strokes[0].stretch(canvas, &mut palettes[0], strip) => true,
-            (top, None) => paint_block(canvas, &strokes[0], top, strip).is_some(),
-            _ => false,
+        let is_bare = || strokes[1..].iter().all(|stroke| !stroke.part.overlaps(strip));
+        let is_painted = match strokes[0].is_sampled() {
+            true => is_bare() && strokes[0].stretch(canvas, &mut palettes[0], strip),
+            false => paint_blocks(canvas, strokes, palettes, strip).is_some(),
         };
         if !is_painted {
-            rows.clone().for_each(|y| paint_row(canvas, strokes, palettes, scratch, y));
+            let crossing = strokes.iter().zip(palettes).filter(|(stroke, _)| stroke.part.overlaps(strip));
+            let mut crossing: SmallVec<[(&Stroke<'_>, &mut Palette); 2 * FEW]> = crossing.collect();
+            rows.clone().for_each(|y| paint_row(canvas, &mut crossing, scratch, y));
         }
     }
 }
 
-/// `None` if the strokes take more than copying and blending, or `top` ends within these rows.
-fn paint_block(canvas: &mut Canvas<'_>, under: &Stroke<'_>, top: Option<&Stroke<'_>>, strip: Rect) -> Option<()> {
-    let (sheet, (scanout, block)) = (under.sheet(strip)?, canvas.block(strip)?);
-    let covered = top.map_or(strip, |top| Rect { x: top.part.x, width: top.part.width, ..strip });
-    let top = top.map_or(Some(None), |top| top.sheet(covered).map(Some))?;
-    let (start, end) = ((covered.x - strip.x) as usize, (covered.right() - strip.x) as usize);
-    for (columns, top) in [(0..start, None), (start..end, top), (end..block.width, None)] {
-        if !columns.is_empty() {
-            scanout.write_block(block.columns(columns.clone()), sheet.skip(columns.start, 0), top);
-        }
+/// `None`, with nothing painted, if the strokes take more than copying and blending, if one ends
+/// within these rows, or if two overlap only in part.
+fn paint_blocks(canvas: &mut Canvas<'_>, strokes: &[Stroke<'_>], palettes: &[Palette], strip: Rect) -> Option<()> {
+    let (under, (scanout, block)) = (strokes[0].sheet(&palettes[0], strip)?, canvas.block(strip)?);
+    // From left to right, and those of the same columns from the bottom up.
+    let (mut spans, mut tops): (SmallVec<[Range<usize>; FEW]>, SmallVec<[Sheet<'_>; FEW]>) = Default::default();
+    for (stroke, palette) in strokes.iter().zip(palettes).skip(1).filter(|(stroke, _)| stroke.part.overlaps(strip)) {
+        let Rect { x, width, .. } = stroke.part;
+        let span = (x - strip.x) as usize..(x + width - strip.x) as usize;
+        let at = spans.partition_point(|other| other.end <= span.start || *other == span);
+        spans.get(at).is_none_or(|next| next.start >= span.end).then_some(())?;
+        tops.insert(at, stroke.sheet(palette, Rect { x, width, ..strip })?);
+        spans.insert(at, span);
     }
+    let mut write = |columns: Range<usize>, tops: &[Sheet<'_>]| {
+        if !columns.is_empty() {
+            scanout.write_stack(block.columns(columns.clone()), under.skip(columns.start, 0), tops);
+        }
+    };
+    let (mut done, mut tops): (usize, &[Sheet<'_>]) = (0, &tops);
+    for alike in spans.chunk_by(PartialEq::eq) {
+        write(done..alike[0].start, &[]);
+        write(alike[0].clone(), tops.split_off(..alike.len()).unwrap_or_default());
+        done = alike[0].end;
+    }
+    write(done..block.width, &[]);
     Some(())
 }
 
 /// Kept out of line, so that the code for blocks lies close together.
 #[inline(never)]
-fn paint_row(
-    canvas: &mut Canvas<'_>,
-    strokes: &[Stroke<'_>],
-    palettes: &mut [Palette],
-    scratch: &mut Vec<u32>,
-    y: i32,
-) {
-    let [first, others @ ..] = palettes else { return };
-    let x = strokes[0].part.x;
-    let crossed =
-        strokes[1..].iter().zip(others).filter(|(stroke, _)| (stroke.part.y..stroke.part.bottom()).contains(&y));
+fn paint_row(canvas: &mut Canvas<'_>, strokes: &mut [(&Stroke<'_>, &mut Palette)], scratch: &mut Vec<u32>, y: i32) {
+    let [(bottom, first), others @ ..] = strokes else { return };
+    let x = bottom.part.x;
+    let crossed = others.iter_mut().filter(|(stroke, _)| (0..stroke.part.height).contains(&(y - stroke.part.y)));
     let mut tops = crossed.map(|(stroke, palette)| ((stroke.part.x - x) as usize, stroke.pixels(palette, y)));
-    let Some(mut last) = tops.next() else { return canvas.write(x, y, strokes[0].row(first, y)) };
-    let mut under = strokes[0].pixels(first, y);
+    let Some(mut last) = tops.next() else { return canvas.write(x, y, bottom.row(first, y)) };
+    let mut under = bottom.pixels(first, y);
     // All but the last are blended in the scratch row, and that one on the way to the target.
     if let Some(second) = tops.next() {
         let ((start, top), end) = (last, last.0 + last.1.len());

@@ -116,9 +116,14 @@ impl<'a> Sampler<'a> {
 impl Sampling<'_> {
     /// Paints `block`, which is these `rows`, in one go. Returns false if it cannot.
     pub fn stretch(&self, scanout: &mut Scanout<'_>, block: Block, rows: Range<i32>, room: &mut Room) -> bool {
-        let Some(sheet) = self.cut.in_place().filter(|_| !self.is_unscaled && room.taps.can_stretch()) else {
+        let Some(sheet) = self.cut.in_place().filter(|_| !self.is_unscaled) else { return false };
+        let top = self.down.tap(rows.start).0;
+        let is_between = |(y, first): (i32, u32)| self.down.tap(y) == (first, first + 1, 128);
+        if room.taps.is_halving() && rows.clone().zip((top..).step_by(2)).all(is_between) {
+            return scanout.halve(block, sheet.skip(0, top as usize));
+        } else if !room.taps.can_stretch() {
             return false;
-        };
+        }
         let stride = sheet.stride as u32;
         room.down.set(
             rows.map(|y| self.down.tap(y)).map(|(first, second, weight)| (first * stride, second * stride, weight)),

@@ -5,12 +5,12 @@
 use std::arch::x86_64::*;
 use std::ops::Range;
 
-use super::{LANES, blend, centred, load, store, weigh};
+use super::{LANES, NARROW, READ_AHEAD, blend, centred, load, load_ahead, pair_off, store, weigh};
 use crate::scanout::{LINE, whole_lines};
 use crate::{Block, Sheet, Taps};
 
-/// A row of up to so many pixels ends before the CPU has begun to read ahead by itself.
-const NARROW: usize = 512;
+/// In a narrow block, the row that is fetched lies so far below the one in hand.
+const ROWS_AHEAD: usize = 8;
 
 type Line = [__m256i; 2];
 
@@ -21,12 +21,58 @@ fn streamable(out: &[u32], block: Block) -> Option<Range<usize>> {
 }
 
 /// Returns the columns that it has written.
-pub fn stream_block(out: &mut [u32], block: Block, under: Sheet<'_>, top: Option<Sheet<'_>>) -> Range<usize> {
-    let Some(columns) = streamable(out, block) else { return 0..0 };
-    let lines = block.columns(columns.clone());
-    // SAFETY: the CPU has the instructions, and each row is whole, aligned lines.
-    unsafe { stream_lines(out, lines, under.skip(columns.start, 0), top.map(|top| top.skip(columns.start, 0))) };
+pub fn stream_block<'a>(out: &mut [u32], block: Block, under: Sheet<'a>, tops: &[Sheet<'a>]) -> Range<usize> {
+    let Some(columns) = streamable(out, block).filter(|_| block.height > 0) else { return 0..0 };
+    let covers = |length: usize, stride: usize| {
+        (block.height - 1).checked_mul(stride).is_some_and(|last| last <= length && block.width <= length - last)
+    };
+    assert!(covers(out.len() - block.at, block.stride));
+    assert!(tops.iter().chain([&under]).all(|sheet| covers(sheet.pixels.len(), sheet.stride)));
+    let inset = |sheet: Sheet<'a>| sheet.skip(columns.start, 0);
+    let (lines, under) = (block.columns(columns.clone()), inset(under));
+    // SAFETY: the CPU has the instructions, the columns are whole, aligned lines, and all has every row.
+    unsafe {
+        match *tops {
+            [] => stream_lines(out, lines, under, []),
+            [first] => stream_lines(out, lines, under, [first].map(inset)),
+            [first, second] => stream_lines(out, lines, under, [first, second].map(inset)),
+            [first, second, third] => stream_lines(out, lines, under, [first, second, third].map(inset)),
+            [first, second, third, fourth] => {
+                stream_lines(out, lines, under, [first, second, third, fourth].map(inset))
+            }
+            _ => return 0..0,
+        }
+    }
     columns
+}
+
+/// Returns false, and writes nothing, unless the block is whole lines.
+pub fn halve_block(out: &mut [u32], block: Block, sheet: Sheet<'_>) -> bool {
+    #[target_feature(enable = "avx2")]
+    unsafe fn halve_lines(out: &mut [u32], block: Block, sheet: Sheet<'_>) {
+        for y in 0..block.height {
+            let [upper, lower] =
+                [2 * y, 2 * y + 1].map(|y| sheet.row(y, 0..2 * block.width).as_chunks().0.as_chunks::<4>().0);
+            let lines = out[block.at + y * block.stride..][..block.width].as_chunks_mut().0;
+            for ((out, upper), lower) in lines.iter_mut().zip(upper).zip(lower) {
+                // Whichever of the two rows this is, the same one of the next two is fetched.
+                let read =
+                    |row: &[[u32; LANES]; 4], at: usize| [load_ahead(&row[at], 8 * sheet.stride), load(&row[at + 1])];
+                let half = |at: usize| {
+                    let (upper, lower) = (read(upper, at), read(lower, at));
+                    pair_off(_mm256_avg_epu8(upper[0], lower[0]), _mm256_avg_epu8(upper[1], lower[1]))
+                };
+                // SAFETY: the caller has aligned the lines.
+                unsafe { stream(out, [half(0), half(2)]) };
+            }
+        }
+    }
+    let is_whole = streamable(out, block) == Some(0..block.width);
+    if is_whole {
+        // SAFETY: the CPU has the instructions, and each row is whole, aligned lines.
+        unsafe { halve_lines(out, block, sheet) };
+    }
+    is_whole
 }
 
 pub fn stretch(out: &mut [u32], block: Block, pixels: &[u32], across: &Taps, down: &Taps) -> bool {
@@ -59,27 +105,29 @@ fn fetch_after(pixels: *const u32, distance: usize) {
     _mm_prefetch::<_MM_HINT_T1>(pixels.wrapping_add(distance).cast());
 }
 
-/// Each row of `block` must be whole, aligned lines.
+/// Each row of `block` must be whole, aligned lines, which `out` and every sheet have.
 #[target_feature(enable = "avx2")]
-unsafe fn stream_lines(out: &mut [u32], block: Block, under: Sheet<'_>, top: Option<Sheet<'_>>) {
-    let read = |line: &[u32; LINE], sheet: Sheet<'_>| {
-        if block.width <= NARROW {
-            fetch_after(line.as_ptr(), block.height * sheet.stride);
-        }
-        halves(line)
-    };
+#[inline(never)]
+unsafe fn stream_lines<const DEPTH: usize>(out: &mut [u32], block: Block, under: Sheet<'_>, tops: [Sheet<'_>; DEPTH]) {
+    let lead = |sheet: Sheet<'_>| if block.width <= NARROW { ROWS_AHEAD * sheet.stride } else { READ_AHEAD / 4 };
+    let (under_lead, top_leads) = (lead(under), tops.map(lead));
     for y in 0..block.height {
-        let out = out[block.at + y * block.stride..][..block.width].as_chunks_mut().0;
-        let lines = out.iter_mut().zip(under.row(y, 0..block.width).as_chunks().0);
-        let Some(top) = top else {
-            // SAFETY: the caller has aligned the lines.
-            lines.for_each(|(out, line)| unsafe { stream(out, read(line, under)) });
-            continue;
-        };
-        for ((out, lower), upper) in lines.zip(top.row(y, 0..block.width).as_chunks().0) {
-            let (lower, upper) = (read(lower, under), read(upper, top));
-            // SAFETY: the caller has aligned the lines.
-            unsafe { stream(out, [blend(lower[0], upper[0]), blend(lower[1], upper[1])]) };
+        let start = |sheet: Sheet<'_>| sheet.pixels.as_ptr().wrapping_add(y * sheet.stride);
+        let (out, under, tops) =
+            (out.as_mut_ptr().wrapping_add(block.at + y * block.stride), start(under), tops.map(start));
+        for x in (0..block.width / LINE).map(|line| line * LINE) {
+            let read = |row: *const u32, lead: usize| {
+                fetch_after(row, x + lead);
+                // SAFETY: the caller's.
+                halves(unsafe { &*row.add(x).cast() })
+            };
+            let mut line = read(under, under_lead);
+            for level in 0..DEPTH {
+                let upper = read(tops[level], top_leads[level]);
+                line = [blend(line[0], upper[0]), blend(line[1], upper[1])];
+            }
+            // SAFETY: the caller's.
+            unsafe { stream(&mut *out.add(x).cast(), line) };
         }
     }
 }

@@ -2,10 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{LANES, load, store};
-
-/// Whatever is read row by row lies on many pages, and the CPU does not read ahead past the end of one.
-const READ_AHEAD: usize = 2048;
+use super::{LANES, READ_AHEAD, lead, load_ahead, store};
 
 #[target_feature(enable = "avx2")]
 fn load_bytes(bytes: &[u8; 32]) -> __m256i {
@@ -27,8 +24,7 @@ pub fn adjust(out: &mut [u32], row: &[u32], order: &[u8; 16], alpha: u32, streng
     let order = _mm256_broadcastsi128_si256(unsafe { _mm_loadu_si128(order.as_ptr().cast()) });
     let (alpha, factor) = (_mm256_set1_epi32(alpha as i32), _mm256_set1_epi16(i16::from(strength.unwrap_or(0)) << 7));
     for (out, pixels) in out.as_chunks_mut().0.iter_mut().zip(row.as_chunks().0) {
-        _mm_prefetch::<_MM_HINT_T1>(pixels.as_ptr().wrapping_byte_add(READ_AHEAD).cast());
-        let pixels = _mm256_or_si256(_mm256_shuffle_epi8(load(pixels), order), alpha);
+        let pixels = _mm256_or_si256(_mm256_shuffle_epi8(load_ahead(pixels, lead(row.len())), order), alpha);
         let (even, odd) = (_mm256_and_si256(pixels, _mm256_set1_epi16(0xff)), _mm256_srli_epi16::<8>(pixels));
         let faded = _mm256_or_si256(
             _mm256_mulhrs_epi16(even, factor),

@@ -7,7 +7,7 @@ mod formats;
 
 use std::arch::x86_64::*;
 
-pub use block::{stream_block, stretch};
+pub use block::{halve_block, stream_block, stretch};
 pub use formats::{adjust, unpack_565, yuv};
 
 pub use crate::lesser::{interleave, narrow, pack_565, reverse, split, transpose, unpack_888};
@@ -16,8 +16,10 @@ use crate::{Row, Taps};
 
 pub const NAME: &str = "AVX2";
 const LANES: usize = 8;
-/// Source lines are read in bursts, and the CPU does not read ahead past the end of a page.
-const READ_AHEAD: usize = 1024;
+/// In bytes. Sources are read in bursts, and the CPU does not read ahead past the end of a page.
+const READ_AHEAD: usize = 8192;
+/// A row of up to so many pixels is often a small part of its image's, so what lies ahead of it may not be needed.
+const NARROW: usize = 512;
 
 pub fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -40,6 +42,18 @@ fn load(pixels: &[u32; LANES]) -> __m256i {
     unsafe { _mm256_loadu_si256(pixels.as_ptr().cast()) }
 }
 
+/// How far to read ahead in a row of this `width`.
+fn lead(width: usize) -> usize {
+    if width > NARROW { READ_AHEAD } else { 0 }
+}
+
+/// Also starts to fetch what lies `lead` bytes on.
+#[target_feature(enable = "avx2")]
+fn load_ahead(pixels: &[u32; LANES], lead: usize) -> __m256i {
+    fetch(pixels.as_ptr().wrapping_byte_add(lead));
+    load(pixels)
+}
+
 #[target_feature(enable = "avx2")]
 fn store(pixels: &mut [u32; LANES], vector: __m256i) {
     // SAFETY: the array is one vector long.
@@ -48,8 +62,8 @@ fn store(pixels: &mut [u32; LANES], vector: __m256i) {
 
 #[target_feature(enable = "avx2")]
 fn blend(under: __m256i, top: __m256i) -> __m256i {
-    let shown = _mm256_srli_epi32::<24>(_mm256_xor_si256(top, _mm256_set1_epi8(-1)));
-    let shown = _mm256_or_si256(shown, _mm256_slli_epi32::<16>(shown));
+    let alphas = _mm_setr_epi8(3, -1, 3, -1, 7, -1, 7, -1, 11, -1, 11, -1, 15, -1, 15, -1);
+    let shown = _mm256_shuffle_epi8(_mm256_xor_si256(top, _mm256_set1_epi8(-1)), _mm256_broadcastsi128_si256(alphas));
     // The high half of a product with 257 is a division by 255.
     let scale = |bytes: __m256i| {
         _mm256_mulhi_epu16(
@@ -90,12 +104,12 @@ fn even_weights(weight: u32) -> Option<__m256i> {
 
 #[target_feature(enable = "avx2")]
 pub unsafe fn over(out: *mut u32, under: *const u32, top: &[u32]) -> usize {
-    let vectors = top.as_chunks::<LANES>().0;
+    let (vectors, lead) = (top.as_chunks::<LANES>().0, lead(top.len()));
     for (index, top) in vectors.iter().enumerate() {
         // SAFETY: `under` and `out` are as long as `top`.
         unsafe {
             let under = _mm256_loadu_si256(under.add(index * LANES).cast());
-            _mm256_storeu_si256(out.add(index * LANES).cast(), blend(under, load(top)));
+            _mm256_storeu_si256(out.add(index * LANES).cast(), blend(under, load_ahead(top, lead)));
         }
     }
     vectors.len() * LANES
@@ -103,23 +117,26 @@ pub unsafe fn over(out: *mut u32, under: *const u32, top: &[u32]) -> usize {
 
 #[target_feature(enable = "avx2")]
 pub fn mix(out: &mut [u32], from: &[u32], to: &[u32], weight: u8) -> usize {
-    let weights = _mm256_set1_epi32(weight_pairs(weight) as i32);
+    let (weights, lead) = (_mm256_set1_epi32(weight_pairs(weight) as i32), lead(out.len()));
     for ((out, from), to) in out.as_chunks_mut().0.iter_mut().zip(from.as_chunks().0).zip(to.as_chunks().0) {
-        let (from, to) = (load(from), load(to));
+        let (from, to) = (load_ahead(from, lead), load_ahead(to, lead));
         store(out, if weight == 128 { _mm256_avg_epu8(from, to) } else { lerp(centred(from), centred(to), weights) });
     }
     from.len() / LANES * LANES
 }
 
+/// The mean of each two neighbours.
+#[target_feature(enable = "avx2")]
+fn pair_off(left: __m256i, right: __m256i) -> __m256i {
+    let (left, right) = (_mm256_castsi256_ps(left), _mm256_castsi256_ps(right));
+    let (even, odd) = (_mm256_shuffle_ps::<0x88>(left, right), _mm256_shuffle_ps::<0xdd>(left, right));
+    _mm256_permute4x64_epi64::<0xd8>(_mm256_avg_epu8(_mm256_castps_si256(even), _mm256_castps_si256(odd)))
+}
+
 #[target_feature(enable = "avx2")]
 pub fn halve(out: &mut [u32], line: &[u32]) -> usize {
     for (out, [left, right]) in out.as_chunks_mut().0.iter_mut().zip(line.as_chunks().0.as_chunks().0) {
-        let (left, right) = (_mm256_castsi256_ps(load(left)), _mm256_castsi256_ps(load(right)));
-        let (even, odd) = (_mm256_shuffle_ps::<0x88>(left, right), _mm256_shuffle_ps::<0xdd>(left, right));
-        store(
-            out,
-            _mm256_permute4x64_epi64::<0xd8>(_mm256_avg_epu8(_mm256_castps_si256(even), _mm256_castps_si256(odd))),
-        );
+        store(out, pair_off(load(left), load(right)));
     }
     out.len() / LANES * LANES
 }
@@ -133,7 +150,7 @@ pub unsafe fn resample(out: &mut [u32], line: &[u32], taps: &Taps) -> usize {
         let pick = |near: __m256i, start: u32, places: &[u32; LANES]| {
             _mm256_permutevar8x32_epi32(near, _mm256_sub_epi32(load(places), _mm256_set1_epi32(start as i32)))
         };
-        fetch(line.as_ptr().wrapping_add(first[0] as usize + READ_AHEAD));
+        fetch(line.as_ptr().wrapping_add(first[0] as usize).wrapping_byte_add(READ_AHEAD));
         // One load has all the pixels, or one for each half, and a shuffle beats a gather.
         let [from, to] = match (taps.density, near(first[0]).zip(near(first[4]))) {
             (LANES, Some((left, _))) => [pick(left, first[0], first), pick(left, first[0], second)],
@@ -159,7 +176,7 @@ pub unsafe fn resample(out: &mut [u32], line: &[u32], taps: &Taps) -> usize {
 pub unsafe fn stream(out: &mut [u32], row: Row<'_>) -> usize {
     // SAFETY: the array is one vector long, and the caller has aligned it.
     let put = |out: &mut [u32; LANES], pixels: __m256i| unsafe { _mm256_stream_si256(out.as_mut_ptr().cast(), pixels) };
-    let vectors = out.as_chunks_mut().0.iter_mut();
+    let (lead, vectors) = (lead(out.len()), out.as_chunks_mut().0.iter_mut());
     match row {
         Row::Plain(row) => {
             for (out, pixels) in vectors.zip(row.as_chunks().0) {
@@ -168,7 +185,7 @@ pub unsafe fn stream(out: &mut [u32], row: Row<'_>) -> usize {
         }
         Row::Over { under, top } => {
             for ((out, under), top) in vectors.zip(under.as_chunks().0).zip(top.as_chunks().0) {
-                put(out, blend(load(under), load(top)));
+                put(out, blend(load_ahead(under, lead), load_ahead(top, lead)));
             }
         }
         Row::Mix { from, to, weight } => {
