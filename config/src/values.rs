@@ -104,6 +104,7 @@ impl Seconds {
     }
 
     /// For settings where zero means "never".
+    #[inline]
     pub fn unless_zero(self) -> Option<Duration> {
         (self.0 != 0.0).then(|| self.duration()).filter(|duration| !duration.is_zero())
     }

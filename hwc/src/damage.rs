@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use hwc_buffer::{Colorimetry, Format};
+use smallvec::SmallVec;
 
 use crate::{Affine, Color, Content, HdcpType, Layer, LayerId, Rect, RectF, Region, Size, Transform};
 
@@ -23,7 +24,14 @@ pub struct DamageLog {
 
 impl DamageLog {
     pub fn push(&mut self, changed: Region) {
-        let changes = Arc::make_mut(self.changes.get_or_insert_default());
+        let log = self.changes.get_or_insert_default();
+        if Arc::get_mut(log).is_none() {
+            // With room for the new one, which a plain clone would lack.
+            let mut own: VecDeque<Region> = VecDeque::with_capacity(HISTORY);
+            own.extend(log.iter().take(HISTORY - 1).cloned());
+            *log = Arc::new(own);
+        }
+        let changes = Arc::make_mut(log);
         changes.truncate(HISTORY - 1);
         changes.push_front(changed);
         self.revision += 1;
@@ -98,12 +106,24 @@ impl Seen {
     }
 }
 
+/// The output pixels that `rect` of the layer's content has a share in.
+fn on_output(layer: &Layer, rect: Rect) -> Rect {
+    if layer.is_one_to_one() {
+        return Rect { x: rect.x.saturating_add(layer.dst.x), y: rect.y.saturating_add(layer.dst.y), ..rect };
+    }
+    // The filter spreads each changed pixel halfway into its neighbours.
+    let margin = if layer.is_resampled() { 0.5 } else { 0.0 };
+    Affine::between(layer.src, layer.transform.inverse(), layer.dst.into())
+        .rect(RectF::from(rect).grown(margin))
+        .round_out()
+}
+
 /// Reports the output pixels in which a picture of `layers` may differ from the picture `before`.
 pub(crate) fn difference(before: &[Seen], layers: &[&Layer], bounds: Rect, mut report: impl FnMut(Rect)) {
     let mut add = |rect: Rect| rect.intersection(bounds).into_iter().for_each(&mut report);
     // Layers are matched in order, so one that has moved in the stack counts as gone and new.
     let mut rest = before;
-    let covers: Vec<(usize, Rect)> =
+    let covers: SmallVec<[(usize, Rect); 8]> =
         layers.iter().enumerate().filter(|(_, layer)| layer.is_opaque()).map(|(at, layer)| (at, layer.dst)).collect();
     for (level, layer) in layers.iter().enumerate() {
         let Some(index) = rest.iter().position(|seen| seen.id == layer.id) else {
@@ -114,12 +134,9 @@ pub(crate) fn difference(before: &[Seen], layers: &[&Layer], bounds: Rect, mut r
         let seen = &rest[index];
         rest = &rest[index + 1..];
 
-        match seen.content_damage(layer).filter(|_| seen.pose == Seen::of(layer).pose) {
+        match seen.changes_until(&Seen::of(layer), &layer.damage) {
             Some(changes) => {
-                let to_output = Affine::between(layer.src, layer.transform.inverse(), layer.dst.into());
-                // The filter spreads each changed pixel halfway into its neighbours.
-                let margin = if layer.is_resampled() { 0.5 } else { 0.0 };
-                let on_output = |rect: Rect| to_output.rect(RectF::from(rect).grown(margin)).round_out();
+                let on_output = |rect: Rect| on_output(layer, rect);
                 let is_seen = |rect: &Rect| !covers.iter().any(|(at, cover)| *at > level && cover.contains(*rect));
                 changes.filter_map(|rect| on_output(rect).intersection(layer.dst)).filter(is_seen).for_each(&mut add);
             }

@@ -72,8 +72,13 @@ impl Rect {
             && self.y.max(other.y) < self.bottom().min(other.bottom())
     }
 
+    #[inline]
     pub fn contains(self, other: Rect) -> bool {
-        self.intersection(other) == Some(other)
+        let holds = |start: i32, length: i32, inner: i32, inner_length: i32| {
+            let end = |start: i32, length: i32| i64::from(start) + i64::from(length);
+            start <= inner && inner_length > 0 && end(inner, inner_length) <= end(start, length).min(i32::MAX.into())
+        };
+        holds(self.x, self.width, other.x, other.width) && holds(self.y, self.height, other.y, other.height)
     }
 
     /// The smallest rectangle around both.
@@ -296,6 +301,15 @@ mod tests {
     fn edges_are_rounded_as_the_standard_library_does() {
         for edge in [0.0, 0.25, 1.0, 7.75, 2_147_483_647.5, 1e30, f64::NAN].into_iter().flat_map(|edge| [edge, -edge]) {
             assert_eq!([floor(edge), ceil(edge)], [edge.floor() as i32, edge.ceil() as i32], "{edge}");
+        }
+    }
+
+    #[test]
+    fn a_rectangle_contains_what_an_intersection_leaves_whole() {
+        let numbers = [i32::MIN, -3, 0, 2, 5, i32::MAX - 2, i32::MAX];
+        let spans = || numbers.into_iter().flat_map(|x| numbers.map(|width| Rect::new(x, 0, width, 1)));
+        for (outer, inner) in spans().flat_map(|outer| spans().map(move |inner| (outer, inner))) {
+            assert_eq!(outer.contains(inner), outer.intersection(inner) == Some(inner), "{outer:?} {inner:?}");
         }
     }
 

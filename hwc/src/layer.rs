@@ -187,9 +187,15 @@ impl Layer {
         layer.dst.contains(screen.into()) && (layer.is_opaque() || layers[..index].iter().all(Layer::is_black))
     }
 
+    /// Whether it shows its content from the corner on, neither scaled nor turned, as most do.
+    #[inline]
+    pub(crate) fn is_one_to_one(&self) -> bool {
+        self.transform == Transform::Normal && self.src == RectF::from(self.dst.size())
+    }
+
     /// Whether content pixels and output pixels do not match one to one.
     pub fn is_resampled(&self) -> bool {
-        self.src.exact().is_none_or(|src| src.size() != self.transform.size(self.dst.size()))
+        !self.is_one_to_one() && self.src.exact().is_none_or(|src| src.size() != self.transform.size(self.dst.size()))
     }
 
     /// Maps output coordinates to content coordinates.
@@ -199,13 +205,14 @@ impl Layer {
 
     /// The content pixels that a filter may read. Those outside the crop never bleed in.
     pub fn source_pixels(&self) -> Option<Rect> {
-        self.src.round_out().intersection(self.content.size().into())
+        let touched = if self.is_one_to_one() { self.dst.size().into() } else { self.src.round_out() };
+        touched.intersection(self.content.size().into())
     }
 
     /// The part of the layer inside `bounds`.
     pub fn clipped(mut self, bounds: Rect) -> Option<Layer> {
-        let visible = self.dst.intersection(bounds)?;
-        if visible != self.dst {
+        if !bounds.contains(self.dst) {
+            let visible = self.dst.intersection(bounds)?;
             self.src = self.to_source().rect(visible.into());
             self.dst = visible;
         }

@@ -6,9 +6,11 @@ use crate::Rect;
 
 /// Past this many pieces, keeping them apart costs more than redrawing their hull.
 const MAX_RECTS: usize = 256;
+/// So it does past this many, if overlaps keep breaking them up and they fill most of it.
+const MANY_RECTS: usize = 32;
 
 /// Rectangles that do not overlap.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub struct Region {
     /// Most damage is one rectangle, which then takes no allocation.
     rects: SmallVec<[Rect; 1]>,
@@ -44,6 +46,7 @@ impl Region {
         if self.rects.get(index).is_some_and(|old| old.contains(rect)) {
             return;
         }
+        let is_breaking = index < self.rects.len();
         while let Some(&old) = self.rects.get(index) {
             if old.overlaps(rect) {
                 self.rects.swap_remove(index);
@@ -53,10 +56,20 @@ impl Region {
             }
         }
         self.rects.push(rect);
-        if self.rects.len() > MAX_RECTS {
-            let hull = self.rects.drain(..).fold(rect, Rect::hull);
-            self.rects.push(hull);
+        if self.rects.len() > if is_breaking { MANY_RECTS } else { MAX_RECTS } {
+            let hull = self.rects.iter().copied().fold(rect, Rect::hull);
+            if self.rects.len() > MAX_RECTS || self.area() >= hull.area() / 4 * 3 {
+                self.rects.clear();
+                self.rects.push(hull);
+            }
         }
+    }
+}
+
+/// `SmallVec` would clone the rectangles one by one.
+impl Clone for Region {
+    fn clone(&self) -> Region {
+        Region { rects: SmallVec::from_slice(&self.rects) }
     }
 }
 
@@ -79,6 +92,14 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+
+    #[test]
+    fn many_pieces_become_their_hull_only_if_they_overlap_and_nearly_fill_it() {
+        let grid =
+            |step: i32| -> Region { (0..64).map(|at| Rect::new(at % 8 * step, at / 8 * step, 10, 10)).collect() };
+        assert_eq!((grid(11).rects().len(), grid(11).area()), (64, 6400));
+        assert!(grid(9).rects().len() <= MANY_RECTS + 4 && grid(9).area() == 73 * 73);
+    }
 
     proptest! {
         #[test]

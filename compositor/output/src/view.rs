@@ -53,6 +53,9 @@ impl View {
     }
 
     fn to_pixels(self, logical: Rect) -> Rect {
+        if self.area == self.frame && self.transform == Transform::Normal {
+            return logical;
+        }
         Affine::between(self.area.into(), self.transform, self.frame.into()).rect(logical.into()).round()
     }
 

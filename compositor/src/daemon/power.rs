@@ -57,10 +57,10 @@ impl State {
 
     /// When each is due that has yet to happen: the cursor going, the idle app, dimming, and the outputs going off.
     fn idle_steps(&self) -> [Option<Instant>; 4] {
-        let (power, cursor_rest) = (&self.config.power, self.config.input.hide_cursor_after.unless_zero());
-        let after = |time: Seconds, is_to_come: bool| self.idle.deadline(time.unless_zero().filter(|_| is_to_come)?);
+        let (power, cursor_rest) = (&self.config.power, self.config.input.hide_cursor_after);
+        let after = |time: Seconds, is_to_come: bool| self.idle.deadline(is_to_come.then_some(time)?.unless_zero()?);
         [
-            self.input.cursor.used_at.zip(cursor_rest).map(|(used, rest)| used + rest),
+            self.input.cursor.used_at.and_then(|used| Some(used + cursor_rest.unless_zero()?)),
             after(power.idle_app_after, power.idle_app.is_some() && !self.shell.shows_idle_app()),
             after(power.dim_after, self.backlight.as_ref().is_some_and(|backlight| !backlight.is_dim())),
             after(power.idle_timeout, !self.outputs.is_asleep()),

@@ -41,11 +41,10 @@ impl Feedback {
         let mut attributes = states.cached_state.get::<SurfaceAttributes>();
         let callbacks = &mut attributes.current().frame_callbacks;
         callbacks.drain(..callbacks.len().saturating_sub(MAX_FRAME_CALLBACKS)).for_each(|old| old.done(now_millis()));
-        let presentation = existing::<PresentationFeedbackCachedState>(states);
-        let has_barrier = states.data_map.get::<Standing>().is_some_and(|standing| standing.0.borrow().is_some());
         !callbacks.is_empty()
-            || has_barrier
-            || presentation.is_some_and(|mut cached| !cached.current().callbacks.is_empty())
+            || states.data_map.get::<Standing>().is_some_and(|standing| standing.0.borrow().is_some())
+            || existing::<PresentationFeedbackCachedState>(states)
+                .is_some_and(|mut cached| !cached.current().callbacks.is_empty())
     }
 
     /// Has `barrier` lifted once the surface's current content has been shown.

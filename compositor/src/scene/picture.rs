@@ -70,12 +70,12 @@ impl Cacheable for Update {
         std::mem::take(self)
     }
 
-    fn merge_into(self, into: &mut Update, _: &DisplayHandle) {
+    fn merge_into(mut self, into: &mut Update, _: &DisplayHandle) {
         into.content = self.content.or(into.content.take());
         into.traits = self.traits.or(into.traits);
         self.barrier.and_then(|barrier| into.barrier.replace(barrier)).inspect(Barrier::signal);
         into.charge = self.charge;
-        into.moves.extend(self.moves);
+        into.moves.append(&mut self.moves);
         into.surface_damage.absorb(self.surface_damage);
         into.buffer_damage.absorb(self.buffer_damage);
         into.offset = (bounded(into.offset.x + self.offset.x), bounded(into.offset.y + self.offset.y)).into();
@@ -166,9 +166,12 @@ impl Picture {
         self.charge.get_or_insert_with(|| ledger_of(surface).charge(Account::Pixels, pixels));
 
         let to_buffer = |rect: &Rect| Some(layer.to_source().rect(rect.intersection(layer.dst)?.into()).round_out());
-        let damage = update.surface_damage.rects().iter().filter_map(to_buffer);
-        let damage = damage.chain(update.buffer_damage.rects().iter().copied()).chain((!was_mapped).then_some(whole));
-        let damage: Region = damage.filter_map(|rect| rect.intersection(whole)).collect();
+        let mut damage = update.buffer_damage;
+        damage.extend(update.surface_damage.rects().iter().filter_map(to_buffer));
+        damage.extend((!was_mapped).then_some(whole));
+        if !damage.rects().iter().all(|rect| whole.contains(*rect)) {
+            damage = damage.rects().iter().filter_map(|rect| rect.intersection(whole)).collect();
+        }
         if attached || !damage.is_empty() {
             self.damage.push(damage);
         }
@@ -188,7 +191,7 @@ fn arrange(id: LayerId, content: Content, states: &SurfaceData) -> Option<Layer>
     let upright = transform.size(content.size());
     let scale = f64::from(attributes.buffer_scale);
     let unscaled = RectF::new(0.0, 0.0, f64::from(upright.width) / scale, f64::from(upright.height) / scale);
-    let natural = unscaled.round_out().size();
+    let natural = if scale == 1.0 { upright } else { unscaled.round_out().size() };
     let viewport = existing::<ViewportCachedState>(states).map(|mut cached| *cached.current());
     if viewport.is_some() && !ensure_viewport_valid(states, (natural.width.max(1), natural.height.max(1)).into()) {
         return None;
@@ -197,8 +200,9 @@ fn arrange(id: LayerId, content: Content, states: &SurfaceData) -> Option<Layer>
     let crop = viewport.src.map_or(unscaled, |src| RectF::new(src.loc.x, src.loc.y, src.size.w, src.size.h));
     let size = viewport.size().map_or(natural, |size| Size::new(size.w, size.h));
     let dst = Rect::new(0, 0, bounded(size.width).max(1), bounded(size.height).max(1));
+    let whole = RectF::from(content.size());
     Some(Layer {
-        src: Affine::between(unscaled, transform, content.size().into()).rect(crop),
+        src: if crop == unscaled { whole } else { Affine::between(unscaled, transform, whole).rect(crop) },
         transform,
         declared_opaque: attributes.opaque_region.as_ref().is_some_and(|region| covers(region, dst)),
         ..Layer::new(id, content, dst)

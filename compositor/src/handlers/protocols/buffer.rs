@@ -118,6 +118,10 @@ pub fn import(
     }
 }
 
+pub fn has_pixels(resource: &WlBuffer) -> bool {
+    resource.data::<BufferData>().is_some()
+}
+
 /// The pixels behind `resource`; `None` for a single-pixel buffer.
 pub fn pixels_of(resource: &WlBuffer) -> Option<Arc<Buffer>> {
     Some(resource.data::<BufferData>()?.0.lock().unwrap_or_else(PoisonError::into_inner).buffer.clone())

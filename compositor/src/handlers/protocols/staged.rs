@@ -12,11 +12,11 @@ use smithay::reexports::wayland_server::protocol::wl_shm;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::wayland::compositor::{Barrier, Cacheable, with_states};
 
-use super::buffer::{Colors, content_of, pixels_of};
+use super::buffer::{Colors, content_of, has_pixels, pixels_of};
 use super::holds::Timing;
 use super::{fence, syncobj};
 use crate::clients::ledger_of;
-use crate::clients::limits::Account;
+use crate::clients::limits::{Account, Ledger};
 use crate::daemon::state::State;
 use crate::scene::Traits;
 use crate::scene::Update;
@@ -38,6 +38,7 @@ pub struct Staged {
     /// The last that fifo-v1 has set.
     pub barrier: Option<Barrier>,
     pub is_xdg: bool,
+    ledger: Option<Arc<Ledger>>,
     /// The buffer that was committed last, and the colours that it was given.
     committed: Option<(WlBuffer, Colors)>,
     /// The release point that came with it.
@@ -51,7 +52,8 @@ pub fn stage<T>(surface: &WlSurface, action: impl FnOnce(&mut Staged) -> T) -> T
 /// Passes the staged state to the commit that is about to be made. `None` means that the client
 /// has been sent an error instead.
 pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
-    let (attached, acquire, release, color, mut update, fence, timing) = stage(surface, |staged| {
+    let (attached, acquire, release, color, mut update, fence, timing, ledger) = stage(surface, |staged| {
+        let ledger = staged.ledger.get_or_insert_with(|| ledger_of(surface)).clone();
         staged.update.traits = Some(staged.traits);
         let attached = staged.buffer.take();
         let pixels = attached.as_ref().and_then(Option::as_ref).map(pixels_of);
@@ -64,11 +66,19 @@ pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
         let recolored = staged.committed.as_ref().filter(|(_, color)| *color != staged.color);
         let attached = attached.or_else(|| recolored.map(|(buffer, _)| Some(buffer.clone())));
         if let Some(buffer) = &attached {
-            staged.committed =
-                buffer.clone().filter(|buffer| pixels_of(buffer).is_some()).map(|buffer| (buffer, staged.color));
+            staged.committed = buffer.clone().filter(has_pixels).map(|buffer| (buffer, staged.color));
         }
         let (update, timing) = (std::mem::take(&mut staged.update), std::mem::take(&mut staged.timing));
-        Some((attached, acquire, staged.release.upgrade(), staged.color, update, staged.acquire_fence.take(), timing))
+        Some((
+            attached,
+            acquire,
+            staged.release.upgrade(),
+            staged.color,
+            update,
+            staged.acquire_fence.take(),
+            timing,
+            ledger,
+        ))
     })?;
 
     let resource = attached.as_ref().and_then(Option::as_ref);
@@ -82,7 +92,7 @@ pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
         return None;
     }
     update.barrier = state.time_commit(surface, timing, pixels.is_some());
-    update.charge = Some(ledger_of(surface).charge(Account::Commits, 1));
+    update.charge = Some(ledger.charge(Account::Commits, 1));
     update.content = attached.map(|buffer| content_of(&buffer?, color, release));
     with_states(surface, |states| update.merge_into(states.cached_state.get::<Update>().pending(), &state.wayland));
     Some(())

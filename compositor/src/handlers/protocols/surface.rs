@@ -130,17 +130,16 @@ impl CompositorHandler for State {
     }
 
     fn commit(&mut self, surface: &WlSurface) {
-        if with_states(surface, |states| matches!(states.cached_state.get::<Update>().current().content, Some(None))) {
+        let mut update = with_states(surface, |states| std::mem::take(states.cached_state.get::<Update>().current()));
+        if let Some(None) = update.content {
             self.shell.remember_look(surface);
         }
-        let (offset, moves) = with_states(surface, |states| {
-            let mut update = std::mem::take(states.cached_state.get::<Update>().current());
-            let (offset, moves) = (update.offset, std::mem::take(&mut update.moves));
+        let (offset, moves) = (update.offset, std::mem::take(&mut update.moves));
+        with_states(surface, |states| {
             update.barrier.take().into_iter().for_each(|barrier| Feedback::set_barrier(states, barrier));
             let mut picture = Picture::of(states);
             picture.apply(update, surface, states, &mut self.screens.retired);
             picture.wants_feedback = Feedback::is_due(states);
-            (offset, moves)
         });
         for (child, position) in moves.iter().filter(|(child, _)| get_parent(child).as_ref() == Some(surface)) {
             with_states(child, |states| Picture::of(states).position = *position);
