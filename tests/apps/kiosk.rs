@@ -58,11 +58,15 @@ fn a_tk_app_fills_the_screen_with_keys_a_menu_and_a_dialog() {
     mouse.click_at(PANEL, x, y);
     title_becomes(&hwcd, "cocoa");
 
-    hwcd.admin().run("wtype -k F1");
-    let note = dialog(&hwcd);
-    assert_eq!(note, PANEL.centre(note.width, note.height));
-    mouse.click_at(PANEL, 320, note.y + note.height - 20);
-    title_becomes(&hwcd, "answer ok");
+    // Now and then it has drawn all that it will before hwcd knows whose surface that is.
+    for count in 1..=30 {
+        hwcd.admin().run("wtype -k F1");
+        let note = dialog(&hwcd);
+        assert_eq!(note, PANEL.centre(note.width, note.height));
+        mouse.click_at(PANEL, 320, note.y + note.height - 20);
+        title_becomes(&hwcd, &format!("answer {count} ok"));
+        hwcd.until_status(|status| status.settled && status.windows.len() == 1);
+    }
 }
 
 #[test]

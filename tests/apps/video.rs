@@ -146,6 +146,7 @@ fn mpv_gets_one_mode_for_each_clip_and_an_even_beat() {
         hwcd.until_status(|status| status.videos.iter().any(|video| video.frames > start + 50));
         tv.assert_beat(vblanks);
         assert_eq!(tv.state().modesets, before + clip);
-        hwcd.admin().run("wtype -k Return");
+        // It makes its keymap in /tmp, which is read-only here.
+        hwcd.admin().run("unshare --mount sh -c 'mount -t tmpfs tmpfs /tmp && exec wtype -k Return'");
     }
 }

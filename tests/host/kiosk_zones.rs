@@ -125,6 +125,18 @@ fn a_window_of_one_size_is_centred_or_scaled_down_and_lies_over_its_own_app() {
 }
 
 #[test]
+fn a_dialog_that_is_drawn_before_its_parent_lies_over_it_and_has_the_keyboard() {
+    let hwcd = kiosk(&[]);
+    let mut app = hwcd.app();
+    let parent = app.toplevel(None);
+    let surface = app.toplevel(Some(parent));
+    app.show(surface, Buffer::shm((200, 100), Colour::RED));
+    app.show(parent, Buffer::shm(PANEL.size(), Colour::BLUE));
+    shows(&hwcd, &Picture::filled(PANEL, Colour::BLUE).with(PANEL.centre(200, 100), Colour::RED), Likeness::Exact);
+    assert!(hwcd.status().focused().unwrap().dialog);
+}
+
+#[test]
 fn a_dialog_stays_hidden_with_its_app() {
     let hwcd = kiosk(&[]);
     let (mut hidden, mut other) = (hwcd.app(), hwcd.app());

@@ -102,6 +102,10 @@ impl Shell {
             (false, false) => {
                 window.invite();
                 self.greet(surface);
+                // An X11 window may have drawn its last frame already, at the size that it is now given.
+                if self.windows[index].role.is_ready() {
+                    self.map(index);
+                }
             }
         }
     }
@@ -111,14 +115,31 @@ impl Shell {
         let Some(window) = self.window_mut(surface) else { return };
         let hints = window.role.hints();
         if window.hints != hints {
-            window.hints = hints;
+            let old = std::mem::replace(&mut window.hints, hints);
+            if let Some(parent) = window.hints.parent.clone().filter(|new| Some(new) != old.parent.as_ref()) {
+                self.raise_dialogs_of(parent);
+            }
             self.restack();
+        }
+    }
+
+    /// A dialog may be drawn before its parent is, or be given a newer one. It must still lie over that.
+    fn raise_dialogs_of(&mut self, parent: WlSurface) {
+        let mut family: Vec<WlSurface> = vec![parent];
+        for index in 0..self.windows.len() {
+            let window = &self.windows[index];
+            let is_kin = window.hints.parent.as_ref().is_some_and(|parent| family.contains(parent));
+            if is_kin && window.is_mapped() && *window.surface() != family[0] {
+                family.push(window.surface().clone());
+                self.windows[index].rank = self.next_rank();
+            }
         }
     }
 
     fn map(&mut self, index: usize) {
         let (rank, surface) = (self.next_rank(), self.windows[index].surface().clone());
         self.windows[index].rank = rank;
+        self.raise_dialogs_of(surface.clone());
         self.find_spots();
         let Some(index) = self.index_of(&surface) else { return };
         let group = self.windows[index].spot.group;

@@ -9,7 +9,7 @@ use hwcd_xwm::{Display, Facts, Link, Order};
 use smithay::reexports::wayland_server::backend::ClientId;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::reexports::wayland_server::{DisplayHandle, Resource};
-use smithay::wayland::compositor::{get_role, give_role};
+use smithay::wayland::compositor::give_role;
 
 use self::window::Window;
 use crate::shell::{Role, Shell};
@@ -91,9 +91,9 @@ impl X11 {
         self.unpaired.retain(|facts| {
             let object =
                 wayland.backend_handle().object_for_protocol_id(client.clone(), WlSurface::interface(), facts.surface);
-            // One that has the role is an older surface with the same id, whose end is still to be read.
+            // It has the role already if a window that was gone by then had named the same id.
             let surface = object.and_then(|object| WlSurface::from_id(wayland, object)).ok();
-            let surface = surface.filter(|surface| get_role(surface).is_none() && give_role(surface, ROLE).is_ok());
+            let surface = surface.filter(|surface| give_role(surface, ROLE).is_ok());
             surface.map(|surface| paired.push(Rc::new(Window::new(surface, facts.clone(), link.clone())))).is_none()
         });
         paired.into_iter().map(|window| self.adopt(window, shell)).collect()
@@ -112,6 +112,10 @@ impl X11 {
             None => {
                 self.windows.push(window.clone());
                 shell.add(window.clone());
+                for early in self.windows.iter().filter(|other| other.facts.borrow().parent == Some(window.id())) {
+                    self.find_parent(early);
+                    shell.reread(&early.surface);
+                }
             }
         }
         surface
