@@ -40,6 +40,14 @@ impl<'a> Sheet<'a> {
     pub fn row(self, y: usize, columns: Range<usize>) -> &'a [u32] {
         &self.pixels[y * self.stride..][columns]
     }
+
+    /// Blends it over `block` of `out`, which is ordinary memory.
+    pub fn blend_into(self, out: &mut [u32], block: Block) {
+        let done = vector::blend_block(out, block, self);
+        for y in (0..block.height).filter(|_| done < block.width) {
+            over_in_place(&mut out[block.at + y * block.stride..][done..block.width], self.row(y, done..block.width));
+        }
+    }
 }
 
 impl Scanout<'_> {
@@ -108,6 +116,10 @@ pub mod by_rows {
 
     pub fn stream_block(_: &mut [u32], _: Block, _: Sheet<'_>, _: &[Sheet<'_>]) -> Range<usize> {
         0..0
+    }
+
+    pub fn blend_block(_: &mut [u32], _: Block, _: Sheet<'_>) -> usize {
+        0
     }
 
     pub fn halve_block(_: &mut [u32], _: Block, _: Sheet<'_>) -> bool {

@@ -109,6 +109,17 @@ proptest! {
     }
 
     #[test]
+    fn a_sheet_is_blended_into_its_block_and_no_further(() in any_cpu(), pixels in vec(any::<u32>(), 600), block in blocks()) {
+        let (mut out, mut expected) = (pixels.clone(), pixels.clone());
+        Sheet { pixels: &pixels[101..], stride: 61 }.blend_into(&mut out, block);
+        for (x, y) in places(block) {
+            let at = block.at + y * block.stride + x;
+            expected[at] = scalar::over(pixels[at], pixels[101 + y * 61 + x]);
+        }
+        prop_assert_eq!(out, expected);
+    }
+
+    #[test]
     fn a_halved_block_is_mixed_down_and_then_across(pixels in vec(any::<u32>(), 1700), width in prop_oneof![Just(16), Just(48), 0..50usize]) {
         let (mut out, mut expected) = (vec![7u32; 600], vec![7; 600]);
         let block = Block { at: out.as_ptr().align_offset(64), stride: 64, width, height: 8 };

@@ -3,7 +3,7 @@
 //! Scan-out memory is often write-combined, where reading is very slow. So the damage is first
 //! cut into pieces that each have one opaque layer at the bottom. A row with nothing over that
 //! layer is a copy, layers that lie neatly over it are blended on the way, and only the other rows
-//! go through a scratch row.
+//! go through scratch memory.
 //!
 //! Pieces that lie side by side form a band, which is painted strip by strip across all of them.
 //! Going down one narrow piece would land on a new page of the target at every row.
@@ -11,7 +11,7 @@
 use std::ops::Range;
 
 use hwc::Rect;
-use hwc_pixels::{Row, Sheet};
+use hwc_pixels::{Block, Row, Sheet};
 use smallvec::SmallVec;
 
 use super::brush::{Brush, Palette, Stroke};
@@ -96,7 +96,9 @@ fn paint_strip(
         if !is_painted {
             let crossing = strokes.iter().zip(palettes).filter(|(stroke, _)| stroke.part.overlaps(strip));
             let mut crossing: SmallVec<[(&Stroke<'_>, &mut Palette); 2 * FEW]> = crossing.collect();
-            rows.clone().for_each(|y| paint_row(canvas, &mut crossing, scratch, y));
+            if crossing.len() <= 2 || paint_in_scratch(canvas, &crossing, scratch, strip).is_none() {
+                rows.clone().for_each(|y| paint_row(canvas, &mut crossing, scratch, y));
+            }
         }
     }
 }
@@ -127,6 +129,30 @@ fn paint_blocks(canvas: &mut Canvas<'_>, strokes: &[Stroke<'_>], palettes: &[Pal
         done = alike[0].end;
     }
     write(done..block.width, &[]);
+    Some(())
+}
+
+/// Blends all the rows of one stroke before the next. `None`, with nothing painted, if any takes more than that.
+fn paint_in_scratch(
+    canvas: &mut Canvas<'_>,
+    strokes: &[(&Stroke<'_>, &mut Palette)],
+    scratch: &mut Vec<u32>,
+    strip: Rect,
+) -> Option<()> {
+    let width = strip.width as usize;
+    let mut parts: SmallVec<[(Rect, Sheet<'_>); 2 * FEW]> = SmallVec::new();
+    for (stroke, palette) in strokes {
+        let part = stroke.part.intersection(strip)?;
+        parts.push((part, stroke.sheet(palette, part)?));
+    }
+    let [(_, under), tops @ ..] = &parts[..] else { return None };
+    scratch.clear();
+    (0..strip.height as usize).for_each(|y| scratch.extend_from_slice(under.row(y, 0..width)));
+    for (part, top) in tops {
+        let at = (part.y - strip.y) as usize * width + (part.x - strip.x) as usize;
+        top.blend_into(scratch, Block { at, stride: width, width: part.width as usize, height: part.height as usize });
+    }
+    scratch.chunks(width).zip(strip.y..).for_each(|(row, y)| canvas.write(strip.x, y, Row::Plain(row)));
     Some(())
 }
 

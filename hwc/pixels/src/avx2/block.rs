@@ -46,6 +46,25 @@ pub fn stream_block<'a>(out: &mut [u32], block: Block, under: Sheet<'a>, tops: &
     columns
 }
 
+/// Blends `top` over the block in place, through the cache. Returns how many columns it has done.
+pub fn blend_block(out: &mut [u32], block: Block, top: Sheet<'_>) -> usize {
+    #[target_feature(enable = "avx2")]
+    fn blend_lines(out: &mut [u32], block: Block, top: Sheet<'_>) -> usize {
+        for y in 0..block.height {
+            let lines = out[block.at + y * block.stride..][..block.width].as_chunks_mut().0.as_chunks_mut().0;
+            for ([left, right], upper) in lines.iter_mut().zip(top.row(y, 0..block.width).as_chunks().0) {
+                fetch_after(upper.as_ptr(), ROWS_AHEAD * top.stride);
+                let upper = halves(upper);
+                store(left, blend(load(left), upper[0]));
+                store(right, blend(load(right), upper[1]));
+            }
+        }
+        block.width / LINE * LINE
+    }
+    // SAFETY: the CPU has the instructions.
+    if crate::has_vectors() { unsafe { blend_lines(out, block, top) } } else { 0 }
+}
+
 /// Returns false, and writes nothing, unless the block is whole lines.
 pub fn halve_block(out: &mut [u32], block: Block, sheet: Sheet<'_>) -> bool {
     #[target_feature(enable = "avx2")]

@@ -7,7 +7,7 @@ mod formats;
 
 use std::arch::x86_64::*;
 
-pub use block::{halve_block, stream_block, stretch};
+pub use block::{blend_block, halve_block, stream_block, stretch};
 pub use formats::{adjust, unpack_565, yuv};
 
 pub use crate::lesser::{interleave, narrow, pack_565, reverse, split, transpose, unpack_888};
