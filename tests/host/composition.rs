@@ -9,6 +9,7 @@ use crate::{PANEL, panel_shows};
 on_both_renderers!(
     a_fullscreen_buffer_is_shown_pixel_for_pixel,
     subsurfaces_stack_blend_and_clip,
+    veils_blend_in_order_side_by_side_in_a_stack_and_staggered,
     a_synchronised_subsurface_waits_for_its_parent,
     a_viewport_crops_and_scales,
     every_buffer_transform_is_undone,
@@ -50,6 +51,23 @@ fn subsurfaces_stack_blend_and_clip(renderer: Renderer) {
 
     app.send(Command::Destroy { surface: lower });
     panel_shows(&hwcd, &veiled, Likeness::Blended);
+}
+
+fn veils_blend_in_order_side_by_side_in_a_stack_and_staggered(renderer: Renderer) {
+    let hwcd = Hwcd::on_virtual_board(renderer);
+    let mut app = hwcd.app();
+    let window = app.window(Buffer::shm(PANEL.size(), Pattern::Weave));
+    let mut expected = Picture::filled(PANEL, Pattern::Weave);
+    let tints = [[160, 0, 0, 160], [0, 160, 0, 160], [0, 0, 160, 160]].map(Colour);
+    for (top, count, (across, down)) in [(3, 4, (-203, 0)), (130, 3, (0, 0)), (260, 6, (0, 0)), (400, 5, (-37, 11))] {
+        for (index, tint) in (0..count).zip(tints.into_iter().cycle()) {
+            let place = Rect::new(701 + across * index, top + down * index, 150, 100);
+            app.subsurface(window, place, Buffer::shm(place.size(), tint));
+            expected = expected.with(place, tint);
+        }
+    }
+    app.present(window);
+    panel_shows(&hwcd, &expected, Likeness::Blended);
 }
 
 fn a_synchronised_subsurface_waits_for_its_parent(renderer: Renderer) {
@@ -169,6 +187,7 @@ fn both_renderers_give_the_same_picture() {
         for (place, content) in [
             (Rect::new(31, 17, 701, 333), Buffer::shm((200, 100), Pattern::QUARTERS)),
             (Rect::new(800, 100, 150, 90), Buffer::shm((333, 211), Pattern::QUARTERS)),
+            (Rect::new(1024, 16, 160, 90), Buffer::shm((320, 180), Pattern::QUARTERS)),
             (Rect::new(500, 250, 500, 400), Buffer::shm((500, 400), Colour::SMOKE)),
             (Rect::new(-40, 600, 300, 300), Buffer::shm((300, 300), Pattern::Weave).with_alpha()),
         ] {

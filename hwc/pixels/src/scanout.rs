@@ -80,6 +80,11 @@ impl<'a> Scanout<'a> {
         Scanout(pixels)
     }
 
+    /// For a kernel that writes each of `width` pixels from number `at` on, in order, and reads none.
+    pub fn room(&mut self, at: usize, width: usize) -> &mut [u32] {
+        &mut self.0[at..][..width]
+    }
+
     /// Puts `row` at pixel number `at`.
     #[inline]
     pub fn write(&mut self, at: usize, row: Row<'_>) {

@@ -116,7 +116,10 @@ impl<'a> Sampler<'a> {
 impl Sampling<'_> {
     /// Paints `block`, which is these `rows`, in one go. Returns false if it cannot.
     pub fn stretch(&self, scanout: &mut Scanout<'_>, block: Block, rows: Range<i32>, room: &mut Room) -> bool {
-        let Some(sheet) = self.cut.in_place().filter(|_| !self.is_unscaled) else { return false };
+        if self.is_unscaled {
+            return self.decode(scanout, block, rows);
+        }
+        let Some(sheet) = self.cut.in_place() else { return false };
         let top = self.down.tap(rows.start).0;
         let is_between = |(y, first): (i32, u32)| self.down.tap(y) == (first, first + 1, 128);
         if room.taps.is_halving() && rows.clone().zip((top..).step_by(2)).all(is_between) {
@@ -129,6 +132,19 @@ impl Sampling<'_> {
             rows.map(|y| self.down.tap(y)).map(|(first, second, weight)| (first * stride, second * stride, weight)),
         );
         scanout.stretch(block, sheet.pixels, &room.taps, &room.down)
+    }
+
+    /// The same for an image that needs nothing but decoding.
+    fn decode(&self, scanout: &mut Scanout<'_>, block: Block, rows: Range<i32>) -> bool {
+        let Cut { image: Image::Coded(decoder), is_turned: false, is_reversed: false, span, .. } = &self.cut else {
+            return false;
+        };
+        rows.map(|y| self.down.tap(y)).enumerate().all(|(y, (line, _, weight))| {
+            if weight == 0 {
+                decoder.row(span.start, line as usize, scanout.room(block.at + y * block.stride, block.width));
+            }
+            weight == 0
+        })
     }
 
     pub fn row<'r>(&'r self, room: &'r mut Room, y: i32) -> Row<'r> {

@@ -128,7 +128,9 @@ fn fetch_after(pixels: *const u32, distance: usize) {
 #[target_feature(enable = "avx2")]
 #[inline(never)]
 unsafe fn stream_lines<const DEPTH: usize>(out: &mut [u32], block: Block, under: Sheet<'_>, tops: [Sheet<'_>; DEPTH]) {
-    let lead = |sheet: Sheet<'_>| if block.width <= NARROW { ROWS_AHEAD * sheet.stride } else { READ_AHEAD / 4 };
+    // A long copy waits for its stores, and the CPU keeps ahead of those by itself.
+    let far = if DEPTH == 0 { 0 } else { READ_AHEAD / 4 };
+    let lead = |sheet: Sheet<'_>| if block.width <= NARROW { ROWS_AHEAD * sheet.stride } else { far };
     let (under_lead, top_leads) = (lead(under), tops.map(lead));
     for y in 0..block.height {
         let start = |sheet: Sheet<'_>| sheet.pixels.as_ptr().wrapping_add(y * sheet.stride);

@@ -2,7 +2,10 @@
 
 use std::arch::x86_64::*;
 
-use super::{LANES, READ_AHEAD, lead, load_ahead, store};
+use super::{LANES, lead, load_ahead, store};
+
+/// In bytes, of which these formats have fewer for each pixel.
+const READ_AHEAD: usize = 2048;
 
 #[target_feature(enable = "avx2")]
 fn load_bytes(bytes: &[u8; 32]) -> __m256i {
