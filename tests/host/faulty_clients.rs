@@ -9,7 +9,7 @@ use hwcd_tests::kiosk::PANEL;
 use hwcd_tests::{App, Buffer, Colour, Hwcd, Likeness, Machine, Picture, SurfaceId};
 
 use crate::raw::Argument::{Descriptor, File, Text, Word};
-use crate::raw::{CALLBACK, Client, REGISTRY, Request, Wire, memory, socket_of};
+use crate::raw::{Argument, CALLBACK, Client, REGISTRY, Request, Wire, memory, socket_of};
 
 fn with_a_bystander() -> (Hwcd, App, SurfaceId) {
     let hwcd = Hwcd::kiosk("");
@@ -212,14 +212,28 @@ dropped! {
 }
 
 #[test]
-fn a_flood_of_requests_stops_no_frame() {
+fn a_flood_of_commits_stops_no_frame() {
+    stops_no_frame("commit", &[]);
+}
+
+#[test]
+fn a_flood_of_damage_stops_no_frame() {
+    stops_no_frame("damage", &[0, 0, 1, 1].map(Word));
+}
+
+#[test]
+fn a_flood_that_goes_through_wayland_server_stops_no_frame() {
+    stops_no_frame("set_buffer_scale", &[Word(1)]);
+}
+
+fn stops_no_frame(request: &str, arguments: &[Argument]) {
     let (hwcd, mut app, window) = with_a_bystander();
     let mut client = Client::connect(&socket_of(&hwcd));
     let parent = client.surface();
     times(200, || client.subsurface(parent));
-    let (commit, _) = client.prepare(parent, "commit", &[]);
-    let (flood, done) = (client.wire.encode(&commit).0.repeat(64), Arc::new(AtomicBool::new(false)));
-    // The socket fills at once, since each commit takes far longer to handle than to send.
+    let (request, _) = client.prepare(parent, request, arguments);
+    let (flood, done) = (client.wire.encode(&request).0.repeat(4096), Arc::new(AtomicBool::new(false)));
+    // The socket fills at once, since each request takes far longer to handle than to send.
     let stop = done.clone();
     let flooder = thread::spawn(move || while !stop.load(Relaxed) && client.wire.write(&flood, &[]) {});
     times(30, || app.present(window));

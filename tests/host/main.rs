@@ -37,6 +37,7 @@ mod rehearsal;
 mod running;
 mod scanout;
 mod shell;
+mod shortcut;
 mod signal;
 mod soak;
 mod structure;

@@ -11,11 +11,13 @@ use smithay::wayland::compositor::CompositorClientState;
 
 use super::end::End;
 use super::limits::Ledger;
+use super::outbox::Outbox;
 use super::party::Peer;
 
 pub struct ClientState {
     pub compositor: CompositorClientState,
     pub ledger: Arc<Ledger>,
+    pub(super) outbox: Arc<Outbox>,
     peer: Peer,
     pub(super) privileged: bool,
     has_ended: AtomicBool,
@@ -28,6 +30,7 @@ impl ClientState {
         ClientState {
             compositor: CompositorClientState::default(),
             ledger: Arc::new(ledger),
+            outbox: Arc::default(),
             peer,
             privileged,
             has_ended: AtomicBool::new(false),
@@ -85,4 +88,9 @@ pub fn process_of(resource: &impl Resource) -> Option<(Pid, Pid)> {
 /// The ledger of an object's client, or a blank one if that is gone.
 pub fn ledger_of(resource: &impl Resource) -> Arc<Ledger> {
     resource.client().and_then(|client| Some(client.get_data::<ClientState>()?.ledger.clone())).unwrap_or_default()
+}
+
+/// The outbox of an object's client, or one that nobody empties if that is gone.
+pub fn outbox_of(resource: &impl Resource) -> Arc<Outbox> {
+    resource.client().and_then(|client| Some(client.get_data::<ClientState>()?.outbox.clone())).unwrap_or_default()
 }

@@ -16,6 +16,10 @@ impl End {
         End::Fault(0, format!("there is no object {id}"))
     }
 
+    pub fn id_in_use(id: u32) -> End {
+        End::Fault(0, format!("the id {id} is in use"))
+    }
+
     pub fn malformed(message: String) -> End {
         End::Fault(1, message)
     }

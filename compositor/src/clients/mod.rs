@@ -6,9 +6,11 @@ mod data;
 mod end;
 pub mod limits;
 mod objects;
+mod outbox;
 mod party;
 mod queue;
 mod relay;
+mod shortcut;
 mod socket;
 mod wire;
 
@@ -18,9 +20,12 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use calloop::LoopHandle;
-pub use data::{ClientState, is_privileged, ledger_of, process_of};
+pub use data::{ClientState, is_privileged, ledger_of, outbox_of, process_of};
+use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollTimeout};
 use nix::unistd::Pid;
+pub use outbox::{FrameCallback, Outbox};
 pub use party::{Owner, Peer};
+pub use shortcut::Surfaces;
 use slog::Logger;
 use smithay::reexports::wayland_server::Display;
 use smithay::reexports::wayland_server::backend::ClientId;
@@ -34,6 +39,8 @@ use self::socket::Socket;
 pub struct Clients<D: 'static> {
     display: Display<D>,
     relays: Vec<Relay<D>>,
+    /// Watches the relays' ends of their pairs, so that one call finds them all empty.
+    pairs: Epoll,
     /// That of all parties together.
     ledger: Arc<Ledger>,
     /// The session and the fault of each client that has been ended for one, until they are taken.
@@ -42,16 +49,17 @@ pub struct Clients<D: 'static> {
     log: Logger,
 }
 
-impl<D> Clients<D> {
-    pub fn new(display: Display<D>, event_loop: &LoopHandle<'static, D>, log: &Logger) -> Clients<D> {
-        Clients {
+impl<D: Surfaces> Clients<D> {
+    pub fn new(display: Display<D>, event_loop: &LoopHandle<'static, D>, log: &Logger) -> io::Result<Clients<D>> {
+        Ok(Clients {
             display,
             relays: Vec::new(),
+            pairs: Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?,
             ledger: Arc::default(),
             dropped: Vec::new(),
             event_loop: event_loop.clone(),
             log: log.clone(),
-        }
+        })
     }
 
     /// Takes in a client, unless there are too many. One that is `privileged` also sees the globals of the admin socket.
@@ -65,7 +73,8 @@ impl<D> Clients<D> {
         let known = self.relays.iter().map(|relay| &relay.party).find(|party| party.owner == owner);
         let party = known.cloned().unwrap_or_else(|| Rc::new(Party::new(owner, self.ledger.clone())));
         let data = Arc::new(ClientState::new(peer, Ledger::within(party.ledger.clone()), privileged, &self.log));
-        let relay = Relay::new(Socket::watch(stream, &self.event_loop)?, data, party, self.display.handle())?;
+        let relay =
+            Relay::new(Socket::watch(stream, &self.event_loop)?, data, party, self.display.handle(), &self.pairs)?;
         let is_stranger = |owner: Owner| matches!(owner, Owner::User(_));
         let owners =
             || self.relays.iter().filter(|other| other.data.privileged == privileged).map(|other| other.party.owner);
@@ -96,7 +105,8 @@ impl<D> Clients<D> {
     /// Sends the events that are waiting. Returns whether there is more to do at once.
     pub fn flush(&mut self, state: &mut D) -> bool {
         let _ = self.display.flush_clients();
-        let ended = self.each(state, |relay, _, _| relay.data.standing().and_then(|()| relay.pass_events()));
+        let has_written = self.pairs.wait(&mut [EpollEvent::empty()], EpollTimeout::ZERO) != Ok(0);
+        let ended = self.each(state, |relay, _, _| relay.data.standing().and_then(|()| relay.pass_events(has_written)));
         ended || self.relays.iter().any(|relay| relay.is_behind)
     }
 

@@ -3,7 +3,7 @@
 //! wayland-server reads a client for as long as it keeps writing, hoards the descriptors that no
 //! request takes, and panics on a null string. So it gets one end of a socket pair instead, and is
 //! fed a slice of checked requests at a time. Events come back the same way, and wait here for a
-//! client that is slow to read.
+//! client that is slow to read. An ordinary frame needs none of that, and takes the [`Shortcut`].
 
 use std::io;
 use std::os::unix::net::UnixStream;
@@ -11,9 +11,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use nix::sys::epoll::{Epoll, EpollEvent, EpollFlags};
 use smithay::reexports::wayland_server::backend::ClientId;
 use smithay::reexports::wayland_server::backend::protocol::Interface;
-use smithay::reexports::wayland_server::{Display, DisplayHandle};
+use smithay::reexports::wayland_server::protocol::wl_callback::WlCallback;
+use smithay::reexports::wayland_server::{Display, DisplayHandle, Resource};
 
 use super::data::ClientState;
 use super::end::End;
@@ -21,8 +23,9 @@ use super::limits;
 use super::objects::Objects;
 use super::party::Party;
 use super::queue::Queue;
+use super::shortcut::{Shortcut, Surfaces, Taken};
 use super::socket::Socket;
-use super::wire::Message;
+use super::wire::{DISPLAY_ID, Message};
 
 /// A client's turn ends with the first slice that runs past this.
 const TURN: Duration = Duration::from_millis(1);
@@ -30,7 +33,6 @@ const TURN: Duration = Duration::from_millis(1);
 const COSTLY_REQUESTS: usize = 8;
 /// Once a party's turns have taken this long in a round, its other clients wait for the next.
 const ROUND: Duration = Duration::from_millis(4);
-const DISPLAY_ID: u32 = 1;
 
 /// Some requests from the front of the queue.
 #[derive(Default)]
@@ -51,6 +53,7 @@ pub struct Relay<D: 'static> {
     requests: Queue,
     events: Queue,
     objects: Objects,
+    shortcut: Shortcut<D>,
     /// The surfaces that the slice in hand commits.
     committed: Vec<u32>,
     /// Its last turn ended with requests still in the queue.
@@ -63,17 +66,20 @@ fn is_cheap(interface: &Interface) -> bool {
     matches!(interface.name, "wl_surface" | "wl_subsurface" | "wl_region" | "wp_viewport" | "wp_presentation")
 }
 
-impl<D> Relay<D> {
+impl<D: Surfaces> Relay<D> {
     pub fn new(
         socket: Socket<D>,
         data: Arc<ClientState>,
         party: Rc<Party>,
         mut wayland: DisplayHandle,
+        pairs: &Epoll,
     ) -> io::Result<Relay<D>> {
         let (inner, theirs) = UnixStream::pair()?;
+        pairs.add(&inner, EpollEvent::new(EpollFlags::EPOLLIN, 0))?;
         let id = wayland.insert_client(theirs, data.clone())?.id();
         let (requests, events, objects) = Default::default();
         Ok(Relay {
+            shortcut: Shortcut::new(id.clone(), wayland.clone(), data.outbox.clone()),
             id,
             data,
             party,
@@ -117,6 +123,10 @@ impl<D> Relay<D> {
     ) -> Result<(), End> {
         self.is_behind = false;
         while !self.is_behind {
+            self.take_shortcut(started, state)?;
+            if self.is_behind {
+                break;
+            }
             let slice = self.next_slice()?;
             if slice.bytes > 0 {
                 self.deliver(&slice, display, state)?;
@@ -127,9 +137,27 @@ impl<D> Relay<D> {
                     break;
                 }
                 may_read = self.requests.receive(self.socket.stream())?;
+                self.is_behind = may_read && started.elapsed() > TURN;
             }
         }
         self.is_behind &= !self.requests.bytes.is_empty();
+        Ok(())
+    }
+
+    /// Handles the requests at the front of the queue that need no wayland-server, until the turn is over.
+    fn take_shortcut(&mut self, started: Instant, state: &mut D) -> Result<(), End> {
+        let mut bytes: usize = 0;
+        while let Ok(Some(message)) = Message::first_of(&self.requests.bytes[bytes..])
+            && let Some(taken) = self.shortcut.take(&message, &self.objects, state)
+        {
+            self.data.standing()?;
+            bytes += message.length();
+            self.is_behind = taken == Taken::Committed && started.elapsed() > TURN;
+            if self.is_behind {
+                break;
+            }
+        }
+        self.requests.bytes.drain(..bytes);
         Ok(())
     }
 
@@ -176,6 +204,9 @@ impl<D> Relay<D> {
             self.committed.push(message.object);
         }
         if let Some((id, name)) = request.creates {
+            if self.data.outbox.has_bare_callback(id) {
+                return Err(End::id_in_use(id));
+            }
             self.objects.add(id, name, request.description.child_interface)?;
         }
         slice.bytes += message.length();
@@ -186,6 +217,7 @@ impl<D> Relay<D> {
 
     fn deliver(&mut self, slice: &Slice, display: &mut Display<D>, state: &mut D) -> Result<(), End> {
         self.requests.send(&self.inner, slice.bytes, slice.descriptors)?;
+        self.shortcut.forget_objects();
         // An error means that the client has been ended, which its standing tells.
         let _ = display.backend().dispatch_single_client(state, self.id.clone());
         self.data.standing()?;
@@ -194,16 +226,36 @@ impl<D> Relay<D> {
             self.objects.check_counts()?;
         }
         // The answers to a whole turn of such requests might not fit the pair.
-        if slice.costly == COSTLY_REQUESTS { self.pass_events() } else { Ok(()) }
+        if slice.costly == COSTLY_REQUESTS { self.pass_events(true) } else { Ok(()) }
     }
 
-    /// Sends the client the events that wayland-server has flushed.
-    pub fn pass_events(&mut self) -> Result<(), End> {
-        while self.events.receive(&self.inner)? {}
+    /// Sends the client its events: those in its outbox, and wayland-server's if that `has_written` any.
+    pub fn pass_events(&mut self, has_written: bool) -> Result<(), End> {
+        let spent = self.data.outbox.empty_into(&mut self.events.bytes);
+        if has_written || !spent.is_empty() {
+            self.fetch_events(&spent)?;
+        }
         self.send_events()?;
         limits::UNREAD_BYTES.check(self.events.bytes.len())?;
         limits::UNREAD_DESCRIPTORS.check(self.events.descriptors.len())?;
         Ok(self.socket.await_room(!self.events.bytes.is_empty())?)
+    }
+
+    /// Has wayland-server destroy the `spent` callbacks, and queues all that it has for the client.
+    fn fetch_events(&mut self, spent: &[u32]) -> io::Result<()> {
+        let mut backend = self.wayland.backend_handle();
+        for &id in spent {
+            let callback = backend.object_for_protocol_id(self.id.clone(), WlCallback::interface(), id);
+            let _ = callback.and_then(|callback| backend.destroy_object::<D>(&callback));
+        }
+        // A full pair can cut an event in two, and the outbox's must not come between the halves.
+        loop {
+            let flushed = backend.flush(Some(self.id.clone()));
+            while self.events.receive(&self.inner)? {}
+            if !flushed.is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock) {
+                return Ok(());
+            }
+        }
     }
 
     fn send_events(&mut self) -> io::Result<()> {
@@ -220,6 +272,8 @@ impl<D> Relay<D> {
             backend.post_error(object, code, std::ffi::CString::new(message).unwrap_or_default());
         }
         self.data.expect_end();
+        self.data.outbox.empty_into(&mut self.events.bytes);
+        self.shortcut.forget_objects();
         let _ = self.inner.shutdown(std::net::Shutdown::Write);
         let _ = display.backend().dispatch_single_client(state, self.id.clone());
         while self.events.receive(&self.inner).is_ok_and(|more| more) {}

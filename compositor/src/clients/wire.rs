@@ -1,9 +1,12 @@
-//! Checks a request's bytes against its signature.
+//! The wire format: checks a request's bytes against its signature, and writes simple events.
 
 use smithay::reexports::wayland_server::backend::protocol::{AllowNull, ArgumentType, Interface, MessageDesc};
 
 use super::queue::CHUNK_BYTES;
 
+pub const DISPLAY_ID: u32 = 1;
+/// The opcode of `wl_display.delete_id`.
+pub const DELETE_ID: u16 = 1;
 const HEADER_BYTES: usize = 8;
 /// Text that is not UTF-8 triples when it is mended, and must then still fit an event.
 const MAX_INVALID_TEXT: usize = 1024;
@@ -11,7 +14,7 @@ const MAX_INVALID_TEXT: usize = 1024;
 /// A whole request, not yet checked.
 pub struct Message<'a> {
     pub object: u32,
-    opcode: usize,
+    pub opcode: u16,
     body: &'a [u8],
 }
 
@@ -43,11 +46,17 @@ fn text<'a>(bytes: &mut &'a [u8], nullable: AllowNull) -> Option<&'a [u8]> {
     }
 }
 
+pub fn write<const N: usize>(bytes: &mut Vec<u8>, object: u32, opcode: u16, arguments: [u32; N]) {
+    let length = (HEADER_BYTES + size_of_val(&arguments)) as u32;
+    bytes.extend_from_slice([object, length << 16 | u32::from(opcode)].map(u32::to_ne_bytes).as_flattened());
+    bytes.extend_from_slice(arguments.map(u32::to_ne_bytes).as_flattened());
+}
+
 impl<'a> Message<'a> {
     /// The message at the start of `bytes`, once all of it is there.
     pub fn first_of(mut bytes: &'a [u8]) -> Result<Option<Message<'a>>, String> {
         let (Some(object), Some(second)) = (word(&mut bytes), word(&mut bytes)) else { return Ok(None) };
-        let (length, opcode) = ((second >> 16) as usize, (second & 0xffff) as usize);
+        let (length, opcode) = ((second >> 16) as usize, second as u16);
         if !(HEADER_BYTES..=CHUNK_BYTES).contains(&length) || length % 4 != 0 {
             return Err(format!("a request cannot be {length} bytes long"));
         }
@@ -58,8 +67,13 @@ impl<'a> Message<'a> {
         HEADER_BYTES + self.body.len()
     }
 
+    /// Its arguments, if they are just so many words.
+    pub fn words<const N: usize>(&self) -> Option<[u32; N]> {
+        <[[u8; 4]; N]>::try_from(self.body.as_chunks().0).ok().map(|words| words.map(u32::from_ne_bytes))
+    }
+
     pub fn read_as(&self, interface: &'static Interface) -> Result<Request<'a>, String> {
-        let description = interface.requests.get(self.opcode);
+        let description = interface.requests.get(usize::from(self.opcode));
         let description = description.ok_or_else(|| format!("{} has no request {}", interface.name, self.opcode))?;
         self.arguments(description)
             .ok_or_else(|| format!("the arguments of {}.{} are malformed", interface.name, description.name))

@@ -95,7 +95,7 @@ impl State {
             config_path: options.config.clone(),
             event_loop: event_loop.clone(),
             input,
-            clients: Some(Clients::new(display, event_loop, log)),
+            clients: Some(Clients::new(display, event_loop, log)?),
             shell: Shell::new(),
             outputs: Outputs::new(log),
             screens: Screens::default(),

@@ -1,33 +1,44 @@
 //! What clients wait to hear about a frame: when to draw the next, and when it was shown.
 
-use std::cell::RefCell;
+use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use hwc::{Content, Flip, LayerId};
+use smallvec::SmallVec;
 use smithay::output::Output;
 use smithay::reexports::wayland_protocols::wp::presentation_time::server::wp_presentation_feedback::Kind;
-use smithay::reexports::wayland_server::protocol::wl_callback::WlCallback;
-use smithay::wayland::compositor::{Barrier, SurfaceAttributes, SurfaceData, with_states};
+use smithay::wayland::compositor::{Barrier, SurfaceData, with_states};
 use smithay::wayland::presentation::{PresentationFeedbackCachedState, PresentationFeedbackCallback, Refresh};
 
 use super::items::Item;
-use super::picture::existing;
+use super::picture::{Update, existing};
+use crate::clients::FrameCallback;
 use crate::system::now_millis;
 use crate::video::Playback;
 
 /// Some clients ask for more without waiting, even while they are hidden.
 const MAX_FRAME_CALLBACKS: usize = 16;
 
-/// A surface's fifo barrier and when it was set, until a frame takes it.
+/// What a surface's current content waits for, until a frame takes it.
 #[derive(Default)]
-struct Standing(RefCell<Option<(Barrier, Instant)>>);
+struct Owed {
+    frame_callbacks: Vec<FrameCallback>,
+    /// fifo-v1's, and when it was set.
+    barrier: Option<(Barrier, Instant)>,
+}
+
+impl Owed {
+    fn of(states: &SurfaceData) -> RefMut<'_, Owed> {
+        states.data_map.get_or_insert(RefCell::<Owed>::default).borrow_mut()
+    }
+}
 
 /// Dropped without [`presented`](Self::presented), it tells the clients that the frame was
 /// discarded, so that none waits for ever.
 #[derive(Default)]
 pub struct Feedback {
-    frame_callbacks: Vec<WlCallback>,
+    frame_callbacks: SmallVec<[FrameCallback; 1]>,
     presentations: Vec<(PresentationFeedbackCallback, Kind)>,
     retired: Vec<Content>,
     barriers: Vec<Barrier>,
@@ -36,29 +47,28 @@ pub struct Feedback {
 }
 
 impl Feedback {
-    /// Whether a surface has requests waiting. If they are too many, the oldest are answered.
+    /// Takes what `update` waits for, as that becomes current. Of too many callbacks, the oldest are answered.
+    pub fn owe(states: &SurfaceData, update: &mut Update) {
+        let Owed { frame_callbacks, barrier } = &mut *Owed::of(states);
+        frame_callbacks.extend(update.frame_callbacks.drain(..));
+        if let Some(excess @ 1..) = frame_callbacks.len().checked_sub(MAX_FRAME_CALLBACKS) {
+            frame_callbacks.drain(..excess).for_each(|old| old.done(now_millis()));
+        }
+        update.barrier.take().and_then(|new| barrier.replace((new, Instant::now()))).inspect(|(old, _)| old.signal());
+    }
+
+    /// Whether a surface has requests waiting.
     pub fn is_due(states: &SurfaceData) -> bool {
-        let mut attributes = states.cached_state.get::<SurfaceAttributes>();
-        let callbacks = &mut attributes.current().frame_callbacks;
-        callbacks.drain(..callbacks.len().saturating_sub(MAX_FRAME_CALLBACKS)).for_each(|old| old.done(now_millis()));
-        !callbacks.is_empty()
-            || states.data_map.get::<Standing>().is_some_and(|standing| standing.0.borrow().is_some())
+        let owed = Owed::of(states);
+        !owed.frame_callbacks.is_empty()
+            || owed.barrier.is_some()
             || existing::<PresentationFeedbackCachedState>(states)
                 .is_some_and(|mut cached| !cached.current().callbacks.is_empty())
     }
 
-    /// Has `barrier` lifted once the surface's current content has been shown.
-    pub fn set_barrier(states: &SurfaceData, barrier: Barrier) {
-        let old = states.data_map.get_or_insert(Standing::default).0.replace(Some((barrier, Instant::now())));
-        old.inspect(|(old, _)| old.signal());
-    }
-
     /// Lifts the surface's barrier if no frame has taken it, and it was set before `time`.
     pub fn lift_barrier(states: &SurfaceData, time: Instant) {
-        let standing = states.data_map.get::<Standing>();
-        standing
-            .and_then(|standing| standing.0.borrow_mut().take_if(|(_, set)| *set <= time))
-            .inspect(|(old, _)| old.signal());
+        Owed::of(states).barrier.take_if(|(_, set)| *set <= time).inspect(|(old, _)| old.signal());
     }
 
     pub fn is_wanted_by(item: &Item) -> bool {
@@ -73,11 +83,9 @@ impl Feedback {
             let Some(surface) = item.surface.as_ref().filter(|_| item.wants_feedback) else { continue };
             let kind = if on_planes.contains(&item.layer.id) { Kind::ZeroCopy } else { Kind::empty() };
             with_states(surface, |states| {
-                let standing = states.data_map.get::<Standing>().and_then(|standing| standing.0.take());
-                feedback.barriers.extend(standing.map(|(barrier, _)| barrier));
-                feedback
-                    .frame_callbacks
-                    .append(&mut states.cached_state.get::<SurfaceAttributes>().current().frame_callbacks);
+                let mut owed = Owed::of(states);
+                feedback.barriers.extend(owed.barrier.take().map(|(barrier, _)| barrier));
+                feedback.frame_callbacks.extend(owed.frame_callbacks.drain(..));
                 if let Some(mut cached) = existing::<PresentationFeedbackCachedState>(states) {
                     feedback
                         .presentations

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use std::sync::MutexGuard;
 
 use hwc::{Affine, Content, ContentType, DamageLog, HdcpType, Layer, LayerId, Rect, RectF, Region, Size, Transform};
+use smallvec::SmallVec;
 use smithay::reexports::wayland_server::DisplayHandle;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::IsAlive;
@@ -14,8 +15,8 @@ use smithay::wayland::compositor::{
 use smithay::wayland::viewporter::{ViewportCachedState, ensure_viewport_valid};
 
 use super::coordinates::{Position, bounded};
-use crate::clients::ledger_of;
 use crate::clients::limits::{Account, Charge};
+use crate::clients::{FrameCallback, ledger_of};
 use crate::video::Playback;
 
 /// However far a surface is stretched, no more of it than this is likely to be on screen.
@@ -51,6 +52,7 @@ pub struct Update {
     pub buffer_damage: Region,
     pub offset: Position,
     pub traits: Option<Traits>,
+    pub frame_callbacks: SmallVec<[FrameCallback; 1]>,
     /// fifo-v1: to be lifted once this content has been shown.
     pub barrier: Option<Barrier>,
     pub charge: Option<Charge>,
@@ -75,6 +77,7 @@ impl Cacheable for Update {
         into.traits = self.traits.or(into.traits);
         self.barrier.and_then(|barrier| into.barrier.replace(barrier)).inspect(Barrier::signal);
         into.charge = self.charge;
+        into.frame_callbacks.append(&mut self.frame_callbacks);
         into.moves.append(&mut self.moves);
         into.surface_damage.absorb(self.surface_damage);
         into.buffer_damage.absorb(self.buffer_damage);

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use hwcd_tests::Hwcd;
 pub use script::Script;
-pub use wire::{Argument, CALLBACK, FIRST_FREE_ID, REGISTRY, Request, Wire, memory};
+pub use wire::{Argument, CALLBACK, DISPLAY, FIRST_FREE_ID, REGISTRY, Request, Wire, memory};
 
 use self::Argument::{File, SerialOf, Word};
 

@@ -11,7 +11,7 @@ use std::time::Duration;
 use nix::sys::memfd::{MFdFlags, memfd_create};
 use nix::sys::socket::{ControlMessage, MsgFlags, sendmsg};
 
-const DISPLAY: u32 = 1;
+pub const DISPLAY: u32 = 1;
 pub const REGISTRY: u32 = 2;
 /// Every round trip uses this id again.
 pub const CALLBACK: u32 = 3;
@@ -134,7 +134,8 @@ impl Wire {
         self.until_done(0);
     }
 
-    fn receive(&mut self) -> Option<(u32, u16, Vec<u8>)> {
+    /// The next event's object, opcode and arguments.
+    pub fn receive(&mut self) -> Option<(u32, u16, Vec<u8>)> {
         let mut header = [[0; 4]; 2];
         let read = self.stream.read_exact(header.as_flattened_mut());
         assert!(!read.as_ref().is_err_and(|error| error.kind() == std::io::ErrorKind::WouldBlock), "hwcd hangs");

@@ -13,14 +13,15 @@ use smithay::wayland::single_pixel_buffer::get_single_pixel_buffer;
 use super::dispatch::{Fault, dispatch};
 use super::syncobj::ReleasePoint;
 use crate::clients::limits::Ledger;
+use crate::clients::{Outbox, outbox_of};
 use crate::daemon::state::State;
 
 /// Tells the client that it may reuse the buffer, when dropped.
-struct Release(WlBuffer);
+struct Release(WlBuffer, Arc<Outbox>);
 
 impl Drop for Release {
     fn drop(&mut self) {
-        self.0.release();
+        self.1.release(&self.0);
     }
 }
 
@@ -29,6 +30,8 @@ struct InUse {
     buffer: Arc<Buffer>,
     /// A buffer that is attached again while on screen is released once, after both uses.
     release: Weak<Release>,
+    /// Its client's, from its first commit on.
+    outbox: Option<Arc<Outbox>>,
     is_native: bool,
 }
 
@@ -37,7 +40,7 @@ pub struct BufferData(Mutex<InUse>);
 impl BufferData {
     pub fn new(buffer: Arc<Buffer>, ledger: &Ledger) -> BufferData {
         ledger.hold_planes(&buffer);
-        BufferData(Mutex::new(InUse { buffer, release: Weak::new(), is_native: false }))
+        BufferData(Mutex::new(InUse { buffer, release: Weak::new(), outbox: None, is_native: false }))
     }
 
     /// Says whether it is the native libraries', whose YUV is BT.601 at any size.
@@ -138,7 +141,9 @@ pub fn content_of(resource: &WlBuffer, colors: Colors, point: Option<Arc<Release
     if data.buffer.colorimetry() != colorimetry {
         data.buffer = Arc::new(data.buffer.with_colorimetry(colorimetry));
     }
-    let release = data.release.upgrade().unwrap_or_else(|| Arc::new(Release(resource.clone())));
+    let release = data.release.upgrade().unwrap_or_else(|| {
+        Arc::new(Release(resource.clone(), data.outbox.get_or_insert_with(|| outbox_of(resource)).clone()))
+    });
     data.release = Arc::downgrade(&release);
     Some(Content::Buffer(match point {
         Some(point) => Lease::new(data.buffer.clone(), Arc::new((release, point))),

@@ -36,9 +36,9 @@ pub type Handled = Result<(), Fault>;
 
 /// Sends an interface's requests to `fn(Call, Request) -> Handled`, and tells
 /// `fn(&mut State, &Interface, &Data)` when an object is gone, `after` any handler of smithay's
-/// has been told. Either may be left out.
+/// has been told. Each may be left out.
 macro_rules! dispatch {
-    ($interface:ty: $data:ty $(, request: $request:path)? $(, destroyed: $destroyed:path $(, after: $handler:ty)?)?) => {
+    ($interface:ty: $data:ty $(, request: $request:path)? $(, destroyed: $destroyed:path)? $(, after: $handler:ty)?) => {
         #[allow(unused)]
         const _: () = {
             use smithay::reexports::wayland_server::backend::ClientId;
@@ -62,8 +62,8 @@ macro_rules! dispatch {
                 }
 
                 fn destroyed(state: &mut State, client: ClientId, resource: &$interface, data: &$data) {
-                    $($(<$handler as Dispatch<$interface, $data, State>>::destroyed(state, client, resource, data);)?
-                    $destroyed(state, resource, data);)?
+                    $(<$handler as Dispatch<$interface, $data, State>>::destroyed(state, client, resource, data);)?
+                    $($destroyed(state, resource, data);)?
                 }
             }
         };

@@ -7,12 +7,12 @@ use std::time::{Duration, Instant};
 use smithay::reexports::wayland_server::Resource;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::{Clock, Monotonic};
-use smithay::wayland::compositor::{Barrier, SurfaceAttributes, add_blocker, is_sync_subsurface, with_states};
+use smithay::wayland::compositor::{Barrier, add_blocker, is_sync_subsurface, with_states};
 
 use super::fence::resume;
 use super::staged::stage;
 use crate::daemon::state::State;
-use crate::scene::{Feedback, Picture};
+use crate::scene::{Feedback, Picture, Update};
 use crate::system::now_millis;
 
 /// A surface that no output shows gets through its barriers at this pace.
@@ -48,24 +48,28 @@ struct Hold {
 pub struct Holds(Vec<Hold>);
 
 impl State {
-    /// Times the commit that `surface` is making, which may bring a new frame. Returns the barrier that it sets.
-    pub(super) fn time_commit(&mut self, surface: &WlSurface, timing: Timing, has_frame: bool) -> Option<Barrier> {
+    /// Times the commit that `surface` is making, which may bring a new frame.
+    pub(super) fn time_commit(&mut self, surface: &WlSurface, update: &mut Update, timing: Timing, has_frame: bool) {
         let now = Instant::now();
         let due = timing.not_before.map(|time| {
             let ahead = time.saturating_sub(Clock::<Monotonic>::new().now().into()).min(FARTHEST);
             Instant::now() + ahead.saturating_sub(ROUNDING)
         });
         let on_beat = has_frame.then(|| self.follow_beat(surface, due, now)).flatten();
+        if on_beat.is_some() {
+            // A player would take the wait for a sign that it is hidden. Anything else now shows its true pace.
+            update.frame_callbacks.drain(..).for_each(|callback| callback.done(now_millis()));
+        }
         if let Some(time) = due.or(on_beat) {
             self.hold(surface, Barrier::new(false), Until::Due(time));
         }
         if !timing.sets_barrier && !timing.waits {
-            return None;
+            return;
         }
-        let new = timing.sets_barrier.then(|| Barrier::new(false));
+        update.barrier = timing.sets_barrier.then(|| Barrier::new(false));
         // The commit of a synchronised subsurface may yet be merged with the one that would wait for it.
         let is_sync = is_sync_subsurface(surface);
-        let last = stage(surface, |staged| match &new {
+        let last = stage(surface, |staged| match &update.barrier {
             _ if is_sync => None,
             Some(new) => staged.barrier.replace(new.clone()),
             None => staged.barrier.clone(),
@@ -73,7 +77,6 @@ impl State {
         if let Some(last) = last.filter(|last| timing.waits && !last.is_signaled()) {
             self.hold(surface, last, Until::Shown(now + UNSEEN_PERIOD));
         }
-        new
     }
 
     /// Counts a new frame. Returns when to show it, if an output follows this video and its client has not said.
@@ -83,9 +86,6 @@ impl State {
             let mut playback = picture.playback.borrow_mut();
             playback.cadence.note(due.unwrap_or(now));
             let (next, vblanks) = self.screens.beat_of(picture.id(), &self.outputs, now).filter(|_| due.is_none())?;
-            // A player would take the wait for a sign that it is hidden. Anything else now shows its true pace.
-            let mut attributes = states.cached_state.get::<SurfaceAttributes>();
-            attributes.pending().frame_callbacks.drain(..).for_each(|callback| callback.done(now_millis()));
             Some(playback.schedule(now, next, vblanks) - next.period / 2)
         })
     }

@@ -91,7 +91,7 @@ pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
         surface.post_error(NO_MEMORY, format!("cannot wait for the buffer's fence: {error}"));
         return None;
     }
-    update.barrier = state.time_commit(surface, timing, pixels.is_some());
+    state.time_commit(surface, &mut update, timing, pixels.is_some());
     update.charge = Some(ledger.charge(Account::Commits, 1));
     update.content = attached.map(|buffer| content_of(&buffer?, color, release));
     with_states(surface, |states| update.merge_into(states.cached_state.get::<Update>().pending(), &state.wayland));

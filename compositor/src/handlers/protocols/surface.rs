@@ -1,6 +1,6 @@
 //! `wl_compositor` and `wl_subcompositor`.
 //!
-//! Buffers and damage go around smithay's own bookkeeping, which releases a buffer as soon as
+//! Buffers, damage and frame callbacks go around smithay's own bookkeeping, which releases a buffer as soon as
 //! it is replaced, and applies a subsurface's state before that surface has committed it.
 
 use hwc::Rect;
@@ -16,10 +16,11 @@ use smithay::wayland::compositor::{
     get_children, get_parent, get_region_attributes, with_states,
 };
 
+use super::dispatch::{Call, Handled, dispatch};
 use super::staged::{hand_over, stage};
 use super::vet::{reject, vetted_dispatch};
 use super::{fence, xdg};
-use crate::clients::{ClientState, ledger_of, limits};
+use crate::clients::{ClientState, FrameCallback, Surfaces, ledger_of, limits, outbox_of};
 use crate::daemon::state::State;
 use crate::scene::Feedback;
 use crate::scene::Position;
@@ -63,6 +64,27 @@ fn vet_surface(state: &mut State, surface: &WlSurface, request: wl_surface::Requ
         other => return Some(other),
     }
     None
+}
+
+fn on_surface(mut call: Call<'_, '_, WlSurface, SurfaceUserData>, request: wl_surface::Request) -> Handled {
+    match vet_surface(call.state, call.resource, request) {
+        Some(wl_surface::Request::Frame { callback }) => {
+            call.state.call_back(call.resource, outbox_of(call.resource).adopt(&call.init.init(callback, ())));
+            Ok(())
+        }
+        Some(request) => call.pass_on::<CompositorState>(request),
+        None => Ok(()),
+    }
+}
+
+impl Surfaces for State {
+    fn stage(&mut self, surface: &WlSurface, request: wl_surface::Request) {
+        vet_surface(self, surface, request);
+    }
+
+    fn call_back(&mut self, surface: &WlSurface, callback: FrameCallback) {
+        stage(surface, |staged| staged.update.frame_callbacks.push(callback));
+    }
 }
 
 fn vet_region(_: &mut State, region: &WlRegion, mut request: wl_region::Request) -> Option<wl_region::Request> {
@@ -136,7 +158,7 @@ impl CompositorHandler for State {
         }
         let (offset, moves) = (update.offset, std::mem::take(&mut update.moves));
         with_states(surface, |states| {
-            update.barrier.take().into_iter().for_each(|barrier| Feedback::set_barrier(states, barrier));
+            Feedback::owe(states, &mut update);
             let mut picture = Picture::of(states);
             picture.apply(update, surface, states, &mut self.screens.retired);
             picture.wants_feedback = Feedback::is_due(states);
@@ -173,7 +195,7 @@ delegate_global_dispatch!(State: [WlCompositor: ()] => CompositorState);
 delegate_global_dispatch!(State: [WlSubcompositor: ()] => CompositorState);
 delegate_dispatch!(State: [WlCompositor: ()] => CompositorState);
 delegate_dispatch!(State: [WlCallback: ()] => CompositorState);
-vetted_dispatch!(WlSurface: SurfaceUserData => CompositorState, vet_surface);
+dispatch!(WlSurface: SurfaceUserData, request: on_surface, after: CompositorState);
 vetted_dispatch!(WlRegion: RegionUserData => CompositorState, vet_region);
 vetted_dispatch!(WlSubcompositor: () => CompositorState, vet_subcompositor);
 vetted_dispatch!(WlSubsurface: SubsurfaceUserData => CompositorState, vet_subsurface);
