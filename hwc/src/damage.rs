@@ -3,10 +3,9 @@
 //! The producer appends to a [`DamageLog`]. Each consumer (a target buffer, a texture) keeps a
 //! [`Seen`] of its own and asks for the difference, so consumers can run at different rates.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
-use hwc_buffer::{Colorimetry, Format};
+use hwc_buffer::{Colorimetry, Fourcc};
 use smallvec::SmallVec;
 
 use crate::{Affine, Color, Content, HdcpType, Layer, LayerId, Rect, RectF, Region, Size, Transform};
@@ -18,22 +17,13 @@ const HISTORY: usize = 8;
 #[derive(Clone, Debug, Default)]
 pub struct DamageLog {
     revision: u64,
-    /// Newest first.
-    changes: Option<Arc<VecDeque<Region>>>,
+    /// A ring, where each revision has what changed after it.
+    changes: Option<Arc<[Region; HISTORY]>>,
 }
 
 impl DamageLog {
     pub fn push(&mut self, changed: Region) {
-        let log = self.changes.get_or_insert_default();
-        if Arc::get_mut(log).is_none() {
-            // With room for the new one, which a plain clone would lack.
-            let mut own: VecDeque<Region> = VecDeque::with_capacity(HISTORY);
-            own.extend(log.iter().take(HISTORY - 1).cloned());
-            *log = Arc::new(own);
-        }
-        let changes = Arc::make_mut(log);
-        changes.truncate(HISTORY - 1);
-        changes.push_front(changed);
+        Arc::make_mut(self.changes.get_or_insert_default())[self.revision as usize % HISTORY] = changed;
         self.revision += 1;
     }
 
@@ -43,10 +33,10 @@ impl DamageLog {
     }
 
     fn since(&self, revision: u64) -> Option<impl Iterator<Item = Rect> + '_> {
-        let behind = usize::try_from(self.revision.checked_sub(revision)?).ok()?;
-        let known = self.changes.as_ref().map_or(0, |changes| changes.len());
-        let changes = self.changes.iter().flat_map(|changes| changes.iter());
-        (behind <= known).then(|| changes.take(behind).flat_map(|region| region.rects().iter().copied()))
+        let behind = self.revision.checked_sub(revision)?;
+        let after =
+            |revision: u64| self.changes.as_ref().map_or(&[][..], |ring| ring[revision as usize % HISTORY].rects());
+        (behind <= HISTORY as u64).then(|| (revision..self.revision).rev().flat_map(after).copied())
     }
 }
 
@@ -56,7 +46,7 @@ enum Material {
     Solid(Color),
     /// Protection is here so that no protected pixel is kept on a client's word that it is
     /// undamaged.
-    Buffer(Size, Format, Colorimetry, Option<HdcpType>),
+    Buffer(Size, Fourcc, Colorimetry, Option<HdcpType>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -81,9 +71,12 @@ impl Seen {
     pub fn of(layer: &Layer) -> Seen {
         let material = match &layer.content {
             Content::Solid(color) => Material::Solid(*color),
-            Content::Buffer(lease) => {
-                Material::Buffer(lease.size(), lease.format(), lease.colorimetry(), layer.required_protection())
-            }
+            Content::Buffer(lease) => Material::Buffer(
+                lease.size(),
+                lease.format().fourcc(),
+                lease.colorimetry(),
+                layer.required_protection(),
+            ),
         };
         let Layer { id, src, dst, transform, alpha, .. } = *layer;
         let pose = Pose { src, dst, transform, alpha, opaque: layer.is_opaque() };

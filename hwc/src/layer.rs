@@ -176,12 +176,14 @@ impl Layer {
     }
 
     /// Whether the layer hides all that is under it.
+    #[inline]
     pub fn is_opaque(&self) -> bool {
         self.alpha >= 1.0 && (self.declared_opaque || !self.content.has_alpha())
     }
 
     /// Whether the picture of `layers` is the same if the alpha of the one at `index` is ignored,
     /// and that one fills the screen. Its colours are premultiplied, so this holds over black.
+    #[inline]
     pub fn is_as_if_opaque(layers: &[Layer], index: usize, screen: Size) -> bool {
         let layer = &layers[index];
         layer.dst.contains(screen.into()) && (layer.is_opaque() || layers[..index].iter().all(Layer::is_black))
@@ -194,6 +196,7 @@ impl Layer {
     }
 
     /// Whether content pixels and output pixels do not match one to one.
+    #[inline]
     pub fn is_resampled(&self) -> bool {
         !self.is_one_to_one() && self.src.exact().is_none_or(|src| src.size() != self.transform.size(self.dst.size()))
     }
@@ -204,12 +207,14 @@ impl Layer {
     }
 
     /// The content pixels that a filter may read. Those outside the crop never bleed in.
+    #[inline]
     pub fn source_pixels(&self) -> Option<Rect> {
         let touched = if self.is_one_to_one() { self.dst.size().into() } else { self.src.round_out() };
         touched.intersection(self.content.size().into())
     }
 
     /// The part of the layer inside `bounds`.
+    #[inline]
     pub fn clipped(mut self, bounds: Rect) -> Option<Layer> {
         if !bounds.contains(self.dst) {
             let visible = self.dst.intersection(bounds)?;

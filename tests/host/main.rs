@@ -33,6 +33,7 @@ mod protection;
 mod protection_random;
 mod random_requests;
 mod raw;
+mod redraws;
 mod rehearsal;
 mod running;
 mod scanout;

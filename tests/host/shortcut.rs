@@ -24,18 +24,6 @@ fn showing(hwcd: &Hwcd) -> (Client, u32, [u32; 2]) {
     (client, surface, buffers)
 }
 
-/// Ids that have been used and freed, as a library's are after its first frames.
-fn spare_ids(client: &mut Client, count: usize) -> Vec<u32> {
-    let ids = Vec::from_iter((0..count).map(|_| client.ask("wl_compositor", "create_region", &[])));
-    ids.iter().for_each(|&id| _ = client.call(id, "destroy", &[]));
-    assert!(client.wire.survives());
-    ids
-}
-
-fn frame(client: &mut Client, surface: u32, id: u32) {
-    client.wire.send(&Request { object: surface, opcode: 3, arguments: vec![Word(id)] });
-}
-
 /// What is heard of `objects` until `last` is free.
 fn heard(client: &mut Client, objects: &[u32], last: u32) -> Vec<Heard> {
     let mut heard = Vec::new();
@@ -54,9 +42,9 @@ fn heard(client: &mut Client, objects: &[u32], last: u32) -> Vec<Heard> {
 fn wayland_server_sees_nothing_of_a_steady_clients_frames() {
     let hwcd = Hwcd::start(&Machine::host().with_env("WAYLAND_DEBUG", "server"), "--board basic --renderer software");
     let (mut client, surface, buffers) = showing(&hwcd);
-    let callback = spare_ids(&mut client, 1)[0];
+    let callback = client.spare_ids(1)[0];
     for [old, new] in [buffers, [buffers[1], buffers[0]]].repeat(5) {
-        frame(&mut client, surface, callback);
+        client.frame(surface, callback);
         client.show(surface, new);
         assert_eq!(heard(&mut client, &[old, new, callback], callback), [From(old), From(callback), Freed(callback)]);
     }
@@ -72,12 +60,12 @@ fn callbacks_are_answered_in_order_whichever_way_they_came() {
     let (mut client, surface, _) = showing(&hwcd);
     // More than the shortcut takes.
     let mut callbacks = Vec::new();
-    for (index, id) in spare_ids(&mut client, 400).into_iter().enumerate() {
+    for (index, id) in client.spare_ids(400).into_iter().enumerate() {
         if index % 50 == 1 {
             callbacks.push(client.call(surface, "frame", &[]));
             assert!(client.wire.survives());
         }
-        frame(&mut client, surface, id);
+        client.frame(surface, id);
         callbacks.push(id);
     }
     client.call(surface, "commit", &[]);
@@ -104,9 +92,9 @@ fn a_release_comes_before_the_end_of_its_buffer_and_of_a_round_trip_or_never() {
     let events = heard(&mut client, &[passing, CALLBACK], CALLBACK);
     assert_eq!(events, [From(passing), Freed(passing), From(CALLBACK), Freed(CALLBACK)]);
 
-    let callback = spare_ids(&mut client, 1)[0];
+    let callback = client.spare_ids(1)[0];
     client.call(shown, "destroy", &[]);
-    frame(&mut client, surface, callback);
+    client.frame(surface, callback);
     client.show(surface, other);
     let events = heard(&mut client, &[shown, callback], callback);
     assert!(events.contains(&From(callback)) && !events.contains(&From(shown)), "{events:?}");
@@ -116,8 +104,8 @@ fn a_release_comes_before_the_end_of_its_buffer_and_of_a_round_trip_or_never() {
 fn the_callbacks_of_a_destroyed_surface_give_their_ids_back() {
     let hwcd = Hwcd::kiosk("");
     let (mut client, ..) = showing(&hwcd);
-    let (surface, used) = (client.surface(), spare_ids(&mut client, 1)[0]);
-    frame(&mut client, surface, used);
+    let (surface, used) = (client.surface(), client.spare_ids(1)[0]);
+    client.frame(surface, used);
     let new = client.call(surface, "frame", &[]);
     client.call(surface, "destroy", &[]);
     assert_eq!(heard(&mut client, &[used, new], new), [Freed(used), Freed(new)]);
@@ -128,16 +116,16 @@ fn a_wrong_request_in_a_frame_is_still_an_error() {
     type Misdeed = fn(&mut Client, u32, u32);
     let misdeeds: [(&str, Misdeed); 6] = [
         ("is in use", |client, surface, _| {
-            let id = spare_ids(client, 1)[0];
-            (0..2).for_each(|_| frame(client, surface, id));
+            let id = client.spare_ids(1)[0];
+            (0..2).for_each(|_| client.frame(surface, id));
         }),
         ("is in use", |client, surface, _| {
-            let (id, compositor) = (spare_ids(client, 1)[0], client.global("wl_compositor"));
-            frame(client, surface, id);
+            let (id, compositor) = (client.spare_ids(1)[0], client.global("wl_compositor"));
+            client.frame(surface, id);
             client.wire.send(&Request { object: compositor, opcode: 0, arguments: vec![Word(id)] });
         }),
-        ("Invalid new_id", |client, surface, buffer| frame(client, surface, buffer)),
-        ("Invalid new_id", |client, surface, buffer| frame(client, surface, buffer + 100)),
+        ("Invalid new_id", |client, surface, buffer| client.frame(surface, buffer)),
+        ("Invalid new_id", |client, surface, buffer| client.frame(surface, buffer + 100)),
         ("expected wl_buffer", |client, surface, _| client.show(surface, surface)),
         ("Unknown id", |client, surface, buffer| {
             client.show(surface, buffer);

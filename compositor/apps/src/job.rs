@@ -260,6 +260,7 @@ impl Job {
     }
 
     /// Does what is due at its [`deadline`](Self::deadline). Returns whether its status has changed.
+    #[cold]
     pub fn tick(&mut self, windows: &impl Windows, displays: &Displays, now: Instant) -> bool {
         match self.phase {
             Phase::Running(_) => {

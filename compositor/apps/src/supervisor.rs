@@ -127,6 +127,7 @@ impl Apps {
     }
 
     /// Call it when windows have come or gone, or can or cannot be seen any more.
+    #[cold]
     pub fn observe(&mut self, windows: &impl Windows, now: Instant) {
         self.jobs.iter_mut().for_each(|job| job.observe(windows, now));
     }

@@ -182,6 +182,7 @@ impl Pipeline {
     }
 
     /// Whether a frame of `passed` would do nothing that the last commit did not.
+    #[inline(never)]
     fn has_committed(&self, passed: &Passed, heeding: &[LayerId]) -> bool {
         let lacks_prospect =
             |id: LayerId| heeding.contains(&id) && self.prospects.iter().all(|(known, _)| *known != id);

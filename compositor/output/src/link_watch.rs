@@ -54,6 +54,7 @@ impl Outputs {
     }
 
     /// The driver has announced a change of this connector's link, or of any of the card's.
+    #[cold]
     pub fn note_link_event(&mut self, card: CardId, connector: Option<ConnectorId>) {
         self.heads_on(card, connector).for_each(|head| head.counters.link_events += 1);
         self.repaint_at(Instant::now());

@@ -10,6 +10,7 @@ pub enum Prospect {
 }
 
 impl Prospect {
+    #[inline(never)]
     pub(crate) fn of(placement: Placement, hope: impl FnOnce() -> Option<PlaneId>) -> Option<Prospect> {
         match placement {
             Placement::Plane(slot) => Some(Prospect::Has(slot.plane)),

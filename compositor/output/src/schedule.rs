@@ -120,6 +120,7 @@ fn share_planes(heads: &mut [Head], now: Instant) {
 
 impl Outputs {
     /// From now on an output that is lit shows our picture at once, even if that is black.
+    #[cold]
     pub fn note_first_window(&mut self, now: Instant) {
         self.awaits_first_window = false;
         self.repaint_at(now);
@@ -134,6 +135,7 @@ impl Outputs {
         heads.chain((self.dirty && has_dark).then_some(now)).min()
     }
 
+    #[cold]
     pub fn warm_up(&mut self) {
         self.heads.iter_mut().filter_map(|head| head.pipeline.as_mut()).for_each(|pipeline| pipeline.targets.warm_up());
     }

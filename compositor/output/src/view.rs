@@ -52,6 +52,7 @@ impl View {
         View { frame, mode, transform: Transform::Normal, ..self }
     }
 
+    #[inline]
     fn to_pixels(self, logical: Rect) -> Rect {
         if self.area == self.frame && self.transform == Transform::Normal {
             return logical;

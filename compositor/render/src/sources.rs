@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 
 use hwc::buffer::{Conversion, Format, Fourcc, Pixels, Recipe, Transfer};
-use hwc::{Color, Content, Layer, LayerId, Rect, Seen};
+use hwc::{Color, Content, Layer, LayerId, Rect, Region, Seen};
 
 use crate::decoder::Decoder;
 
@@ -70,16 +70,17 @@ fn is_plain(layer: &Layer, transfer: Transfer) -> bool {
 }
 
 /// The content pixels of `layer` that differ from when it was `seen`.
-pub fn stale_rects(seen: Option<&Seen>, layer: &Layer) -> Vec<Rect> {
+pub fn stale_rects(seen: Option<&Seen>, layer: &Layer) -> Region {
     let whole = Rect::from(layer.content.size());
     match seen.and_then(|seen| seen.content_damage(layer)) {
-        Some(changes) => changes.filter_map(|rect| rect.intersection(whole)).collect::<hwc::Region>().rects().to_vec(),
-        None => vec![whole],
+        Some(changes) => changes.filter_map(|rect| rect.intersection(whole)).collect(),
+        None => Region::from_iter([whole]),
     }
 }
 
 impl Sources {
     /// Brings the conversion of `layer` up to date, if it needs one.
+    #[inline]
     pub fn prepare(&mut self, layer: &Layer) {
         if !is_plain(layer, self.transfer) {
             self.convert(layer);
@@ -88,6 +89,7 @@ impl Sources {
         }
     }
 
+    #[inline]
     fn has_decoder(&self, layer: &Layer) -> bool {
         !is_plain(layer, self.transfer)
             && layer.content.buffer().is_some_and(|buffer| Decoder::takes(buffer, self.transfer))
@@ -119,6 +121,7 @@ impl Sources {
         Some(self.conversions.entry(recipe).or_insert_with(|| Conversion::new(recipe)))
     }
 
+    #[inline(never)]
     fn convert(&mut self, layer: &Layer) {
         let old = self.converted.remove(&(layer.id, self.transfer));
         let Some(Ok(pixels)) = layer.content.buffer().map(|buffer| buffer.read_at_once()) else { return };
@@ -128,7 +131,7 @@ impl Sources {
         argb.resize(Rect::from(size).area() as usize, 0);
         let decoder = layer.content.buffer().and_then(|buffer| Decoder::new(buffer)).filter(|it| !it.is_swapped);
         let conversion = self.conversion_for(layer);
-        for rect in stale {
+        for rect in stale.rects() {
             for y in rect.y as usize..rect.bottom() as usize {
                 let row = &mut argb[y * size.width as usize + rect.x as usize..][..rect.width as usize];
                 match (conversion, &decoder) {
@@ -142,6 +145,7 @@ impl Sources {
     }
 
     /// The pixels of a prepared layer; `None` if it has no buffer that can be read.
+    #[inline]
     pub fn open<'a>(&'a self, layer: &'a Layer) -> Option<Source<'a>> {
         let buffer = layer.content.buffer()?;
         Some(if is_plain(layer, self.transfer) {

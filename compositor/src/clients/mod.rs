@@ -15,16 +15,18 @@ mod socket;
 mod wire;
 
 use std::io;
+use std::mem::MaybeUninit;
+use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use calloop::LoopHandle;
 pub use data::{ClientState, is_privileged, ledger_of, outbox_of, process_of};
-use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollTimeout};
 use nix::unistd::Pid;
 pub use outbox::{FrameCallback, Outbox};
 pub use party::{Owner, Peer};
+use rustix::event::{Timespec, epoll};
 pub use shortcut::Surfaces;
 use slog::Logger;
 use smithay::reexports::wayland_server::Display;
@@ -39,8 +41,8 @@ use self::socket::Socket;
 pub struct Clients<D: 'static> {
     display: Display<D>,
     relays: Vec<Relay<D>>,
-    /// Watches the relays' ends of their pairs, so that one call finds them all empty.
-    pairs: Epoll,
+    /// An epoll of the relays' ends of their pairs, so that one call finds them all empty.
+    pairs: OwnedFd,
     /// That of all parties together.
     ledger: Arc<Ledger>,
     /// The session and the fault of each client that has been ended for one, until they are taken.
@@ -54,7 +56,7 @@ impl<D: Surfaces> Clients<D> {
         Ok(Clients {
             display,
             relays: Vec::new(),
-            pairs: Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?,
+            pairs: epoll::create(epoll::CreateFlags::CLOEXEC)?,
             ledger: Arc::default(),
             dropped: Vec::new(),
             event_loop: event_loop.clone(),
@@ -98,14 +100,17 @@ impl<D: Surfaces> Clients<D> {
         self.relays.iter().for_each(|relay| _ = relay.party.spent.take());
         self.each(state, Relay::serve);
         // The next round starts with the first that had to wait.
-        let first = self.relays.iter().position(|relay| relay.was_passed_over);
-        self.relays.rotate_left(first.unwrap_or(0));
+        if let Some(first) = self.relays.iter().position(|relay| relay.was_passed_over) {
+            self.relays.rotate_left(first);
+        }
     }
 
     /// Sends the events that are waiting. Returns whether there is more to do at once.
     pub fn flush(&mut self, state: &mut D) -> bool {
         let _ = self.display.flush_clients();
-        let has_written = self.pairs.wait(&mut [EpollEvent::empty()], EpollTimeout::ZERO) != Ok(0);
+        let (mut first, no_wait) = ([MaybeUninit::uninit()], Timespec::default());
+        let has_written =
+            !epoll::wait(&self.pairs, &mut first, Some(&no_wait)).is_ok_and(|(ready, _)| ready.is_empty());
         let ended = self.each(state, |relay, _, _| relay.data.standing().and_then(|()| relay.pass_events(has_written)));
         ended || self.relays.iter().any(|relay| relay.is_behind)
     }
@@ -120,13 +125,17 @@ impl<D: Surfaces> Clients<D> {
         while let Some(relay) = self.relays.get_mut(index) {
             match step(relay, &mut self.display, state) {
                 Ok(()) => index += 1,
-                Err(end) => {
-                    let (data, relay) = (relay.data.clone(), self.relays.remove(index));
-                    relay.close(end, &mut self.display, state);
-                    self.dropped.extend(data.drop_report());
-                }
+                Err(end) => self.close(index, end, state),
             }
         }
         self.relays.len() < before
+    }
+
+    #[cold]
+    fn close(&mut self, index: usize, end: End, state: &mut D) {
+        let relay = self.relays.remove(index);
+        let data = relay.data.clone();
+        relay.close(end, &mut self.display, state);
+        self.dropped.extend(data.drop_report());
     }
 }

@@ -6,12 +6,13 @@
 //! client that is slow to read. An ordinary frame needs none of that, and takes the [`Shortcut`].
 
 use std::io;
+use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use nix::sys::epoll::{Epoll, EpollEvent, EpollFlags};
+use rustix::event::epoll::{self, EventData, EventFlags};
 use smithay::reexports::wayland_server::backend::ClientId;
 use smithay::reexports::wayland_server::backend::protocol::Interface;
 use smithay::reexports::wayland_server::protocol::wl_callback::WlCallback;
@@ -72,10 +73,10 @@ impl<D: Surfaces> Relay<D> {
         data: Arc<ClientState>,
         party: Rc<Party>,
         mut wayland: DisplayHandle,
-        pairs: &Epoll,
+        pairs: &OwnedFd,
     ) -> io::Result<Relay<D>> {
         let (inner, theirs) = UnixStream::pair()?;
-        pairs.add(&inner, EpollEvent::new(EpollFlags::EPOLLIN, 0))?;
+        epoll::add(pairs, &inner, EventData::new_u64(0), EventFlags::IN)?;
         let id = wayland.insert_client(theirs, data.clone())?.id();
         let (requests, events, objects) = Default::default();
         Ok(Relay {
@@ -127,7 +128,7 @@ impl<D: Surfaces> Relay<D> {
             if self.is_behind {
                 break;
             }
-            let slice = self.next_slice()?;
+            let slice = if self.requests.bytes.is_empty() { Slice::default() } else { self.next_slice()? };
             if slice.bytes > 0 {
                 self.deliver(&slice, display, state)?;
                 self.is_behind = started.elapsed() > TURN;
@@ -163,6 +164,7 @@ impl<D: Surfaces> Relay<D> {
 
     /// Checks as many requests as are sure to be handled soon. A bad one is reported once those
     /// before it have been handled.
+    #[inline(never)]
     fn next_slice(&mut self) -> Result<Slice, End> {
         let mut slice = Slice::default();
         self.committed.clear();
@@ -215,6 +217,7 @@ impl<D: Surfaces> Relay<D> {
         Ok(true)
     }
 
+    #[inline(never)]
     fn deliver(&mut self, slice: &Slice, display: &mut Display<D>, state: &mut D) -> Result<(), End> {
         self.requests.send(&self.inner, slice.bytes, slice.descriptors)?;
         self.shortcut.forget_objects();
@@ -242,6 +245,7 @@ impl<D: Surfaces> Relay<D> {
     }
 
     /// Has wayland-server destroy the `spent` callbacks, and queues all that it has for the client.
+    #[inline(never)]
     fn fetch_events(&mut self, spent: &[u32]) -> io::Result<()> {
         let mut backend = self.wayland.backend_handle();
         for &id in spent {

@@ -4,7 +4,7 @@
 //! unusual or wrong is left to that way, so its errors are wayland-server's.
 
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
+use std::collections::btree_map::{Entry, VacantEntry};
 use std::sync::Arc;
 
 use smithay::reexports::wayland_server::backend::{ClientId, Handle, ObjectData, protocol};
@@ -16,12 +16,16 @@ use super::objects::Objects;
 use super::outbox::{FrameCallback, Outbox};
 use super::wire::Message;
 
-/// The handlers at the shortcut's end. A commit goes to the surface's usual one.
+/// The handlers at the shortcut's end.
 pub trait Surfaces: 'static {
     /// Handles an attach, or either kind of damage.
     fn stage(&mut self, surface: &WlSurface, request: Request);
 
     fn call_back(&mut self, surface: &WlSurface, callback: FrameCallback);
+
+    /// Handles a commit that follows another with only the shortcut's requests in between. Returns
+    /// false to leave it to the surface's usual handler.
+    fn redraw(&mut self, surface: &WlSurface) -> bool;
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,19 +34,32 @@ pub enum Taken {
     Committed,
 }
 
+struct Surface<D> {
+    resource: WlSurface,
+    handler: Arc<dyn ObjectData<D>>,
+    has_committed: bool,
+}
+
 pub struct Shortcut<D> {
     client: ClientId,
     wayland: DisplayHandle,
     backend: Handle,
     outbox: Arc<Outbox>,
     /// The objects that have been looked up, by id.
-    surfaces: BTreeMap<u32, (WlSurface, Arc<dyn ObjectData<D>>)>,
+    surfaces: BTreeMap<u32, Surface<D>>,
     buffers: BTreeMap<u32, WlBuffer>,
 }
 
-fn look_up<I: Resource>(wayland: &DisplayHandle, client: &ClientId, id: u32) -> Option<I> {
-    let object = wayland.backend_handle().object_for_protocol_id(client.clone(), I::interface(), id).ok()?;
-    I::from_id(wayland, object).ok()
+/// Fills `entry` with what `keep` makes of the object that has its id.
+#[inline(never)]
+fn look_up<'a, I: Resource, T>(
+    entry: VacantEntry<'a, u32, T>,
+    wayland: &DisplayHandle,
+    client: &ClientId,
+    keep: impl FnOnce(I) -> Option<T>,
+) -> Option<&'a mut T> {
+    let object = wayland.backend_handle().object_for_protocol_id(client.clone(), I::interface(), *entry.key()).ok()?;
+    Some(entry.insert(keep(I::from_id(wayland, object).ok()?)?))
 }
 
 impl<D: Surfaces> Shortcut<D> {
@@ -51,7 +68,7 @@ impl<D: Surfaces> Shortcut<D> {
         Shortcut { client, backend: wayland.backend_handle(), wayland, outbox, surfaces, buffers }
     }
 
-    /// Call it whenever wayland-server handles requests, since those may destroy objects.
+    /// Call it whenever wayland-server handles requests, since those may change or destroy any.
     pub fn forget_objects(&mut self) {
         self.surfaces.clear();
         self.buffers.clear();
@@ -60,20 +77,19 @@ impl<D: Surfaces> Shortcut<D> {
     /// Handles `message`, or does nothing and returns `None`.
     pub fn take(&mut self, message: &Message<'_>, objects: &Objects, state: &mut D) -> Option<Taken> {
         objects.interface(message.object).filter(|interface| interface.name == "wl_surface")?;
-        let (surface, handler) = &*match self.surfaces.entry(message.object) {
+        let Surface { resource: surface, handler, has_committed } = match self.surfaces.entry(message.object) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(unknown) => {
-                let surface: WlSurface = look_up(&self.wayland, &self.client, message.object)?;
-                let handler = self.backend.get_object_data(surface.id()).ok()?;
-                unknown.insert((surface, handler))
-            }
+            Entry::Vacant(unknown) => look_up(unknown, &self.wayland, &self.client, |resource: WlSurface| {
+                let handler = self.backend.get_object_data(resource.id()).ok()?;
+                Some(Surface { resource, handler, has_committed: false })
+            })?,
         };
         match message.opcode {
             wl_surface::REQ_ATTACH_OPCODE => {
                 let [id, x, y] = message.words()?;
                 let buffer = match self.buffers.entry(id) {
                     Entry::Occupied(known) => known.into_mut(),
-                    Entry::Vacant(unknown) => unknown.insert(look_up(&self.wayland, &self.client, id)?),
+                    Entry::Vacant(unknown) => look_up(unknown, &self.wayland, &self.client, Some)?,
                 };
                 let (x, y) = (x.cast_signed(), y.cast_signed());
                 state.stage(surface, Request::Attach { buffer: Some(buffer.clone()), x, y });
@@ -95,8 +111,10 @@ impl<D: Surfaces> Shortcut<D> {
             }
             opcode @ wl_surface::REQ_COMMIT_OPCODE => {
                 let [] = message.words()?;
-                let commit = protocol::Message { sender_id: surface.id(), opcode, args: Default::default() };
-                handler.clone().request(&self.backend, state, self.client.clone(), commit);
+                if !(std::mem::replace(has_committed, true) && state.redraw(surface)) {
+                    let commit = protocol::Message { sender_id: surface.id(), opcode, args: Default::default() };
+                    handler.clone().request(&self.backend, state, self.client.clone(), commit);
+                }
                 return Some(Taken::Committed);
             }
             _ => return None,

@@ -45,6 +45,9 @@ impl State {
     }
 
     pub(super) fn update_followers(&mut self) {
+        if !self.control.has_peers() {
+            return;
+        }
         let mut control = std::mem::take(&mut self.control);
         control.update_followers(|| self.encode_status());
         self.control = control;

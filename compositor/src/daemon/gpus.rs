@@ -18,6 +18,7 @@ impl State {
     }
 
     /// Takes up a new GPU, once udev has let us open it.
+    #[cold]
     pub(super) fn look_for_gpu(&mut self) {
         let opens = |node: &mut DrmNode| node.dev_path().is_some_and(|path| Device::open(&path).is_ok());
         let opened = self.new_render_nodes.extract_if(.., opens).count();

@@ -125,7 +125,9 @@ impl State {
         self.protocols.protected.send_status(&scene, &self.outputs);
         self.serve_copies();
         #[cfg(feature = "desktop")]
-        self.repaint_desktop(&scene);
+        if self.desktop.is_some() {
+            self.repaint_desktop(&scene);
+        }
         self.idle.observe(&scene, self.shell.shows_idle_app(), now);
         self.follow_scene(|_, location| scene.surface_at(location));
         if self.shell.move_unprotected(|area| self.outputs.protection_over(area)) {

@@ -1,44 +1,26 @@
 //! What clients wait to hear about a frame: when to draw the next, and when it was shown.
 
-use std::cell::{RefCell, RefMut};
+use std::cell::RefCell;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use hwc::{Content, Flip, LayerId};
-use smallvec::SmallVec;
 use smithay::output::Output;
 use smithay::reexports::wayland_protocols::wp::presentation_time::server::wp_presentation_feedback::Kind;
-use smithay::wayland::compositor::{Barrier, SurfaceData, with_states};
-use smithay::wayland::presentation::{PresentationFeedbackCachedState, PresentationFeedbackCallback, Refresh};
+use smithay::wayland::compositor::{Barrier, with_states};
+use smithay::wayland::presentation::{PresentationFeedbackCallback, Refresh};
 
 use super::items::Item;
-use super::picture::{Update, existing};
+use super::picture::Picture;
 use crate::clients::FrameCallback;
 use crate::system::now_millis;
 use crate::video::Playback;
-
-/// Some clients ask for more without waiting, even while they are hidden.
-const MAX_FRAME_CALLBACKS: usize = 16;
-
-/// What a surface's current content waits for, until a frame takes it.
-#[derive(Default)]
-struct Owed {
-    frame_callbacks: Vec<FrameCallback>,
-    /// fifo-v1's, and when it was set.
-    barrier: Option<(Barrier, Instant)>,
-}
-
-impl Owed {
-    fn of(states: &SurfaceData) -> RefMut<'_, Owed> {
-        states.data_map.get_or_insert(RefCell::<Owed>::default).borrow_mut()
-    }
-}
 
 /// Dropped without [`presented`](Self::presented), it tells the clients that the frame was
 /// discarded, so that none waits for ever.
 #[derive(Default)]
 pub struct Feedback {
-    frame_callbacks: SmallVec<[FrameCallback; 1]>,
+    frame_callbacks: Vec<FrameCallback>,
     presentations: Vec<(PresentationFeedbackCallback, Kind)>,
     retired: Vec<Content>,
     barriers: Vec<Barrier>,
@@ -47,34 +29,6 @@ pub struct Feedback {
 }
 
 impl Feedback {
-    /// Takes what `update` waits for, as that becomes current. Of too many callbacks, the oldest are answered.
-    pub fn owe(states: &SurfaceData, update: &mut Update) {
-        let Owed { frame_callbacks, barrier } = &mut *Owed::of(states);
-        frame_callbacks.extend(update.frame_callbacks.drain(..));
-        if let Some(excess @ 1..) = frame_callbacks.len().checked_sub(MAX_FRAME_CALLBACKS) {
-            frame_callbacks.drain(..excess).for_each(|old| old.done(now_millis()));
-        }
-        update.barrier.take().and_then(|new| barrier.replace((new, Instant::now()))).inspect(|(old, _)| old.signal());
-    }
-
-    /// Whether a surface has requests waiting.
-    pub fn is_due(states: &SurfaceData) -> bool {
-        let owed = Owed::of(states);
-        !owed.frame_callbacks.is_empty()
-            || owed.barrier.is_some()
-            || existing::<PresentationFeedbackCachedState>(states)
-                .is_some_and(|mut cached| !cached.current().callbacks.is_empty())
-    }
-
-    /// Lifts the surface's barrier if no frame has taken it, and it was set before `time`.
-    pub fn lift_barrier(states: &SurfaceData, time: Instant) {
-        Owed::of(states).barrier.take_if(|(_, set)| *set <= time).inspect(|(old, _)| old.signal());
-    }
-
-    pub fn is_wanted_by(item: &Item) -> bool {
-        item.wants_feedback && item.surface.as_ref().is_some_and(|surface| with_states(surface, Feedback::is_due))
-    }
-
     /// Takes over the requests of the items' current content. `on_planes` were not copied.
     pub fn collect<'a>(items: impl Iterator<Item = &'a Item>, on_planes: &[LayerId]) -> Feedback {
         let mut feedback = Feedback::default();
@@ -83,14 +37,10 @@ impl Feedback {
             let Some(surface) = item.surface.as_ref().filter(|_| item.wants_feedback) else { continue };
             let kind = if on_planes.contains(&item.layer.id) { Kind::ZeroCopy } else { Kind::empty() };
             with_states(surface, |states| {
-                let mut owed = Owed::of(states);
+                let owed = &mut Picture::of(states).owed;
                 feedback.barriers.extend(owed.barrier.take().map(|(barrier, _)| barrier));
-                feedback.frame_callbacks.extend(owed.frame_callbacks.drain(..));
-                if let Some(mut cached) = existing::<PresentationFeedbackCachedState>(states) {
-                    feedback
-                        .presentations
-                        .extend(cached.current().callbacks.drain(..).map(|callback| (callback, kind)));
-                }
+                feedback.frame_callbacks.append(&mut owed.frame_callbacks);
+                feedback.presentations.extend(owed.presentations.drain(..).map(|callback| (callback, kind)));
             });
         }
         feedback

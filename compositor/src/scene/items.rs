@@ -22,7 +22,7 @@ pub struct Item {
     /// `None` for what the compositor draws itself.
     pub surface: Option<WlSurface>,
     pub playback: Option<Rc<RefCell<Playback>>>,
-    /// False if its surface is known to wait for nothing.
+    /// Its surface was waiting to hear of a frame when the scene was made.
     pub wants_feedback: bool,
     /// If not, input goes to what is under it.
     pub takes_input: bool,
@@ -100,7 +100,7 @@ impl Scene {
                 clip,
                 surface: Some(surface.clone()),
                 playback: Some(picture.playback.clone()),
-                wants_feedback: picture.wants_feedback,
+                wants_feedback: !picture.owed.is_empty(),
                 takes_input: true,
                 wish: picture.wish().kind,
             };

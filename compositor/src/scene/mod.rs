@@ -5,6 +5,7 @@ mod coordinates;
 mod cursor;
 mod feedback;
 mod items;
+mod owed;
 mod picture;
 mod shapes;
 

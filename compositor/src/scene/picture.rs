@@ -5,16 +5,17 @@ use std::rc::Rc;
 use std::sync::MutexGuard;
 
 use hwc::{Affine, Content, ContentType, DamageLog, HdcpType, Layer, LayerId, Rect, RectF, Region, Size, Transform};
-use smallvec::SmallVec;
 use smithay::reexports::wayland_server::DisplayHandle;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::IsAlive;
 use smithay::wayland::compositor::{
     Barrier, Cacheable, CachedState, RectangleKind, RegionAttributes, SurfaceAttributes, SurfaceData,
 };
+use smithay::wayland::presentation::PresentationFeedbackCachedState;
 use smithay::wayland::viewporter::{ViewportCachedState, ensure_viewport_valid};
 
 use super::coordinates::{Position, bounded};
+use super::owed::Owed;
 use crate::clients::limits::{Account, Charge};
 use crate::clients::{FrameCallback, ledger_of};
 use crate::video::Playback;
@@ -46,13 +47,15 @@ impl Default for Traits {
 /// What one commit changes. It waits in smithay's queue until the commit takes effect.
 #[derive(Default)]
 pub struct Update {
+    /// Counts a surface's commits.
+    pub number: u64,
     /// `Some(None)` takes the content away.
     pub content: Option<Option<Content>>,
     pub surface_damage: Region,
     pub buffer_damage: Region,
     pub offset: Position,
     pub traits: Option<Traits>,
-    pub frame_callbacks: SmallVec<[FrameCallback; 1]>,
+    pub frame_callbacks: Vec<FrameCallback>,
     /// fifo-v1: to be lifted once this content has been shown.
     pub barrier: Option<Barrier>,
     pub charge: Option<Charge>,
@@ -73,11 +76,16 @@ impl Cacheable for Update {
     }
 
     fn merge_into(mut self, into: &mut Update, _: &DisplayHandle) {
+        into.number = into.number.max(self.number);
         into.content = self.content.or(into.content.take());
         into.traits = self.traits.or(into.traits);
         self.barrier.and_then(|barrier| into.barrier.replace(barrier)).inspect(Barrier::signal);
         into.charge = self.charge;
-        into.frame_callbacks.append(&mut self.frame_callbacks);
+        if into.frame_callbacks.is_empty() {
+            into.frame_callbacks = self.frame_callbacks;
+        } else {
+            into.frame_callbacks.append(&mut self.frame_callbacks);
+        }
         into.moves.append(&mut self.moves);
         into.surface_damage.absorb(self.surface_damage);
         into.buffer_damage.absorb(self.buffer_damage);
@@ -95,8 +103,7 @@ pub struct Picture {
     traits: Traits,
     pub playback: Rc<RefCell<Playback>>,
     charge: Option<Charge>,
-    /// Its last commit left a frame callback or presentation feedback to be answered.
-    pub wants_feedback: bool,
+    pub owed: Owed,
 }
 
 impl Picture {
@@ -110,7 +117,7 @@ impl Picture {
                 traits: Traits::default(),
                 playback: Rc::default(),
                 charge: None,
-                wants_feedback: false,
+                owed: Owed::default(),
             })
         };
         states.data_map.get_or_insert(new).borrow_mut()
@@ -147,11 +154,36 @@ impl Picture {
     }
 
     /// Takes in the commit that has just become current. The content that it replaces goes to `retired`.
-    pub fn apply(&mut self, update: Update, surface: &WlSurface, states: &SurfaceData, retired: &mut Vec<Content>) {
+    pub fn apply(&mut self, mut update: Update, surface: &WlSurface, states: &SurfaceData, retired: &mut Vec<Content>) {
+        if let Some(mut cached) = existing::<PresentationFeedbackCachedState>(states) {
+            self.owed.supersede_presentations(std::mem::take(&mut cached.current().callbacks));
+        }
         let mut old = self.layer.take().map(|layer| layer.content);
         let (was_mapped, attached) = (old.is_some(), update.content.is_some());
         retired.extend(old.take_if(|_| attached));
-        self.layer = update.content.unwrap_or(old).and_then(|content| arrange(self.id, content, states));
+        self.layer = update.content.take().unwrap_or(old).and_then(|content| arrange(self.id, content, states));
+        update.buffer_damage.extend(self.layer.iter().filter(|_| !was_mapped).map(|layer| layer.content.size().into()));
+        self.note(&mut update, attached, surface);
+    }
+
+    /// The same for a commit that leaves smithay's state as it is. Returns false, and does nothing,
+    /// if the surface would change its size or move.
+    pub fn redraw(&mut self, update: &mut Update, surface: &WlSurface, retired: &mut Vec<Content>) -> bool {
+        let Some(layer) = self.layer.as_mut().filter(|_| update.offset == Position::default()) else { return false };
+        let size = layer.content.size();
+        if update.content.as_ref().is_some_and(|new| new.as_ref().map(Content::size) != Some(size)) {
+            return false;
+        }
+        let old = update.content.take().flatten().map(|new| std::mem::replace(&mut layer.content, new));
+        let attached = old.map(|old| retired.push(old)).is_some();
+        layer.protection = None;
+        self.note(update, attached, surface);
+        true
+    }
+
+    /// Takes in all of `update` but its content.
+    fn note(&mut self, update: &mut Update, attached: bool, surface: &WlSurface) {
+        self.owed.add(&mut update.frame_callbacks, update.barrier.take());
         self.traits = update.traits.unwrap_or(self.traits);
         let Some(layer) = &mut self.layer else { return self.clear() };
         let (Traits { protection: wish, alpha, content_type }, mut playback) =
@@ -169,9 +201,8 @@ impl Picture {
         self.charge.get_or_insert_with(|| ledger_of(surface).charge(Account::Pixels, pixels));
 
         let to_buffer = |rect: &Rect| Some(layer.to_source().rect(rect.intersection(layer.dst)?.into()).round_out());
-        let mut damage = update.buffer_damage;
+        let mut damage = std::mem::take(&mut update.buffer_damage);
         damage.extend(update.surface_damage.rects().iter().filter_map(to_buffer));
-        damage.extend((!was_mapped).then_some(whole));
         if !damage.rects().iter().all(|rect| whole.contains(*rect)) {
             damage = damage.rects().iter().filter_map(|rect| rect.intersection(whole)).collect();
         }
@@ -182,7 +213,7 @@ impl Picture {
 }
 
 /// A kind of state, if the surface has any. Merely asking for it would add it to every later commit.
-pub fn existing<T: Cacheable + Send + 'static>(states: &SurfaceData) -> Option<MutexGuard<'_, CachedState<T>>> {
+fn existing<T: Cacheable + Send + 'static>(states: &SurfaceData) -> Option<MutexGuard<'_, CachedState<T>>> {
     states.cached_state.has::<T>().then(|| states.cached_state.get())
 }
 

@@ -35,6 +35,7 @@ fn fullscreen(scene: &Scene, area: Rect) -> impl Iterator<Item = (&Item, Ref<'_,
 
 impl Director {
     /// What `head`, which shows `area`, should do now.
+    #[inline(never)]
     pub fn follow(&mut self, scene: &Scene, head: &Head, area: Rect, now: Instant) -> Following {
         let hdr =
             scene.items.iter().filter(|item| item.layer.colorimetry().transfer != Transfer::Sdr && item.is_in(area));

@@ -154,7 +154,7 @@ impl Screens {
                 .as_ref()
                 .map(|advert| advert.director.content_type.value)
                 .unwrap_or_default(),
-            is_awaited: paced_by(index).any(Feedback::is_wanted_by),
+            is_awaited: paced_by(index).any(|item| item.wants_feedback),
             has_one_author,
         };
         for (index, frame) in outputs.repaint(want, now, cards, renderer) {
@@ -177,7 +177,7 @@ impl Screens {
     /// Keeps clients running at 60 Hz while their display is unplugged.
     fn tick_placeholder<'a>(&mut self, unseen: impl Iterator<Item = &'a Item> + Clone, now: Instant) {
         let (tick, awaited) = &mut self.placeholder_tick;
-        *awaited = unseen.clone().any(Feedback::is_wanted_by);
+        *awaited = unseen.clone().any(|item| item.wants_feedback);
         if *awaited && *tick <= now {
             drop(Feedback::collect(unseen, &[]));
             (*tick, *awaited) = (now + Duration::from_secs(1) / 60, false);

@@ -6,6 +6,8 @@ use hwc::Rect;
 use hwcd_config::WhenUnprotected;
 use hwcd_output::Screen;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
+use smithay::wayland::compositor::get_role;
+use smithay::wayland::shell::xdg::XDG_POPUP_ROLE;
 
 use super::geometry::geometry;
 use super::role::{Proposal, Role};
@@ -85,7 +87,9 @@ impl Shell {
 
     /// Follows a commit on any surface, or a change to what a window says of itself.
     pub fn commit(&mut self, surface: &WlSurface) {
-        self.commit_popup(surface);
+        if get_role(surface) == Some(XDG_POPUP_ROLE) {
+            self.commit_popup(surface);
+        }
         self.commit_panel(surface);
         self.reread(surface);
         let Some(index) = self.index_of(surface) else { return };
@@ -107,6 +111,13 @@ impl Shell {
                     self.map(index);
                 }
             }
+        }
+    }
+
+    /// Follows a commit that has changed nothing but pixels.
+    pub fn redraw(&mut self, surface: &WlSurface) {
+        if self.window(surface).is_some_and(|window| !window.is_mapped()) {
+            self.commit(surface);
         }
     }
 
@@ -166,9 +177,8 @@ impl Shell {
 
     /// Sends a window its first configure, if it has had none.
     pub fn greet(&mut self, surface: &WlSurface) {
-        let Some(index) = self.index_of(surface).filter(|&index| !self.windows[index].role.is_greeted()) else {
-            return;
-        };
+        let is_new = |window: &Window| window.surface() == surface && !window.is_mapped() && !window.role.is_greeted();
+        let Some(index) = self.windows.iter().position(is_new) else { return };
         self.windows[index].spot = self.spot_of(index);
         let Window { may_be_fixed, role, .. } = &mut self.windows[index];
         may_be_fixed.get_or_insert_with(|| role.comes_with_size());

@@ -15,6 +15,7 @@ use crate::scene::{Item, Picture, Position, Scene, bounded};
 /// Added to a window's id, it is that of the black under it. No other layer's gets so high.
 const BACKING_IDS: u64 = 1 << 48;
 
+#[inline]
 fn fills(root: &WlSurface, area: Rect) -> bool {
     with_states(root, |states| Picture::of(states).size()) == Some(area.size())
 }

@@ -4,8 +4,8 @@ use smithay::desktop::{PopupGrab, PopupKind, PopupManager, find_popup_root_surfa
 use smithay::input::{Seat, SeatHandler};
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::{Rectangle, Serial};
-use smithay::wayland::compositor::{get_role, with_states};
-use smithay::wayland::shell::xdg::{PopupSurface, PositionerState, XDG_POPUP_ROLE, XdgPopupSurfaceData};
+use smithay::wayland::compositor::with_states;
+use smithay::wayland::shell::xdg::{PopupSurface, PositionerState, XdgPopupSurfaceData};
 
 use super::state::Shell;
 use super::window::Window;
@@ -27,10 +27,8 @@ impl Shell {
         self.changed = true;
     }
 
+    #[inline(never)]
     pub(super) fn commit_popup(&mut self, surface: &WlSurface) {
-        if get_role(surface) != Some(XDG_POPUP_ROLE) {
-            return;
-        }
         self.popups.commit(surface);
         if let Some(PopupKind::Xdg(popup)) = self.popups.find_popup(surface)
             && !popup.is_initial_configure_sent()

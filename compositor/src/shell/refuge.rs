@@ -44,12 +44,13 @@ impl Shell {
             let home = || &self.screens[window.spot.home];
             enabled && !home().internal && needs(window) > protection_over(home().area)
         };
+        if self.windows.iter().all(|window| must_move(window) == window.moved) {
+            return false;
+        }
         let flipped: Vec<usize> =
             (0..self.windows.len()).filter(|&i| must_move(&self.windows[i]) != self.windows[i].moved).collect();
         flipped.iter().for_each(|&index| self.windows[index].moved ^= true);
-        if !flipped.is_empty() {
-            self.restack();
-        }
-        !flipped.is_empty()
+        self.restack();
+        true
     }
 }

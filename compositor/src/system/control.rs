@@ -78,6 +78,10 @@ pub struct Control {
 }
 
 impl Control {
+    pub fn has_peers(&self) -> bool {
+        !self.peers.is_empty()
+    }
+
     /// Says that the status is no longer what followers were last sent.
     pub fn note_change(&mut self) {
         for peer in self.peers.values_mut() {

@@ -36,6 +36,7 @@ pub struct Playback {
 impl Playback {
     /// Chooses the vblank for a frame that comes `now`: so many `vblanks` after the last frame's,
     /// unless it is too late for that or far too early. `next` is the first vblank from now.
+    #[inline(never)]
     pub fn schedule(&mut self, now: Instant, next: Vblank, vblanks: u32) -> Instant {
         let first_from = |time: Instant| {
             let periods = time.saturating_duration_since(next.time).div_duration_f64(next.period).ceil();

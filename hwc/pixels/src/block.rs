@@ -64,6 +64,7 @@ impl Scanout<'_> {
         }
     }
 
+    #[inline(never)]
     fn write_rows(&mut self, block: Block, columns: Range<usize>, under: Sheet<'_>, tops: &[Sheet<'_>]) {
         let mut scratch: Vec<u32> = vec![0; if tops.len() > 1 { columns.len() } else { 0 }];
         for y in 0..block.height {

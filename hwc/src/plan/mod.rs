@@ -37,7 +37,7 @@ use std::time::Duration;
 
 use assignment::Assignment;
 pub use assignment::{Placement, Plan, Role, Slot};
-use hwc_buffer::{Buffer, Colorimetry, Format, Origin, Shape};
+use hwc_buffer::{Buffer, Colorimetry, Format, Fourcc, Modifier, Origin};
 pub use reason::Reason;
 
 use self::activity::Activity;
@@ -66,7 +66,7 @@ pub struct Resources<'a> {
 #[derive(Debug, PartialEq)]
 struct Outline {
     id: LayerId,
-    buffer: Option<(Shape, Origin, Colorimetry, Layout, bool)>,
+    buffer: Option<(Size, Fourcc, Modifier, Origin, Colorimetry, Layout, bool)>,
     src: RectF,
     dst: Rect,
     transform: Transform,
@@ -80,7 +80,9 @@ impl Outline {
         let Layer { id, src, dst, transform, alpha, .. } = *layer;
         let buffer = layer.content.buffer().map(|buffer| {
             (
-                buffer.shape(),
+                buffer.size(),
+                buffer.format().fourcc(),
+                buffer.shape().modifier,
                 buffer.origin(),
                 buffer.colorimetry(),
                 Layout::of(buffer),

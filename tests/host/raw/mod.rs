@@ -88,6 +88,19 @@ impl Client {
         surface
     }
 
+    /// Ids that have been used and freed, as a library's are after its first frames.
+    pub fn spare_ids(&mut self, count: usize) -> Vec<u32> {
+        let ids = Vec::from_iter((0..count).map(|_| self.ask("wl_compositor", "create_region", &[])));
+        ids.iter().for_each(|&id| _ = self.call(id, "destroy", &[]));
+        assert!(self.wire.survives());
+        ids
+    }
+
+    /// Asks for a frame callback with this `id`.
+    pub fn frame(&mut self, surface: u32, id: u32) {
+        self.wire.send(&Request { object: surface, opcode: 3, arguments: vec![Word(id)] });
+    }
+
     pub fn show(&mut self, surface: u32, buffer: u32) {
         self.call(surface, "attach", &[buffer, 0, 0].map(Word));
         self.call(surface, "damage_buffer", &[0, 0, 4096, 4096].map(Word));

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use hwc::{Affine, Layer, Rect, RectF, Size};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 /// A position on the screen from -1 to 1, and one in the texture from 0 to 1.
 pub type Vertex = [f32; 4];
@@ -48,8 +48,14 @@ fn edges(rect: RectF) -> [[f64; 2]; 2] {
 /// The ends of the overlap of `span` and `bounds`, with those `cuts` between them that lie inside.
 fn stops(span: [f64; 2], bounds: [f64; 2], cuts: Option<[f64; 2]>) -> SmallVec<[f64; 4]> {
     let (start, end) = (span[0].max(bounds[0]), span[1].min(bounds[1]));
-    let inner = cuts.into_iter().flatten().filter(|&cut| start < cut && cut < end);
-    [start].into_iter().chain(inner).chain((start < end).then_some(end)).collect()
+    let mut stops: SmallVec<[f64; 4]> = smallvec![start];
+    for cut in cuts.into_iter().flatten().filter(|&cut| start < cut && cut < end) {
+        stops.push(cut);
+    }
+    if start < end {
+        stops.push(end);
+    }
+    stops
 }
 
 pub struct Mesh {
@@ -58,8 +64,9 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    pub fn new(screen: Size) -> Mesh {
-        Mesh { screen: screen.into(), vertices: Vec::new() }
+    /// With room for so many rectangles.
+    pub fn new(screen: Size, rects: usize) -> Mesh {
+        Mesh { screen: screen.into(), vertices: Vec::with_capacity(6 * rects) }
     }
 
     pub fn vertices(&self) -> &[Vertex] {
@@ -69,15 +76,15 @@ impl Mesh {
     /// Adds what `share` shows of `layer` within `rects`. Returns the new vertices' places.
     pub fn add(&mut self, layer: &Layer, share: Share, rects: impl Iterator<Item = Rect>) -> Range<usize> {
         let (first, content) = (self.vertices.len(), Rect::from(layer.content.size()));
-        let (to_source, to_screen) =
-            (layer.to_source(), Affine::between(layer.src, layer.transform.inverse(), layer.dst.into()));
+        let to_source = layer.to_source();
+        let on_screen =
+            |rect: RectF| Affine::between(layer.src, layer.transform.inverse(), layer.dst.into()).rect(rect);
         // Stopping at the centres of the outermost pixels keeps the filter inside the crop. At the
         // edges of the content, the sampler does that.
         let crop = layer.source_pixels().filter(|&crop| layer.is_resampled() && crop != content);
         let limits = crop.map(|crop| RectF::from(crop).grown(-0.5));
-        let cuts = limits.map_or([None; 2], |limits| edges(to_screen.rect(limits)).map(Some));
-        let bounds =
-            edges(if share.served == content { layer.dst.into() } else { to_screen.rect(share.served.into()) });
+        let cuts = limits.map_or([None; 2], |limits| edges(on_screen(limits)).map(Some));
+        let bounds = edges(if share.served == content { layer.dst.into() } else { on_screen(share.served.into()) });
 
         let (screen, held) = (self.screen, RectF::from(share.held));
         let vertex = |x: f64, y: f64| -> Vertex {
@@ -91,8 +98,9 @@ impl Mesh {
         for span in rects.filter_map(|rect| rect.intersection(layer.dst)).map(|rect| edges(rect.into())) {
             let [across, down] = [0, 1].map(|axis| stops(span[axis], bounds[axis], cuts[axis]));
             for (y, x) in down.windows(2).flat_map(|y| across.windows(2).map(move |x| (y, x))) {
-                let corners = [(0, 0), (1, 0), (0, 1), (0, 1), (1, 0), (1, 1)];
-                self.vertices.extend(corners.map(|(column, row)| vertex(x[column], y[row])));
+                let (top_right, bottom_left) = (vertex(x[1], y[0]), vertex(x[0], y[1]));
+                let (top_left, bottom_right) = (vertex(x[0], y[0]), vertex(x[1], y[1]));
+                self.vertices.extend([top_left, top_right, bottom_left, bottom_left, top_right, bottom_right]);
             }
         }
         first..self.vertices.len()

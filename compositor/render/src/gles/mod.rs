@@ -143,7 +143,8 @@ impl Gles {
         let background = Layer { declared_opaque: true, ..Layer::new(LayerId(0), background, screen.into()) };
         // A GPU that renders by tiles need not load those that have been cleared.
         let is_cleared = damage.rects() == [background.dst];
-        let (mut mesh, mut draws): (Mesh, Vec<Draw<'_>>) = (Mesh::new(screen), Vec::new());
+        let count = composition.layers().len() + 1;
+        let (mut mesh, mut draws): (Mesh, Vec<Draw<'_>>) = (Mesh::new(screen, 2 * count), Vec::with_capacity(count));
         let mut open: Vec<Rect> = damage.rects().to_vec();
         for layer in composition.layers().iter().copied().rev().chain((!is_cleared).then_some(&background)) {
             if open.iter().any(|rect| rect.overlaps(layer.dst)) {

@@ -157,7 +157,7 @@ impl Textures {
         };
         let tiles = tiles.or(Err(Omission::Memory))?;
         for (texture, Share { held, .. }) in &tiles {
-            for rect in stale.iter().filter_map(|rect| rect.intersection(*held)) {
+            for rect in stale.rects().iter().filter_map(|rect| rect.intersection(*held)) {
                 texture.upload(Rect { x: rect.x - held.x, y: rect.y - held.y, ..rect }, from(rect.x, rect.y), stride);
             }
         }

@@ -54,7 +54,7 @@ impl Video {
         let (shape, pixels) = (buffer.shape(), buffer.read_at_once().or(Err(Omission::Layout))?);
         let old = old.filter(|old| old.shape == shape);
         let video = old.map_or_else(|| Video::new(gl, shape, yuv), Ok).or(Err(Omission::Memory))?;
-        if let Some(stale) = stale_rects(video.seen.as_ref(), layer).into_iter().reduce(Rect::hull) {
+        if let Some(stale) = stale_rects(video.seen.as_ref(), layer).rects().iter().copied().reduce(Rect::hull) {
             let distinct = if Rc::ptr_eq(&video.textures[1], &video.textures[2]) { 2 } else { 3 };
             for (texture, samples) in video.textures.iter().zip(yuv.components).take(distinct) {
                 let ([width, bottom], top) =

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use egl_ext::Allocator;
-use hwc::buffer::{Access, Buffer, Format, Modifier};
+use hwc::buffer::{Access, Buffer, Format, Fourcc, Modifier};
 use hwc::{Color, Composition, Layer, LayerId, Plane, Rect, Region, Size};
 use smallvec::SmallVec;
 
@@ -25,8 +25,8 @@ use crate::sources::Sources;
 /// about half of a 60 Hz period, and so put their vblank at risk.
 const SLOW_FRAME: Duration = Duration::from_millis(8);
 
-/// A frame with fewer layers than this allocates nothing here.
-const FEW: usize = 32;
+/// A frame with fewer layers than this allocates nothing here. More room on the stack would cost each frame.
+const FEW: usize = 4;
 
 #[derive(Default)]
 pub struct Software {
@@ -39,9 +39,23 @@ pub struct Software {
 impl Software {
     fn is_slow(&self, pixels: u64) -> bool {
         let (time, last_pixels) = self.last_work;
-        let expected = time.mul_f64((pixels as f64 / last_pixels.max(1) as f64).min(2.0));
-        expected > SLOW_FRAME && std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1)
+        let expected = time.as_secs_f64() * (pixels as f64 / last_pixels.max(1) as f64).min(2.0);
+        expected > SLOW_FRAME.as_secs_f64() && has_second_core()
     }
+}
+
+#[cold]
+fn has_second_core() -> bool {
+    std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1)
+}
+
+#[cold]
+fn side_by_side(here: impl FnOnce(), elsewhere: impl FnOnce() + Send) -> Result<()> {
+    std::thread::scope(|scope| {
+        let helper = std::thread::Builder::new().spawn_scoped(scope, elsewhere);
+        here();
+        helper.map(drop).context("cannot start a thread")
+    })
 }
 
 impl Renderer for Software {
@@ -73,11 +87,13 @@ impl Renderer for Software {
         self.sources.transfer = target.colorimetry().transfer;
         layers().for_each(|layer| self.sources.prepare_image(layer));
         let colors: SmallVec<[Option<Color>; FEW]> = layers().map(|layer| self.sources.color_of(layer)).collect();
-        let brushes = layers()
-            .zip(colors)
-            .filter_map(|(layer, color)| Brush::new(layer, color, &self.sources, shape.format.has_alpha()));
-        let mut stack: SmallVec<[Brush<'_>; FEW]> = SmallVec::new();
-        stack.extend([Brush::background(composition.background(), area)].into_iter().chain(brushes));
+        let mut stack: SmallVec<[Brush<'_>; FEW]> = SmallVec::with_capacity(1 + colors.len());
+        stack.push(Brush::background(composition.background(), area));
+        for (layer, &color) in layers().zip(&colors) {
+            if let Some(brush) = Brush::new(layer, color, &self.sources, shape.format.has_alpha()) {
+                stack.push(brush);
+            }
+        }
 
         let mut view = plane.memory.view(Access::ReadWrite).context("cannot map the target")?;
         let stride = plane.stride as usize;
@@ -85,7 +101,7 @@ impl Renderer for Software {
             .get_mut(..stride * shape.height as usize)
             .context("the target is short")?;
         ensure!((plane.offset | plane.stride) % 4 == 0, "the target's rows are not aligned");
-        let is_native = [Format::XRGB8888, Format::ARGB8888].contains(&shape.format);
+        let is_native = matches!(shape.format.fourcc(), Fourcc::Xrgb8888 | Fourcc::Argb8888);
         ensure!(shape.format.channel_bits().is_some(), "cannot draw in {}", shape.format);
         let conversion = (!is_native).then_some(shape.format);
         let words: &mut [u32] = bytemuck::cast_slice_mut(bytes);
@@ -98,13 +114,8 @@ impl Renderer for Software {
         if in_parallel {
             let middle = hull.y + hull.height / 2;
             let (upper, lower) = words.split_at_mut(middle as usize * stride / 4);
-            std::thread::scope(|scope| {
-                let helper =
-                    std::thread::Builder::new().spawn_scoped(scope, || paint(second, lower, middle, area.height));
-                paint(first, upper, 0, middle);
-                helper.map(drop).context("cannot start a thread")
-            })
-            .inspect_err(|_| self.last_work = Default::default())?;
+            side_by_side(|| paint(first, upper, 0, middle), || paint(second, lower, middle, area.height))
+                .inspect_err(|_| self.last_work = Default::default())?;
         } else {
             paint(first, words, 0, area.height);
         }

@@ -42,7 +42,7 @@ impl Painter {
     pub fn paint(&mut self, canvas: &mut Canvas<'_>, brushes: &[Brush<'_>], damage: &[Rect]) {
         self.cut(damage.iter().filter_map(|rect| rect.intersection(canvas.area)), brushes);
         let Painter { pieces, palettes, scratch, .. } = self;
-        let mut band: SmallVec<[Stroke<'_>; 2 * FULL_BAND]> = SmallVec::new();
+        let mut band: SmallVec<[Stroke<'_>; 4]> = SmallVec::with_capacity(brushes.len());
         for (index, &(piece, bottom)) in pieces.iter().enumerate() {
             for (level, brush) in brushes[bottom..].iter().enumerate() {
                 let Some(part) = brush.area.intersection(piece) else { continue };
@@ -133,6 +133,7 @@ fn paint_blocks(canvas: &mut Canvas<'_>, strokes: &[Stroke<'_>], palettes: &[Pal
 }
 
 /// Blends all the rows of one stroke before the next. `None`, with nothing painted, if any takes more than that.
+#[inline(never)]
 fn paint_in_scratch(
     canvas: &mut Canvas<'_>,
     strokes: &[(&Stroke<'_>, &mut Palette)],

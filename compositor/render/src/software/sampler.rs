@@ -71,6 +71,7 @@ pub struct Sampling<'a> {
 
 impl<'a> Sampler<'a> {
     /// `crop` has the pixels of `image` that may be read.
+    #[inline(never)]
     pub fn new(layer: &Layer, crop: Rect, image: Image<'a>) -> Sampler<'a> {
         // Only one of the two slopes in each row of the map is not zero.
         let Affine([[xx, xy, x0], [yx, yy, y0]]) = layer.to_source();
@@ -82,6 +83,7 @@ impl<'a> Sampler<'a> {
         Sampler { image, along: if is_reversed { along.mirrored() } else { along }, down, is_turned, is_reversed }
     }
 
+    #[inline(never)]
     pub fn begin(&self, room: &mut Room, part: Rect) -> Sampling<'_> {
         let (along, columns, width) = (self.along, part.x..part.right(), part.width as usize);
         let reach = along.reach(columns.clone());
@@ -115,6 +117,7 @@ impl<'a> Sampler<'a> {
 
 impl Sampling<'_> {
     /// Paints `block`, which is these `rows`, in one go. Returns false if it cannot.
+    #[inline(never)]
     pub fn stretch(&self, scanout: &mut Scanout<'_>, block: Block, rows: Range<i32>, room: &mut Room) -> bool {
         if self.is_unscaled {
             return self.decode(scanout, block, rows);
@@ -139,12 +142,14 @@ impl Sampling<'_> {
         let Cut { image: Image::Coded(decoder), is_turned: false, is_reversed: false, span, .. } = &self.cut else {
             return false;
         };
-        rows.map(|y| self.down.tap(y)).enumerate().all(|(y, (line, _, weight))| {
-            if weight == 0 {
-                decoder.row(span.start, line as usize, scanout.room(block.at + y * block.stride, block.width));
-            }
-            weight == 0
-        })
+        let taps = rows.map(|y| self.down.tap(y));
+        if taps.clone().any(|(.., weight)| weight > 0) {
+            return false;
+        }
+        for (y, (line, ..)) in taps.enumerate() {
+            decoder.row(span.start, line as usize, scanout.room(block.at + y * block.stride, block.width));
+        }
+        true
     }
 
     pub fn row<'r>(&'r self, room: &'r mut Room, y: i32) -> Row<'r> {

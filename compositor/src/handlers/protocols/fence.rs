@@ -9,8 +9,9 @@ use calloop::{Interest, Mode, PostAction, RegistrationToken};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::reexports::wayland_server::{Client, Resource};
-use smithay::wayland::compositor::{Barrier, CompositorHandler, add_blocker, with_states};
+use smithay::wayland::compositor::{Barrier, CompositorHandler, with_states};
 
+use super::staged::block;
 use crate::clients::ledger_of;
 use crate::clients::limits::Account;
 use crate::daemon::state::{Loop, State};
@@ -26,7 +27,7 @@ pub fn hold_commit(event_loop: &Loop, surface: &WlSurface, fence: BorrowedFd<'_>
         return Ok(());
     }
     let barrier = Barrier::new(false);
-    add_blocker(surface, barrier.clone());
+    block(surface, barrier.clone());
     let (signal, client) = (barrier.clone(), surface.client());
     let mut charge = Some(ledger_of(surface).charge(Account::Fences, 1));
     let source = Generic::new(fence.try_clone_to_owned()?, Interest::READ, Mode::OneShot);

@@ -28,12 +28,14 @@ pub struct Controls(Vec<(Control, String, usize)>);
 impl Controls {
     /// Ends those whose output has gone, or takes no table any more.
     pub fn update(&mut self, outputs: &mut Outputs, cards: &Cards) {
-        for (control, output, _) in
-            self.0.extract_if(.., |(_, output, _)| outputs.gamma_size(output, cards).is_none()).collect::<Vec<_>>()
-        {
-            control.failed();
-            outputs.set_gamma(&output, None);
-        }
+        self.0.retain(|(control, output, _)| {
+            let is_lost = outputs.gamma_size(output, cards).is_none();
+            if is_lost {
+                control.failed();
+                outputs.set_gamma(output, None);
+            }
+            !is_lost
+        });
     }
 }
 

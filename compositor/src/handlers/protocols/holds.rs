@@ -7,12 +7,12 @@ use std::time::{Duration, Instant};
 use smithay::reexports::wayland_server::Resource;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
 use smithay::utils::{Clock, Monotonic};
-use smithay::wayland::compositor::{Barrier, add_blocker, is_sync_subsurface, with_states};
+use smithay::wayland::compositor::{Barrier, is_sync_subsurface, with_states};
 
 use super::fence::resume;
-use super::staged::stage;
+use super::staged::{block, stage};
 use crate::daemon::state::State;
-use crate::scene::{Feedback, Picture, Update};
+use crate::scene::{Picture, Update};
 use crate::system::now_millis;
 
 /// A surface that no output shows gets through its barriers at this pace.
@@ -91,7 +91,7 @@ impl State {
     }
 
     fn hold(&mut self, surface: &WlSurface, barrier: Barrier, until: Until) {
-        add_blocker(surface, barrier.clone());
+        block(surface, barrier.clone());
         self.protocols.holds.0.push(Hold { surface: surface.clone(), barrier, until });
     }
 
@@ -109,12 +109,15 @@ impl State {
 
     /// Lets the commits through whose time has come.
     pub fn release_commits(&mut self, now: Instant) {
+        if self.protocols.holds.0.is_empty() {
+            return;
+        }
         let mut holds = std::mem::take(&mut self.protocols.holds.0);
         for hold in holds.iter_mut().filter(|hold| self.time_of(hold) <= now) {
             match &mut hold.until {
                 Until::Due(_) => hold.barrier.signal(),
                 Until::Shown(time) => {
-                    with_states(&hold.surface, |states| Feedback::lift_barrier(states, now - UNSEEN_PERIOD));
+                    with_states(&hold.surface, |states| Picture::of(states).owed.lift_barrier(now - UNSEEN_PERIOD));
                     *time = now + UNSEEN_PERIOD;
                 }
             }

@@ -110,7 +110,11 @@ fn on_frame(
 
 impl State {
     /// Makes each waiting copy that has something to show.
+    #[inline]
     pub fn serve_copies(&mut self) {
+        if self.protocols.copies.0.is_empty() {
+            return;
+        }
         let mut copies = std::mem::take(&mut self.protocols.copies.0);
         copies.retain(|copy| {
             match copy.frame.data::<Option<Source>>().and_then(Option::as_ref).filter(|_| copy.frame.is_alive()) {
@@ -122,6 +126,7 @@ impl State {
     }
 
     /// Returns whether the copy was made.
+    #[inline(never)]
     fn try_copy(&mut self, copy: &Copy, source: &Source) -> Result<bool> {
         let view = self
             .outputs

@@ -10,7 +10,7 @@ use smithay::reexports::wayland_server::Resource;
 use smithay::reexports::wayland_server::protocol::wl_buffer::WlBuffer;
 use smithay::reexports::wayland_server::protocol::wl_shm;
 use smithay::reexports::wayland_server::protocol::wl_surface::WlSurface;
-use smithay::wayland::compositor::{Barrier, Cacheable, with_states};
+use smithay::wayland::compositor::{Barrier, Cacheable, add_blocker, get_children, is_sync_subsurface, with_states};
 
 use super::buffer::{Colors, content_of, has_pixels, pixels_of};
 use super::holds::Timing;
@@ -18,8 +18,7 @@ use super::{fence, syncobj};
 use crate::clients::ledger_of;
 use crate::clients::limits::{Account, Ledger};
 use crate::daemon::state::State;
-use crate::scene::Traits;
-use crate::scene::Update;
+use crate::scene::{Traits, Update};
 
 /// `wl_display.error.no_memory`, which is the nearest that most interfaces have.
 pub const NO_MEMORY: u32 = 2;
@@ -38,6 +37,10 @@ pub struct Staged {
     /// The last that fifo-v1 has set.
     pub barrier: Option<Barrier>,
     pub is_xdg: bool,
+    /// A commit needs no place in smithay's queue: the last has taken effect, and no other surface's goes with it.
+    pub is_settled: bool,
+    /// The number of the last commit in that queue.
+    queued: u64,
     ledger: Option<Arc<Ledger>>,
     /// The buffer that was committed last, and the colours that it was given.
     committed: Option<(WlBuffer, Colors)>,
@@ -49,11 +52,33 @@ pub fn stage<T>(surface: &WlSurface, action: impl FnOnce(&mut Staged) -> T) -> T
     with_states(surface, |states| action(&mut states.data_map.get_or_insert(RefCell::<Staged>::default).borrow_mut()))
 }
 
-/// Passes the staged state to the commit that is about to be made. `None` means that the client
-/// has been sent an error instead.
-pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
-    let (attached, acquire, release, color, mut update, fence, timing, ledger) = stage(surface, |staged| {
+/// Makes the commit that `surface` is making wait for `barrier`.
+pub fn block(surface: &WlSurface, barrier: Barrier) {
+    stage(surface, |staged| staged.is_settled = false);
+    add_blocker(surface, barrier);
+}
+
+/// Adds `update` to the commit that smithay is about to make.
+pub fn queue(state: &State, surface: &WlSurface, mut update: Update) {
+    stage(surface, |staged| {
         let ledger = staged.ledger.get_or_insert_with(|| ledger_of(surface)).clone();
+        (staged.queued, staged.is_settled) = (staged.queued + 1, false);
+        (update.number, update.charge) = (staged.queued, Some(ledger.charge(Account::Commits, 1)));
+    });
+    with_states(surface, |states| update.merge_into(states.cached_state.get::<Update>().pending(), &state.wayland));
+}
+
+/// The update of the commit that smithay has just made current.
+pub fn dequeue(surface: &WlSurface) -> Update {
+    let update = with_states(surface, |states| std::mem::take(states.cached_state.get::<Update>().current()));
+    let is_alone = !is_sync_subsurface(surface) && get_children(surface).is_empty();
+    stage(surface, |staged| staged.is_settled = is_alone && staged.queued == update.number);
+    update
+}
+
+/// Makes the staged state into a commit's update. `None` means that the client has been sent an error instead.
+pub fn seal(state: &mut State, surface: &WlSurface) -> Option<Update> {
+    let (attached, acquire, release, color, mut update, fence, timing) = stage(surface, |staged| {
         staged.update.traits = Some(staged.traits);
         let attached = staged.buffer.take();
         let pixels = attached.as_ref().and_then(Option::as_ref).map(pixels_of);
@@ -69,16 +94,7 @@ pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
             staged.committed = buffer.clone().filter(has_pixels).map(|buffer| (buffer, staged.color));
         }
         let (update, timing) = (std::mem::take(&mut staged.update), std::mem::take(&mut staged.timing));
-        Some((
-            attached,
-            acquire,
-            staged.release.upgrade(),
-            staged.color,
-            update,
-            staged.acquire_fence.take(),
-            timing,
-            ledger,
-        ))
+        Some((attached, acquire, staged.release.upgrade(), staged.color, update, staged.acquire_fence.take(), timing))
     })?;
 
     let resource = attached.as_ref().and_then(Option::as_ref);
@@ -92,10 +108,8 @@ pub fn hand_over(state: &mut State, surface: &WlSurface) -> Option<()> {
         return None;
     }
     state.time_commit(surface, &mut update, timing, pixels.is_some());
-    update.charge = Some(ledger.charge(Account::Commits, 1));
     update.content = attached.map(|buffer| content_of(&buffer?, color, release));
-    with_states(surface, |states| update.merge_into(states.cached_state.get::<Update>().pending(), &state.wayland));
-    Some(())
+    Some(update)
 }
 
 fn await_fences(

@@ -17,15 +17,12 @@ use smithay::wayland::compositor::{
 };
 
 use super::dispatch::{Call, Handled, dispatch};
-use super::staged::{hand_over, stage};
+use super::staged::{dequeue, queue, seal, stage};
 use super::vet::{reject, vetted_dispatch};
 use super::{fence, xdg};
 use crate::clients::{ClientState, FrameCallback, Surfaces, ledger_of, limits, outbox_of};
 use crate::daemon::state::State;
-use crate::scene::Feedback;
-use crate::scene::Position;
-use crate::scene::{Picture, Update};
-use crate::scene::{bounded, bounded_rect};
+use crate::scene::{Picture, Position, Update, bounded, bounded_rect};
 
 /// Surface trees are walked by recursion.
 const MAX_TREE_DEPTH: usize = 64;
@@ -60,7 +57,11 @@ fn vet_surface(state: &mut State, surface: &WlSurface, request: wl_surface::Requ
         Request::SetBufferTransform { transform: WEnum::Unknown(value) } => {
             return reject(surface, Error::InvalidTransform, format!("{value} is no transform"));
         }
-        Request::Commit => return hand_over(state, surface).map(|()| request),
+        Request::Commit => {
+            let update = seal(state, surface)?;
+            queue(state, surface, update);
+            return Some(request);
+        }
         other => return Some(other),
     }
     None
@@ -84,6 +85,27 @@ impl Surfaces for State {
 
     fn call_back(&mut self, surface: &WlSurface, callback: FrameCallback) {
         stage(surface, |staged| staged.update.frame_callbacks.push(callback));
+    }
+
+    fn redraw(&mut self, surface: &WlSurface) -> bool {
+        let is_settled = || stage(surface, |staged| staged.is_settled);
+        if !is_settled() {
+            return false;
+        }
+        let Some(mut update) = seal(self, surface) else { return true };
+        // It may have to wait for its buffer, or for a video's beat.
+        if !is_settled() {
+            queue(self, surface, update);
+            return false;
+        }
+        let retired = &mut self.screens.retired;
+        if with_states(surface, |states| Picture::of(states).redraw(&mut update, surface, retired)) {
+            self.shell.redraw(surface);
+            self.outputs.mark_dirty();
+        } else {
+            self.apply(surface, update);
+        }
+        true
     }
 }
 
@@ -142,27 +164,14 @@ fn vet_subsurface(
     }
 }
 
-impl CompositorHandler for State {
-    fn compositor_state(&mut self) -> &mut CompositorState {
-        &mut self.protocols.compositor
-    }
-
-    fn client_compositor_state<'a>(&self, client: &'a Client) -> &'a CompositorClientState {
-        &client.get_data::<ClientState>().expect("every client is admitted with one").compositor
-    }
-
-    fn commit(&mut self, surface: &WlSurface) {
-        let mut update = with_states(surface, |states| std::mem::take(states.cached_state.get::<Update>().current()));
+impl State {
+    /// Has a commit take effect.
+    fn apply(&mut self, surface: &WlSurface, mut update: Update) {
         if let Some(None) = update.content {
             self.shell.remember_look(surface);
         }
         let (offset, moves) = (update.offset, std::mem::take(&mut update.moves));
-        with_states(surface, |states| {
-            Feedback::owe(states, &mut update);
-            let mut picture = Picture::of(states);
-            picture.apply(update, surface, states, &mut self.screens.retired);
-            picture.wants_feedback = Feedback::is_due(states);
-        });
+        with_states(surface, |states| Picture::of(states).apply(update, surface, states, &mut self.screens.retired));
         for (child, position) in moves.iter().filter(|(child, _)| get_parent(child).as_ref() == Some(surface)) {
             with_states(child, |states| Picture::of(states).position = *position);
         }
@@ -175,6 +184,20 @@ impl CompositorHandler for State {
         if !moves.is_empty() {
             self.follow_clients();
         }
+    }
+}
+
+impl CompositorHandler for State {
+    fn compositor_state(&mut self) -> &mut CompositorState {
+        &mut self.protocols.compositor
+    }
+
+    fn client_compositor_state<'a>(&self, client: &'a Client) -> &'a CompositorClientState {
+        &client.get_data::<ClientState>().expect("every client is admitted with one").compositor
+    }
+
+    fn commit(&mut self, surface: &WlSurface) {
+        self.apply(surface, dequeue(surface));
     }
 
     fn destroyed(&mut self, surface: &WlSurface) {

@@ -42,6 +42,7 @@ impl Backdrop {
     }
 
     /// Sets the diagnostic text, if there is to be one.
+    #[cold]
     pub fn set_text(&mut self, lines: impl FnOnce() -> Vec<String>) {
         let Some(lines) = self.wants_text.then(lines) else { return };
         if self.text.as_ref().is_none_or(|(shown, _)| *shown != lines) {
