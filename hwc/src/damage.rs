@@ -17,7 +17,7 @@ const HISTORY: usize = 8;
 #[derive(Clone, Debug, Default)]
 pub struct DamageLog {
     revision: u64,
-    /// A ring, where each revision has what changed after it.
+    /// At `r % HISTORY` is the change from revision `r` to the next.
     changes: Option<Arc<[Region; HISTORY]>>,
 }
 

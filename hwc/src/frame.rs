@@ -113,9 +113,14 @@ impl Frame {
     }
 
     pub(crate) fn of_layers<'a>(layers: impl Iterator<Item = (Slot, &'a Layer)> + Clone) -> Frame {
-        let sources = layers.clone().map(|(slot, layer)| (slot.plane, Seen::of(layer), layer.damage.clone())).collect();
-        let has_protected_pixels = layers.clone().any(|(_, layer)| layer.protection.is_some());
-        let planes = layers.filter_map(|(slot, layer)| PlaneState::of_layer(slot, layer)).collect();
+        let count = layers.clone().count();
+        let (mut sources, mut planes) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        let mut has_protected_pixels = false;
+        for (slot, layer) in layers {
+            sources.push((slot.plane, Seen::of(layer), layer.damage.clone()));
+            planes.extend(PlaneState::of_layer(slot, layer));
+            has_protected_pixels |= layer.protection.is_some();
+        }
         Frame { sources, has_protected_pixels, ..Frame::new(planes) }
     }
 

@@ -143,3 +143,21 @@ fn a_synchronised_subsurface_still_waits_for_its_parent() {
     steady.client.show(steady.window, base);
     panel_shows(&hwcd, Picture::filled(PANEL, Colour::WHITE).with(CORNER, Colour::GREEN));
 }
+
+#[test]
+fn a_window_whose_unmapping_was_held_is_configured_when_it_comes_back() {
+    let hwcd = Hwcd::kiosk("");
+    let mut client = Client::connect(&socket_of(&hwcd));
+    let (window, buffer) = (client.window(), client.buffer(640, 400));
+    client.show(window.surface, buffer);
+    let (fence, mut signal) = io::pipe().unwrap();
+    let fence = [Word(window.surface), Descriptor(Arc::new(fence.into()))];
+    client.ask("hwcd_native_buffer_manager_v1", "set_acquire_fence", &fence);
+    [buffer, 0].into_iter().for_each(|buffer| client.show(window.surface, buffer));
+    let callback = client.call(window.surface, "frame", &[]);
+    client.show(window.surface, buffer);
+    assert!(client.wire.survives() && client.wire.survives());
+    signal.write_all(&[1]).unwrap();
+    let mut senders = std::iter::from_fn(|| client.wire.receive()).map(|(object, ..)| object);
+    assert_eq!(senders.find(|object| [window.role, callback].contains(object)), Some(window.role));
+}

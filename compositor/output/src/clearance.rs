@@ -66,7 +66,8 @@ impl Clearance {
             HdcpPolicy::AlwaysType1 => &[HdcpType::Type0, HdcpType::Type1],
         };
         let wanted = demands.iter().filter(|_| policy.uses_link()).chain(standing).copied();
-        let linger = if policy.uses_link() { policy.protection.linger.duration() } else { Duration::ZERO };
+        let lingers = policy.uses_link() && self.link.asked().is_some();
+        let linger = if lingers { policy.protection.linger.duration() } else { Duration::ZERO };
         self.evidence = self.link.asked().map(|_| report()).unwrap_or_default();
         if self.evidence.is_stale {
             self.link.doubt();

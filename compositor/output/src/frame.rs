@@ -150,12 +150,12 @@ impl Pipeline {
         if step.trusted.is_some() && display.link_protection(self.connector) < step.trusted {
             return Ok(Progress::Again);
         }
-        let doubts_gamma = std::mem::take(&mut self.doubts_gamma);
-        let gamma = stage.gamma.clone().filter(|_| !doubts_gamma);
+        let gamma_error = self.gamma_error.take();
+        let gamma = stage.gamma.clone().filter(|_| gamma_error.is_none());
         let frame = frame.requesting(step.request).announcing(*content_type).with_gamma(gamma.clone());
         if let Err(error) = display.commit(self.connector, frame) {
             if !matches!(error, DisplayError::Busy) && gamma.is_some() && gamma != self.gamma {
-                self.doubts_gamma = true;
+                self.gamma_error = Some(error);
                 return Ok(Progress::Refused);
             }
             if content_type.is_some() && self.has_shown && !matches!(error, DisplayError::Busy) {
@@ -167,8 +167,8 @@ impl Pipeline {
         }
         stage.counters.commits += 1;
         (self.content_type, self.gamma) = (content_type.or(self.content_type), gamma);
-        if stage.gamma.take_if(|_| doubts_gamma).is_some() {
-            warn!(stage.log, "the driver refuses the gamma table");
+        if let Some(error) = gamma_error.filter(|_| stage.gamma.take().is_some()) {
+            warn!(stage.log, "the driver refuses the gamma table: {:#}", anyhow::Error::from(error));
         }
         if let Some(Drawn::Submitted(None)) = self.targets.drawn.take() {
             self.pace.lose_sight_of_gpu();

@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use hwc::buffer::Origin;
 use hwc::{
-    Cleared, Connector, ConnectorId, Content, ContentType, Copies, Gamma, HdcpType, Layer, LayerId, Mode, Placement,
-    Planner, Seen,
+    Cleared, Connector, ConnectorId, Content, ContentType, Copies, DisplayError, Gamma, HdcpType, Layer, LayerId, Mode,
+    Placement, Planner, Seen,
 };
 use hwcd_status::Counters;
 use slog::Logger;
@@ -58,8 +58,8 @@ pub struct Pipeline {
     pub(crate) content_type: Option<ContentType>,
     /// That of the last commit.
     pub(crate) gamma: Option<Gamma>,
-    /// A commit with a new table has failed. The next goes without, to tell whether that was why.
-    pub(crate) doubts_gamma: bool,
+    /// Why a commit with a new table has failed. The next goes without, to tell whether that was the cause.
+    pub(crate) gamma_error: Option<DisplayError>,
     pub(crate) opaque_views: OpaqueViews,
     /// Of the last commit, for the layers that were heeding. `None` is no chance of a plane.
     pub(crate) prospects: Vec<(LayerId, Option<Prospect>)>,
@@ -97,7 +97,7 @@ impl Pipeline {
             copies: Copies::default(),
             content_type: card.display.details(connector.id).has_content_type.then(ContentType::default),
             gamma: None,
-            doubts_gamma: false,
+            gamma_error: None,
             opaque_views: OpaqueViews::default(),
             prospects: Vec::new(),
             committed: None,

@@ -17,10 +17,12 @@ impl Sprite {
     /// Puts the copy in the place of a `wl_shm` cursor. A cursor that does not suit the plane
     /// stays as it is and gets composed, and a protected one is never copied.
     pub fn promote(&mut self, layer: &mut Layer, card: &Card) {
+        if !layer.is_cursor {
+            return;
+        }
         let size = card.display.cursor_size();
         let Some(image) = layer.content.buffer().filter(|image| {
-            layer.is_cursor
-                && image.colorimetry().suits(Transfer::Sdr)
+            image.colorimetry().suits(Transfer::Sdr)
                 && layer.required_protection().is_none()
                 && image.origin() == Origin::Shm
                 && layer.transform == Transform::Normal

@@ -85,8 +85,13 @@ impl Sources {
         if !is_plain(layer, self.transfer) {
             self.convert(layer);
         } else if !self.converted.is_empty() {
-            self.converted.remove(&(layer.id, self.transfer));
+            self.forget(layer);
         }
+    }
+
+    #[inline(never)]
+    fn forget(&mut self, layer: &Layer) {
+        self.converted.remove(&(layer.id, self.transfer));
     }
 
     #[inline]
@@ -98,7 +103,7 @@ impl Sources {
     /// As [`prepare`](Self::prepare), for [`image`](Self::image).
     pub fn prepare_image(&mut self, layer: &Layer) {
         match self.has_decoder(layer) {
-            true => _ = self.converted.remove(&(layer.id, self.transfer)),
+            true => self.forget(layer),
             false => self.prepare(layer),
         }
     }
@@ -158,6 +163,7 @@ impl Sources {
         })
     }
 
+    #[inline]
     pub fn retain(&mut self, is_live: &dyn Fn(LayerId) -> bool) {
         self.converted.retain(|(id, _), _| is_live(*id));
     }

@@ -1,7 +1,8 @@
 //! The events that end a frame, which go to the client without passing through wayland-server.
 //!
 //! They are sent before whatever wayland-server has for the client, so none comes after the
-//! `delete_id` of its object, or after the answer to a later `wl_display.sync`.
+//! `delete_id` of its object, or after the answer to a later `wl_display.sync`. A frame's `done` thus
+//! comes before its presentation feedback, as it does under Weston.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 

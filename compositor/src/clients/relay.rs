@@ -232,7 +232,7 @@ impl<D: Surfaces> Relay<D> {
         if slice.costly == COSTLY_REQUESTS { self.pass_events(true) } else { Ok(()) }
     }
 
-    /// Sends the client its events: those in its outbox, and wayland-server's if that `has_written` any.
+    /// Sends the client its events: those in its outbox, and wayland-server's if that `has_written` to any pair.
     pub fn pass_events(&mut self, has_written: bool) -> Result<(), End> {
         let spent = self.data.outbox.empty_into(&mut self.events.bytes);
         if has_written || !spent.is_empty() {

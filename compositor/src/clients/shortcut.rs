@@ -1,7 +1,7 @@
 //! Takes the requests of an ordinary frame straight to their handlers: attach, damage, frame and commit.
 //!
-//! The way through the socket pair costs more than all that these do. A request that is in any way
-//! unusual or wrong is left to that way, so its errors are wayland-server's.
+//! The socket pair would cost more than all that these do. One with a wrong length, version or object
+//! still goes through the pair, so that wayland-server reports it.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::{Entry, VacantEntry};
@@ -24,7 +24,7 @@ pub trait Surfaces: 'static {
     fn call_back(&mut self, surface: &WlSurface, callback: FrameCallback);
 
     /// Handles a commit that follows another with only the shortcut's requests in between. Returns
-    /// false to leave it to the surface's usual handler.
+    /// false if the surface's usual handler must finish it.
     fn redraw(&mut self, surface: &WlSurface) -> bool;
 }
 
@@ -68,7 +68,7 @@ impl<D: Surfaces> Shortcut<D> {
         Shortcut { client, backend: wayland.backend_handle(), wayland, outbox, surfaces, buffers }
     }
 
-    /// Call it whenever wayland-server handles requests, since those may change or destroy any.
+    /// Call it whenever wayland-server handles requests, since those may change or destroy any object.
     pub fn forget_objects(&mut self) {
         self.surfaces.clear();
         self.buffers.clear();
@@ -106,6 +106,7 @@ impl<D: Surfaces> Shortcut<D> {
                 let [id] = message.words()?;
                 // wayland-server must see each id's first use, or it would refuse the next as out of order.
                 let former = objects.interface(id)?;
+                // The object that had it must be gone.
                 self.backend.object_for_protocol_id(self.client.clone(), former, id).err()?;
                 state.call_back(surface, self.outbox.bare_callback(id)?);
             }

@@ -20,7 +20,7 @@ pub struct Owed {
 }
 
 impl Owed {
-    /// Adds those of a commit. Of too many callbacks, the oldest are answered.
+    /// Adds what a commit waits for. Of too many callbacks, the oldest are answered.
     pub(super) fn add(&mut self, frame_callbacks: &mut Vec<FrameCallback>, barrier: Option<Barrier>) {
         self.frame_callbacks.append(frame_callbacks);
         if let Some(excess @ 1..) = self.frame_callbacks.len().checked_sub(MAX_FRAME_CALLBACKS) {
@@ -29,7 +29,7 @@ impl Owed {
         barrier.and_then(|new| self.barrier.replace((new, Instant::now()))).inspect(|(old, _)| old.signal());
     }
 
-    /// Those of a commit that no frame has taken are discarded, if the next has any.
+    /// Presentation feedback that no frame has taken is discarded, if a later commit asks for any.
     pub(super) fn supersede_presentations(&mut self, new: Vec<PresentationFeedbackCallback>) {
         if !new.is_empty() {
             std::mem::replace(&mut self.presentations, new)

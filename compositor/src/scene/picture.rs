@@ -47,7 +47,7 @@ impl Default for Traits {
 /// What one commit changes. It waits in smithay's queue until the commit takes effect.
 #[derive(Default)]
 pub struct Update {
-    /// Counts a surface's commits.
+    /// Its place among the surface's commits that have gone through that queue.
     pub number: u64,
     /// `Some(None)` takes the content away.
     pub content: Option<Option<Content>>,
@@ -167,7 +167,7 @@ impl Picture {
     }
 
     /// The same for a commit that leaves smithay's state as it is. Returns false, and does nothing,
-    /// if the surface would change its size or move.
+    /// unless the surface has content and keeps its size and place.
     pub fn redraw(&mut self, update: &mut Update, surface: &WlSurface, retired: &mut Vec<Content>) -> bool {
         let Some(layer) = self.layer.as_mut().filter(|_| update.offset == Position::default()) else { return false };
         let size = layer.content.size();

@@ -95,7 +95,11 @@ impl Shell {
         let Some(index) = self.index_of(surface) else { return };
         let window = &mut self.windows[index];
         match (window.is_mapped(), window.role.is_ready()) {
-            (false, true) => self.map(index),
+            (false, true) => {
+                // Its buffer may have been attached while an earlier commit that unmaps it was held.
+                self.greet(surface);
+                self.map(index);
+            }
             (true, false) => {
                 window.role.unmapped();
                 self.unmap(index);
@@ -114,7 +118,7 @@ impl Shell {
         }
     }
 
-    /// Follows a commit that has changed nothing but pixels.
+    /// Follows a commit that has changed nothing but pixels. An X11 window may still be waiting to be mapped.
     pub fn redraw(&mut self, surface: &WlSurface) {
         if self.window(surface).is_some_and(|window| !window.is_mapped()) {
             self.commit(surface);

@@ -73,10 +73,14 @@ impl Samples {
         ALL.map(|kind| cell(self.median(kind, field), decimals))
     }
 
-    /// hwcd's CPU time over the better peer's.
+    /// hwcd's CPU time over the better peer's. The machine's speed drifts, so each round has a ratio of its own.
     pub fn ratio(&self) -> Option<f64> {
-        let [hwcd, cage, weston] = ALL.map(|kind| self.median(kind, |sample| sample.cpu_ms));
-        Some(hwcd? / cage.into_iter().chain(weston).reduce(f64::min)?)
+        let times = |kind: Kind| self.0.iter().filter(move |(other, _)| *other == kind).map(|(_, one)| one.cpu_ms);
+        let over = |peer: Kind| {
+            let ratios: Vec<f64> = times(Kind::Hwcd).zip(times(peer)).map(|(ours, theirs)| ours / theirs).collect();
+            (!ratios.is_empty()).then(|| median(ratios))
+        };
+        [Kind::Cage, Kind::Weston].into_iter().filter_map(over).reduce(f64::max)
     }
 }
 

@@ -26,7 +26,7 @@ use crate::sources::Sources;
 const SLOW_FRAME: Duration = Duration::from_millis(8);
 
 /// A frame with fewer layers than this allocates nothing here. More room on the stack would cost each frame.
-const FEW: usize = 4;
+const FEW_LAYERS: usize = 4;
 
 #[derive(Default)]
 pub struct Software {
@@ -86,8 +86,9 @@ impl Renderer for Software {
         let layers = || composition.layers().iter().filter(|layer| layer.dst.overlaps(hull));
         self.sources.transfer = target.colorimetry().transfer;
         layers().for_each(|layer| self.sources.prepare_image(layer));
-        let colors: SmallVec<[Option<Color>; FEW]> = layers().map(|layer| self.sources.color_of(layer)).collect();
-        let mut stack: SmallVec<[Brush<'_>; FEW]> = SmallVec::with_capacity(1 + colors.len());
+        let colors: SmallVec<[Option<Color>; FEW_LAYERS]> =
+            layers().map(|layer| self.sources.color_of(layer)).collect();
+        let mut stack: SmallVec<[Brush<'_>; FEW_LAYERS]> = SmallVec::with_capacity(1 + colors.len());
         stack.push(Brush::background(composition.background(), area));
         for (layer, &color) in layers().zip(&colors) {
             if let Some(brush) = Brush::new(layer, color, &self.sources, shape.format.has_alpha()) {

@@ -26,6 +26,9 @@ const TALL_STRIP: i32 = 12;
 /// A strip with no more strokes than this allocates nothing.
 const FEW: usize = 16;
 
+/// A stroke that has rows in the strip in hand.
+type Crossing<'s, 'a> = (&'s Stroke<'a>, &'s mut Palette);
+
 /// Keeps its lists and rows from frame to frame.
 #[derive(Default)]
 pub struct Painter {
@@ -42,7 +45,7 @@ impl Painter {
     pub fn paint(&mut self, canvas: &mut Canvas<'_>, brushes: &[Brush<'_>], damage: &[Rect]) {
         self.cut(damage.iter().filter_map(|rect| rect.intersection(canvas.area)), brushes);
         let Painter { pieces, palettes, scratch, .. } = self;
-        let mut band: SmallVec<[Stroke<'_>; 4]> = SmallVec::with_capacity(brushes.len());
+        let mut band: SmallVec<[Stroke<'_>; super::FEW_LAYERS]> = SmallVec::with_capacity(brushes.len());
         for (index, &(piece, bottom)) in pieces.iter().enumerate() {
             for (level, brush) in brushes[bottom..].iter().enumerate() {
                 let Some(part) = brush.area.intersection(piece) else { continue };
@@ -88,28 +91,28 @@ fn paint_strip(
     for strokes in band.chunk_by(|_, next| !next.is_bottom) {
         let Some(palettes) = palettes.split_off_mut(..strokes.len()) else { return };
         let strip = Rect { y: rows.start, height: rows.end - rows.start, ..strokes[0].part };
-        let is_bare = || strokes[1..].iter().all(|stroke| !stroke.part.overlaps(strip));
-        let is_painted = match strokes[0].is_sampled() {
-            true => is_bare() && strokes[0].stretch(canvas, &mut palettes[0], strip),
-            false => paint_blocks(canvas, strokes, palettes, strip).is_some(),
+        let mut crossing: SmallVec<[Crossing<'_, '_>; FEW]> = SmallVec::new();
+        for (stroke, palette) in strokes.iter().zip(palettes).filter(|(stroke, _)| stroke.part.overlaps(strip)) {
+            crossing.push((stroke, palette));
+        }
+        let is_painted = match &mut crossing[..] {
+            [(alone, palette)] if alone.is_sampled() => alone.stretch(canvas, palette, strip),
+            all => paint_blocks(canvas, all, strip).is_some(),
         };
-        if !is_painted {
-            let crossing = strokes.iter().zip(palettes).filter(|(stroke, _)| stroke.part.overlaps(strip));
-            let mut crossing: SmallVec<[(&Stroke<'_>, &mut Palette); 2 * FEW]> = crossing.collect();
-            if crossing.len() <= 2 || paint_in_scratch(canvas, &crossing, scratch, strip).is_none() {
-                rows.clone().for_each(|y| paint_row(canvas, &mut crossing, scratch, y));
-            }
+        if !is_painted && (crossing.len() <= 2 || paint_in_scratch(canvas, &crossing, scratch, strip).is_none()) {
+            rows.clone().for_each(|y| paint_row(canvas, &mut crossing, scratch, y));
         }
     }
 }
 
 /// `None`, with nothing painted, if the strokes take more than copying and blending, if one ends
 /// within these rows, or if two overlap only in part.
-fn paint_blocks(canvas: &mut Canvas<'_>, strokes: &[Stroke<'_>], palettes: &[Palette], strip: Rect) -> Option<()> {
-    let (under, (scanout, block)) = (strokes[0].sheet(&palettes[0], strip)?, canvas.block(strip)?);
+fn paint_blocks(canvas: &mut Canvas<'_>, strokes: &[Crossing<'_, '_>], strip: Rect) -> Option<()> {
+    let [(bottom, palette), others @ ..] = strokes else { return None };
+    let (under, (scanout, block)) = (bottom.sheet(palette, strip)?, canvas.block(strip)?);
     // From left to right, and those of the same columns from the bottom up.
     let (mut spans, mut tops): (SmallVec<[Range<usize>; FEW]>, SmallVec<[Sheet<'_>; FEW]>) = Default::default();
-    for (stroke, palette) in strokes.iter().zip(palettes).skip(1).filter(|(stroke, _)| stroke.part.overlaps(strip)) {
+    for (stroke, palette) in others {
         let Rect { x, width, .. } = stroke.part;
         let span = (x - strip.x) as usize..(x + width - strip.x) as usize;
         let at = spans.partition_point(|other| other.end <= span.start || *other == span);
@@ -136,7 +139,7 @@ fn paint_blocks(canvas: &mut Canvas<'_>, strokes: &[Stroke<'_>], palettes: &[Pal
 #[inline(never)]
 fn paint_in_scratch(
     canvas: &mut Canvas<'_>,
-    strokes: &[(&Stroke<'_>, &mut Palette)],
+    strokes: &[Crossing<'_, '_>],
     scratch: &mut Vec<u32>,
     strip: Rect,
 ) -> Option<()> {
@@ -159,7 +162,7 @@ fn paint_in_scratch(
 
 /// Kept out of line, so that the code for blocks lies close together.
 #[inline(never)]
-fn paint_row(canvas: &mut Canvas<'_>, strokes: &mut [(&Stroke<'_>, &mut Palette)], scratch: &mut Vec<u32>, y: i32) {
+fn paint_row(canvas: &mut Canvas<'_>, strokes: &mut [Crossing<'_, '_>], scratch: &mut Vec<u32>, y: i32) {
     let [(bottom, first), others @ ..] = strokes else { return };
     let x = bottom.part.x;
     let crossed = others.iter_mut().filter(|(stroke, _)| (0..stroke.part.height).contains(&(y - stroke.part.y)));

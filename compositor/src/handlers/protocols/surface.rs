@@ -93,7 +93,7 @@ impl Surfaces for State {
             return false;
         }
         let Some(mut update) = seal(self, surface) else { return true };
-        // It may have to wait for its buffer, or for a video's beat.
+        // It may have to wait for its buffer, or for a video's beat. The usual handler then finds nothing to add.
         if !is_settled() {
             queue(self, surface, update);
             return false;
