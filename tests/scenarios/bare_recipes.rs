@@ -45,9 +45,11 @@ fn a_boot_at_night_is_dark_and_the_outputs_follow_the_hours_whatever_happens_to_
     assert!(is_lit_after(machine, &panel, || set_clock(machine, MONDAY, "19:59:40")));
     assert!(!is_lit_after(machine, &panel, || ()), "the timer has not closed it");
 
-    let lit_before = panel.state().modesets;
+    // A mode set is no sign of the new process, which may be switched off before its first frame.
+    let main_pid = || machine.run("systemctl is-active --quiet hwcd && systemctl show --value -p MainPID hwcd");
+    let killed = main_pid();
     assert!(!is_lit_after(machine, &panel, || drop(machine.run("systemctl kill --signal KILL hwcd"))));
-    assert!(panel.state().modesets > lit_before, "hwcd has not started again");
+    assert_ne!(main_pid(), killed, "hwcd has not started again");
 }
 
 #[test]

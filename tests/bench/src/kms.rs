@@ -10,7 +10,7 @@ use crate::compositors::{Display, Kind};
 use crate::sample::{Samples, Showing, cell, sum_up};
 use crate::scenes::{self, Scene};
 use crate::sink::Sink;
-use crate::{PERIOD, median, options, table};
+use crate::{PERIOD, median, millis, options, table};
 
 const SCREEN: Size = Size { width: 800, height: 600 };
 const WARM_UP: usize = 6;
@@ -56,7 +56,8 @@ fn compare(display: &Display, sink: &Sink) -> Result<()> {
     let (kinds, rounds, frames) = (options::compositors()?, options::rounds(1)?, options::frames(FRAMES)?);
     println!("Millions of instructions a frame.\n");
     table(&["scene", "hwcd", "cage", "Weston", "hwcd over the better peer"]);
-    let (mut results, mut latencies): (Vec<(&str, Samples)>, Vec<String>) = Default::default();
+    let (mut results, mut latencies, mut with_feedback): (Vec<(&str, Samples)>, Vec<String>, Vec<String>) =
+        Default::default();
     for scene in options::scenes(scenes::all(SCREEN).into_iter().chain([scenes::tenth(SCREEN)]).collect())? {
         let mut samples = Samples::default();
         for round in 0..rounds {
@@ -65,7 +66,10 @@ fn compare(display: &Display, sink: &Sink) -> Result<()> {
                 samples.0.push((kind, showing.sample(frames)?));
                 // Only the module has vblanks.
                 if round == 0 && scene.name == "clock" && matches!(sink, Sink::Module(_)) {
+                    let before = showing.compositor.cpu_time()?;
                     let times = showing.client.latencies(frames)?;
+                    let count = millis(showing.compositor.cpu_time()? - before) / frames as f64;
+                    with_feedback.push(format!("{} {count:.3}", kind.program()));
                     let refreshes = median(times.into_iter().map(|time| time.div_duration_f64(PERIOD)));
                     latencies.push(format!("{} {refreshes:.2}", kind.program()));
                 }
@@ -79,6 +83,7 @@ fn compare(display: &Display, sink: &Sink) -> Result<()> {
     sum_up(&results);
     if !latencies.is_empty() {
         println!("- Median commit-to-present in `clock`, in refreshes: {}.", latencies.join(", "));
+        println!("- `clock` with presentation feedback: {}.", with_feedback.join(", "));
     }
     Ok(())
 }
