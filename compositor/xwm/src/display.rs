@@ -50,6 +50,19 @@ fn lock(number: u32) -> io::Result<()> {
     writeln!(File::create_new(lock_path(number))?, "{:>10}", std::process::id())
 }
 
+/// Tries each number in turn, unless the file system would take none.
+fn first_free<T>(mut take: impl FnMut(u32) -> io::Result<T>) -> io::Result<T> {
+    use io::ErrorKind::{AddrInUse, QuotaExceeded, ReadOnlyFilesystem, StorageFull};
+    let mut last: io::Error = AddrInUse.into();
+    for number in NUMBERS {
+        match take(number) {
+            Err(error) if !matches!(error.kind(), ReadOnlyFilesystem | StorageFull | QuotaExceeded) => last = error,
+            outcome => return outcome,
+        }
+    }
+    Err(last)
+}
+
 impl Display {
     /// Takes the first free number. Only this user and root can connect.
     pub fn claim() -> io::Result<Display> {
@@ -61,11 +74,7 @@ impl Display {
         if ![0, geteuid().as_raw()].contains(&fs::symlink_metadata(FOLDER)?.uid()) {
             return Err(io::Error::other("that folder is another user's"));
         }
-        let mut outcome: io::Result<Display> = Err(io::ErrorKind::AddrInUse.into());
-        for number in NUMBERS {
-            outcome = outcome.or_else(|_| Display::take(number));
-        }
-        outcome
+        first_free(Display::take)
     }
 
     fn take(number: u32) -> io::Result<Display> {
@@ -125,5 +134,17 @@ impl Display {
 impl Drop for Display {
     fn drop(&mut self) {
         [socket_path(self.number), lock_path(self.number)].iter().for_each(|path| _ = fs::remove_file(path));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_search_passes_over_taken_numbers_and_ends_at_a_file_system_that_takes_none() {
+        let search = |errno: Errno| first_free(|number| if number == 35 { Ok(number) } else { Err(errno.into()) }).ok();
+        assert_eq!([Errno::EADDRINUSE, Errno::EEXIST, Errno::EPERM].map(search), [Some(35); 3]);
+        assert_eq!([Errno::EROFS, Errno::ENOSPC, Errno::EDQUOT].map(search), [None; 3]);
     }
 }
