@@ -17,16 +17,13 @@ use smallvec::SmallVec;
 
 use self::brush::Brush;
 use self::canvas::Canvas;
-use self::painter::Painter;
+use self::painter::{FEW_LAYERS, Painter};
 use crate::renderer::{Drawn, Omission, Renderer, TargetFormat};
 use crate::sources::Sources;
 
 /// A second thread costs more CPU time in all, so it helps only with frames that would take
 /// about half of a 60 Hz period, and so put their vblank at risk.
 const SLOW_FRAME: Duration = Duration::from_millis(8);
-
-/// A frame with fewer layers than this allocates nothing here. More room on the stack would cost each frame.
-const FEW_LAYERS: usize = 4;
 
 #[derive(Default)]
 pub struct Software {

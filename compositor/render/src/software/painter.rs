@@ -23,6 +23,8 @@ const FULL_BAND: usize = 32;
 const STRIP: i32 = 8;
 /// For a sampled stroke that is alone in its band. Stretching starts afresh in each strip.
 const TALL_STRIP: i32 = 12;
+/// A frame with fewer layers than this allocates nothing. More room on the stack would cost each frame.
+pub const FEW_LAYERS: usize = 4;
 /// A strip with no more strokes than this allocates nothing.
 const FEW: usize = 16;
 
@@ -45,7 +47,7 @@ impl Painter {
     pub fn paint(&mut self, canvas: &mut Canvas<'_>, brushes: &[Brush<'_>], damage: &[Rect]) {
         self.cut(damage.iter().filter_map(|rect| rect.intersection(canvas.area)), brushes);
         let Painter { pieces, palettes, scratch, .. } = self;
-        let mut band: SmallVec<[Stroke<'_>; super::FEW_LAYERS]> = SmallVec::with_capacity(brushes.len());
+        let mut band: SmallVec<[Stroke<'_>; FEW_LAYERS]> = SmallVec::with_capacity(brushes.len());
         for (index, &(piece, bottom)) in pieces.iter().enumerate() {
             for (level, brush) in brushes[bottom..].iter().enumerate() {
                 let Some(part) = brush.area.intersection(piece) else { continue };
