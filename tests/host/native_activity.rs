@@ -89,7 +89,9 @@ fn the_mouse_comes_as_androids_events_and_waiting_moves_become_history() {
     hwcd.reconfigure("[[output]]\nname = 'DSI-1'\nmargins = [0, 2, 0, 0]");
     probe.skip_to("redraw");
     probe.run("read");
-    probe.skip_to("mouse 0x7 0@33,40 after 31 after 32");
+    let moves = std::iter::repeat_with(|| probe.process.read_line()).find(|line| line.starts_with("mouse")).unwrap();
+    // Once the window has its new size, the resting pointer is told its place again. That may have come by now.
+    assert_eq!(moves.strip_suffix(" after 33").unwrap_or(&moves), "mouse 0x7 0@33,40 after 31 after 32");
 }
 
 #[test]
